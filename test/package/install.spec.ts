@@ -98,6 +98,28 @@ describe.each([
   });
 });
 
+describe('installed globally', () => {
+  function prefixed(folder: string) {
+    const prefix = path.join(scratch, folder);
+    fs.mkdirSync(path.join(prefix, 'lib'), { recursive: true });
+    return { install: ['install', '--global', '--prefix', prefix], pdl: path.join(prefix, 'bin/pdl') };
+  }
+
+  test('from a fresh clone, as the README says', () => {
+    const { install, pdl } = prefixed('global from a clone');
+    run(clone('linked'), 'npm', [...install, '.']);
+    expect(run(scratch, pdl, ['--version'])).toContain(version);
+  });
+
+  test('from a git URL, which asks for --install-links', () => {
+    const { install, pdl } = prefixed('global from a URL');
+    const args = [...install, `git+${pathToFileURL(repository)}`];
+    expect(spawnSync('npm', args, { cwd: scratch, env, encoding: 'utf8' }).stderr).toContain('add --install-links');
+    run(scratch, 'npm', [...args, '--install-links']);
+    expect(run(scratch, pdl, ['--version'])).toContain(version);
+  });
+});
+
 test('`npm run package` makes a .vsix of under 8 MB, most of it the SQL parser, in a fresh clone', () => {
   const folder = clone('extension');
   run(folder, 'npm', ['run', 'package']);
