@@ -1,56 +1,32 @@
+// The reference pages list all that the product has.
 import { CATALOG, FUNCTIONS, OPERATIONS, PROOF_RULES } from '@pdl/core';
 import { markdown } from '@pdl/emit';
-import fs from 'node:fs';
-import path from 'node:path';
 import * as prettier from 'prettier';
-import { describe, expect, test } from 'vitest';
-import { ROOT, report } from './support/design.js';
+import { expect, test } from 'vitest';
+import { blocksOf, marksOf, read } from './pages.js';
 
-const read = (file) => fs.readFileSync(path.join(ROOT, file), 'utf8');
-const PAGES = [
-  'README.md',
-  ...fs
-    .readdirSync(path.join(ROOT, 'docs'))
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-];
-const MODEL = { 'model.pdl': read('docs/shop.pdl') };
-
-describe.each(PAGES)('%s', (page) => {
-  const text = read(page);
-  const examples = Array.from(text.matchAll(/^```pdl\n(.*?)^```/gms), ([, example]) => example);
-
-  test.each(examples)('has the marked diagnostics in %j', (example) => {
-    const model = text.includes('(shop.pdl)') ? 'import "./model.pdl"' : '';
-    const marked = example.split('\n').flatMap(
-      (line, index) =>
-        /-- (error|warning): ([\w-]+)$/
-          .exec(line)
-          ?.slice(1)
-          .concat(index + 1)
-          .join(' ') ?? [],
-    );
-    expect(
-      report(example + model, MODEL).diagnostics.map(({ severity, code, line }) => `${severity} ${code} ${line}`),
-    ).toEqual(marked);
-  });
-
-  test('links to files that exist', () => {
-    const links = Array.from(text.matchAll(/\]\((?!https?:)([^)#]+)[^)]*\)/g), ([, link]) => link);
-    expect(links.filter((link) => !fs.existsSync(path.join(ROOT, path.dirname(page), link)))).toEqual([]);
-  });
+// examples.test.ts holds each example to its marks.
+test('every code has a wrong example with that code alone, and then a right one', () => {
+  const explained = read('docs/diagnostics.md')
+    .split(/^### /m)
+    .slice(1)
+    .map((section) => [
+      section.split('\n')[0],
+      blocksOf(section, 'pdl', 'sql').map(({ body }) => marksOf(body).map((mark) => mark.replace(/^\d+ /, ''))),
+    ]);
+  const wanted = Object.entries(CATALOG).map(([code, { severity }]) => [code, [[`${severity} ${code}`], []]]);
+  expect(explained.sort()).toEqual(wanted.sort());
 });
 
-test('every code is explained, with an example that has it', () => {
-  const explained = Array.from(
-    read('docs/diagnostics.md').matchAll(/^### (\S+)\n[^#]*?(?:#[a-z][^#]*?)?-- (\w+): \1$/gm),
-    ([, code, severity]) => `${severity} ${code}`,
-  );
-  expect(explained.sort()).toEqual(
-    Object.entries(CATALOG)
-      .map(([code, { severity }]) => `${severity} ${code}`)
-      .sort(),
-  );
+test('every standard pattern is explained, with its parameters', () => {
+  const library = read('packages/language/library/patterns.pdl');
+  const page = read('docs/composition.md');
+  const explained = Array.from(page.matchAll(/^\| `(\w+\(.*?\))`/gm), ([, signature]) => signature);
+  const declared = Array.from(library.matchAll(/^pattern (\w+)\((.*?)\) =/gms), ([, name, list]) => {
+    const parameters = Array.from(list.matchAll(/(\w+): \w+( =)?/g), ([, it, optional]) => it + (optional ? '?' : ''));
+    return `${name}(${parameters.join(', ')})`;
+  });
+  expect(new Set(explained)).toEqual(new Set(declared));
 });
 
 test('every rule of proof is explained', () => {
@@ -94,5 +70,5 @@ test('the reference page is what the contracts say', async () => {
     'Aggregates stand in a grouping, or with `over` in `enrich-window`, as the last five do. `collect(*)` makes a list of the rows of a group.',
     table([['Function', 'Gives'], ...functions]),
   );
-  await expect(await prettier.format(page, { parser: 'markdown' })).toMatchFileSnapshot('../docs/operations.md');
+  await expect(await prettier.format(page, { parser: 'markdown' })).toMatchFileSnapshot('../../docs/operations.md');
 });
