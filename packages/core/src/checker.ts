@@ -1,5 +1,5 @@
 import type { Code } from './diagnostics/catalog.js';
-import type { Diagnostic, Finding } from './diagnostics/diagnostic.js';
+import type { Diagnostic, Finding, Fix } from './diagnostics/diagnostic.js';
 import { didYouMean } from './diagnostics/suggest.js';
 import type { FieldSet } from './expr/syntax.js';
 import { foldName, listed, quote, unique } from './names.js';
@@ -101,7 +101,7 @@ export class Checker {
   }
 
   /** Whether the new names differ from the fields and from each other. The first that does not is reported. */
-  namesAreFree(existing: readonly Field[], added: readonly Name[], help: string): boolean {
+  namesAreFree(existing: readonly Field[], added: readonly Name[], help: string, fixes?: () => Fix[]): boolean {
     const taken = new Map<string, Name>(existing.map(({ name, span }) => [foldName(name), { text: name, span }]));
     for (const name of added) {
       const other = taken.get(foldName(name.text));
@@ -115,6 +115,7 @@ export class Checker {
           : `${quote(name.text)} and ${quote(other.text)} differ by letter case alone, which engines ignore`,
         related: [{ span: other.span, label: 'the other one' }],
         help,
+        fixes: fixes?.(),
       });
       return false;
     }

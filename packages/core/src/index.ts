@@ -20,6 +20,7 @@ export * from './names.js';
 export * from './operations/applies.js';
 export * from './operations/bounds.js';
 export * from './operations/contracts.js';
+export { TAKING_JOINS } from './operations/join-fields.js';
 export * from './operations/lenses.js';
 export * from './operations/step.js';
 export * from './plan/checks.js';

@@ -15,6 +15,16 @@ const CHECKOUT = 'Insert `checkout now`';
 describe('a quick fix leaves a design that checks', () => {
   test.each([
     [
+      'Leave out what clashes, with `take {tier}`',
+      'x = orders |> enrich {since = 1} |> ‸lookup tiers on {customer_id = id} asof ordered_at',
+      'x = orders |> enrich {since = 1} |> lookup tiers on {customer_id = id} asof ordered_at take {tier}',
+    ],
+    [
+      'Verify the hash, with `checked`',
+      'x = lines |> enrich {k = hash(order_id)} |> groupby-entity {k} {order_id = ‸order_id}',
+      'x = lines |> enrich {k = hash(order_id)} checked |> groupby-entity {k} {order_id = order_id}',
+    ],
+    [
       CHECKOUT,
       'x = orders |> ‸lookup customer_history -- why',
       'x = orders |> lookup (customer_history |> checkout now) -- why',

@@ -21,6 +21,7 @@ const RENAMES = [
   ['a field up to a rename', 'w', `${A}x = a |> filter(«‸v|w» > 0) |> rename {u = «v|w»} |> rename {v = u} |> filter(v > 0)`],
   ['a field from a rename on', 'w', 'source a { k: int, v: int, grain {k} }\nx = a |> rename {«u|w» = v} |> set {«u|w» = «‸u|w» + 1}'],
   ['a field under a prefix', 'w', `${A}target t { k: int, «p_v|p_w»: int, grain {k} }\npipeline l = a |> filter(«‸v|w» > 0) |> lookup a prefix p_ |> filter(«p_v|p_w» > 0) |> upsert t`],
+  ['a taken field', 'w', `${A}x = a |> sel-grain |> lookup a take {«v|w»} |> filter(«‸v|w» > 0)`],
   ['a field from its prefixed use', 'p_w', `${A}x = a |> lookup a prefix p_ |> filter(«‸p_v|p_w» > 0)`],
   ['a key that a join finds by name', 'w', 'source a { «‸v|w»: int, grain {«v|w»} }\nsource b { j: int, «v|w»: int, grain {j} }\nsource c { v: int, grain {v} }\nx = b |> lookup a'],
   ['a key in `on`', 'w', 'source a { «‸v|w»: int, grain {«v|w»} }\nsource b { j: int, «v|w»: int, grain {j} }\nx = b |> lookup a on {«v|w»}'],

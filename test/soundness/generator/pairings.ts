@@ -37,6 +37,7 @@ export function join(steps: Steps): string {
   const byKey = () => random.maybe(0.75, () => pairs(steps, other, random.pick(keysOf(relation))));
   const operand = isOpen(relation) ? `(${other.name} |> checkout ${steps.moment(other)})` : other.name;
   const keyword = random.pick(['lookup', 'augment']);
+  const take = random.maybe(0.25, () => ` take ${braces(random.some(theirs, 0, 3).map(({ name }) => name))}`);
 
   if (['IsMultiVersion', 'IsSnapshot'].includes(relation.denotation.class) && random.chance(0.5)) {
     const { time, grain } = relation.denotation;
@@ -50,13 +51,13 @@ export function join(steps: Steps): string {
         grain.filter((name) => name !== time),
       ),
     );
-    return `${keyword} ${other.name}${on} asof ${at} prefix ${prefix}`;
+    return `${keyword} ${other.name}${on} asof ${at} prefix ${prefix}${take}`;
   }
   const toMany = () => `${keyword}-on ${operand}${anyFields()} prefix ${prefix}`;
   return random.oneOf(
     toMany,
     toMany,
-    () => `${keyword} ${operand}${byKey()} prefix ${prefix}`,
+    () => `${keyword} ${operand}${byKey()} prefix ${prefix}${take}`,
     () => `${keyword} ${operand}${random.chance(0.8) ? byKey() : anyFields()} prefix ${prefix}`,
     () => {
       const key = random.pick([...keysOf(input.relation), entityKey(input.relation.denotation)]);

@@ -87,6 +87,7 @@ export class Steps {
       enrich('enrich-window', () => write.window()),
       enrich('enrich-window', () => write.window()),
       () => this.#set(),
+      () => `enrich {${this.fresh('h')} = hash(${write.names(1, 2).join(', ')})} checked`,
       () => `rename {${this.fresh('r')} = ${random.pick(names)}}`,
       () => (random.chance(0.15) ? 'sel-grain' : `sel-safe ${braces(random.some(names, 1, 4))}`),
     );

@@ -9,6 +9,7 @@ import { entity, entityKey, type Denotation } from '../theory/denotation.js';
 import { equivalent } from '../theory/dependencies.js';
 import { fieldOf, isOpen, reduce, withoutConstants, type Field, type Provenance } from '../theory/relation.js';
 import { Computation, isTotal } from './computed.js';
+import { adviceOnHash } from './hashes.js';
 import { LENSES, denote, lensSignature, type Lens } from './lenses.js';
 import { headOf, type Assignment, type Contract, type Outcome, type Site } from './step.js';
 import { refuseUnbounded } from './streams.js';
@@ -25,7 +26,13 @@ interface Grouping {
   readonly distinct?: boolean;
 }
 
-function refuseLooseFields(checker: Checker, expr: Expr, groups: Groups, keys: readonly string[]): void {
+function refuseLooseFields(
+  checker: Checker,
+  expr: Expr,
+  input: PlanNode,
+  groups: Groups,
+  keys: readonly string[],
+): void {
   const loose = partsOf(expr, isTotal).find((part) => part.kind === 'field' && !groups.determine([part.name]));
   if (loose?.kind !== 'field') return;
   checker.report('not-aggregated', {
@@ -33,6 +40,7 @@ function refuseLooseFields(checker: Checker, expr: Expr, groups: Groups, keys: r
     title: `${quote(loose.name)} can have several values ${keys.length > 0 ? `for one ${listed(keys)}` : 'among these rows'}`,
     label: keys.length > 0 ? `${spellSet(keys)} does not determine it` : undefined,
     help: `aggregate it, as in max(${excerpt(loose.span)})${keys.length > 0 ? ', or add it to the grouping' : ''}`,
+    ...adviceOnHash(input, keys, { text: loose.name, span: loose.span }),
   });
 }
 
@@ -75,7 +83,7 @@ export function group(step: Site, input: PlanNode, checker: Checker, grouping: G
   const outputs: Output[] = [];
   for (const { name, value } of assignments) {
     const expr = checker.apart(() => typeExpr(checker, value, { relation, kind: whole ? 'whole' : 'group' }));
-    refuseLooseFields(checker, expr, groups, keys);
+    refuseLooseFields(checker, expr, input, groups, keys);
     for (const total of partsOf(expr, isTotal)) {
       if (total.kind !== 'aggregate') continue;
       computation.totals.set(total, { ...checkTotal(checker, total, groups, row), determinedBy: row });

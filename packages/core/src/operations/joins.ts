@@ -21,6 +21,7 @@ import {
 } from '../theory/relation.js';
 import { comparable, formatType } from '../types.js';
 import { findsOneState, otherName, refuseFanOut, refuseKey, refuseOpenOperand, warnOfChasm } from './join-faults.js';
+import { fieldsAdded } from './join-fields.js';
 import { findJoinKey, type Direction, type KeySearch } from './join-key.js';
 import { typeMoment } from './moment.js';
 import { headOf, type Contract, type Documented, type Outcome, type Step } from './step.js';
@@ -155,11 +156,8 @@ function checkJoin(kind: JoinKind, step: JoinStep, input: PlanNode, checker: Che
     return { operation: { kind: 'join', input, right, mode, pairs, added: [] }, relation };
   }
 
-  const carried = other.fields.filter(({ name }) => !pairs.some((pair) => pair.right === name));
-  const added = carried.map(({ name }) => ({ from: name, to: (step.prefix ?? '') + name }));
-  const newNames = added.map(({ to }) => ({ text: to, span: headOf(step) }));
-  const help = `set the fields of ${otherName(step)} apart with \`prefix\`, or \`rename\` or drop one of the two`;
-  if (!checker.namesAreFree(primary.fields, newNames, help)) return undefined;
+  const added = fieldsAdded(checker, step, primary, pairs);
+  if (!added) return undefined;
 
   let asof: Expr | undefined;
   if (step.asof) {
@@ -180,7 +178,7 @@ function checkJoin(kind: JoinKind, step: JoinStep, input: PlanNode, checker: Che
   });
   const predicate = step.where && typeCondition(checker, step.where, joined, 'where');
   const tested = predicate ? fieldsRead(predicate).filter((name) => findField(primary, name)) : probe;
-  const stored = added.filter((_, index) => carried[index]!.role !== 'external');
+  const stored = added.filter(({ from }) => fieldOf(other, from).role !== 'external');
   return {
     operation: { kind: 'join', input, right, mode, pairs, added: stored, predicate, asof },
     relation:
@@ -202,17 +200,17 @@ export const JOINS = [
     { mode: 'inner', key: ['up'], unique: 'other' },
     {
       name: 'lookup',
-      signature: 'lookup c [on {a, b = d}] [asof x] [prefix p]',
+      signature: 'lookup c [on {a, b = d}] [asof x] [prefix p] [take {fields}]',
       summary: 'Adds the fields of the one matching row of `c`, and drops a row that has no match.',
       rule: TO_ONE,
-      example: 'orders |> lookup customer_history asof ordered_at',
+      example: 'orders |> lookup customer_history asof ordered_at take {segment}',
     },
   ),
   join(
     { mode: 'left', key: ['up'], unique: 'other' },
     {
       name: 'augment',
-      signature: 'augment c [on {a, b = d}] [asof x] [prefix p]',
+      signature: 'augment c [on {a, b = d}] [asof x] [prefix p] [take {fields}]',
       summary: 'Adds the fields of the one matching row of `c`, or NULLs where there is none.',
       rule: TO_ONE,
       example: 'orders |> augment customers prefix customer_',

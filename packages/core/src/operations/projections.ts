@@ -10,7 +10,8 @@ import { equivalent } from '../theory/dependencies.js';
 import { countsOnce, provenanceOf } from '../theory/origins.js';
 import { establishKey, fieldOf, storedFields, type Field, type Relation, type Term } from '../theory/relation.js';
 import { Computation, isTotal } from './computed.js';
-import { sameRows, type Contract, type Outcome, type Site, type Step } from './step.js';
+import { collisionDuty, hashesAmong, withoutCollisions } from './hashes.js';
+import { headOf, sameRows, type Contract, type Outcome, type Site, type Step } from './step.js';
 import { Groups, checkTotal } from './totals.js';
 
 /** The relation's fields, each computed by `exprs` or else copied from the input's field of that name. */
@@ -97,7 +98,16 @@ function enrich(step: Step<'compute'>, input: PlanNode, checker: Checker): Outco
   for (const [name, expr] of exprs) {
     if (expr.kind === 'window' && expr.name === 'row_number') result = establishKey(result, [...expr.partition, name]);
   }
-  return project(step, input, result, exprs);
+  if (!step.checked) return project(step, input, result, exprs);
+  const hashes = hashesAmong(Array.from(exprs, ([name, expr]) => ({ name, expr })));
+  if (hashes.length === 0) {
+    checker.report('type-mismatch', {
+      span: headOf(step),
+      title: '`checked` verifies a hash of fields, and no field here is one',
+      help: 'write one as in `key = hash(a, b)`, or leave `checked` out',
+    });
+  }
+  return { ...project(step, input, withoutCollisions(result, hashes), exprs), duties: hashes.map(collisionDuty) };
 }
 
 function refuseRepeats(checker: Checker, names: readonly Name[], verb: string): boolean {
@@ -180,8 +190,9 @@ export const PROJECTIONS = [
   {
     name: 'enrich',
     family: 'transform',
-    signature: 'enrich {name = expression}',
-    summary: "Adds fields, each computed from the input's fields on the same row.",
+    signature: 'enrich {name = expression} [checked]',
+    summary:
+      "Adds fields, each computed from the input's fields on the same row. With `checked`, each that is a `hash` is verified to have no collision, and so determines the fields that it is given.",
     rule: SAME_ROWS,
     example: 'lines |> enrich {unit_price = amount / quantity}',
     check: enrich,

@@ -32,6 +32,7 @@ export interface JoinArguments {
   /** Where an `asof` clause would go. */
   readonly asofPlace: Span;
   readonly prefix?: string;
+  readonly take?: FieldSet;
   readonly where?: ExprSyntax;
 }
 
@@ -51,7 +52,11 @@ export interface Arguments {
   join: JoinArguments;
   fields: { readonly fields: FieldSet };
   rename: { readonly pairs: readonly NamePair[] };
-  compute: { readonly sets: readonly FieldSet[]; readonly assignments: readonly Assignment[] };
+  compute: {
+    readonly sets: readonly FieldSet[];
+    readonly assignments: readonly Assignment[];
+    readonly checked?: boolean;
+  };
   explode: { readonly list: Name; readonly local: boolean };
   window: { readonly field: Name; readonly time: Name; readonly size: Duration; readonly slide?: Duration };
   navigate: { readonly other: Operand; readonly links: readonly Operand[] };

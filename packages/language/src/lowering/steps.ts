@@ -1,4 +1,5 @@
 import {
+  TAKING_JOINS,
   endOf,
   quote,
   type Assignment,
@@ -61,7 +62,8 @@ export function lowerStep(node: Exclude<ast.Step, ast.ApplyStep>, scope: Scope):
       throw new Refusal({ code: 'syntax', span: spanOf(scope.file, bare), title });
     }
     case 'ComputeStep':
-      return { ...site, sets: [], assignments: lowerAssignments(node, scope) };
+      if (node.checked && node.keyword !== 'enrich') refuseClause(site, 'checked');
+      return { ...site, sets: [], assignments: lowerAssignments(node, scope), checked: node.checked };
     case 'GroupStep':
       return { ...site, sets: fieldSets(node.sets), assignments: lowerAssignments(node, scope) };
     case 'ExplodeStep':
@@ -90,17 +92,16 @@ function lowerPairs({ pairs }: ast.Pairs, scope: Scope): NamePair[] {
   );
 }
 
+function refuseClause({ name, span }: Site, clause: string): never {
+  throw new Refusal({ code: 'syntax', span, title: `${quote(name)} takes no ${quote(clause)}` });
+}
+
 function lowerJoin(node: ast.JoinStep, site: Site, scope: Scope): Template {
   const { file } = scope;
   const hasOn = node.pairs ?? node.on;
-  const surplus =
-    hasOn && node.keyword === 'natural-join'
-      ? 'on'
-      : node.prefix && /^(semi|anti)/.test(node.keyword)
-        ? 'prefix'
-        : undefined;
-  if (surplus)
-    throw new Refusal({ code: 'syntax', span: site.span, title: `${quote(node.keyword)} takes no ${quote(surplus)}` });
+  if (hasOn && node.keyword === 'natural-join') refuseClause(site, 'on');
+  if (node.prefix && /^(semi|anti)/.test(node.keyword)) refuseClause(site, 'prefix');
+  if (node.take && !TAKING_JOINS.has(node.keyword)) refuseClause(site, 'take');
   const last = hasOn ?? node.other;
   const asofPlace = endOf(last ? spanOf(file, last) : site.keyword);
   const at = node.asof && lowerExpression(node.asof, scope);
@@ -112,5 +113,6 @@ function lowerJoin(node: ast.JoinStep, site: Site, scope: Scope): Template {
     asof: at && { at, span: { ...asofPlace, end: spanOf(file, node.asof!).end } },
     asofPlace,
     prefix: node.prefix,
+    take: node.take && lowerFieldSet(node.take, scope),
   };
 }

@@ -70,8 +70,8 @@ function continuesOrdering(tokens: readonly Token[], index: number, enclosing: B
 /** Whether a join's keyword is followed by one of its clauses, and so takes its collection from a tuple. */
 function lacksOperand(tokens: readonly Token[], index: number): boolean {
   const [clause, next] = [tokens[index + 1], tokens[index + 2]];
-  if (!clause || !next || !JOIN_CLAUSES.has(clause.kind) || OPERATIONS.get(tokens[index]!.kind)?.family !== 'join')
-    return false;
+  if (!clause || !next || OPERATIONS.get(tokens[index]!.kind)?.family !== 'join') return false;
+  if (!JOIN_CLAUSES.has(clause.kind)) return clause.kind === 'take' && next.kind === '{';
   if (clause.kind === 'where') return next.kind === '(';
   return (
     next.kind === '{' ||

@@ -152,7 +152,8 @@ PickStep:
 JoinStep:
     keyword=('lookup' | 'augment' | 'lookup-low' | 'augment-low' | 'lookup-on' | 'augment-on' | 'natural-join' |
         'semi-join' | 'anti-join' | 'semi-join-on' | 'anti-join-on')
-    (other=Operand | GAP) ('on' (pairs=Pairs | on=FieldName))? ('asof' asof=Expression)? Prefix?;
+    (other=Operand | GAP) ('on' (pairs=Pairs | on=FieldName))? ('asof' asof=Expression)? Prefix?
+    ('take' take=FieldNames)?;
 
 ThetaStep:
     keyword='theta-join' (other=Operand | GAP) Prefix? 'where' '(' where=Expression ')';
@@ -167,7 +168,7 @@ RenameStep:
     keyword='rename' pairs=Pairs;
 
 ComputeStep:
-    keyword=('enrich' | 'enrich-metadata' | 'enrich-window' | 'set' | 'agg' | 'groupby-ek') Assignments;
+    keyword=('enrich' | 'enrich-metadata' | 'enrich-window' | 'set' | 'agg' | 'groupby-ek') Assignments (checked?='checked')?;
 
 GroupStep:
     (keyword=('groupby-entity' | 'groupby-seq-event' | 'groupby-seq-ordered') sets+=FieldSet |

@@ -73,7 +73,7 @@ function join(step: StepAtCursor): Suggestions {
   const { cursor, frame, keyword, given, input } = step;
   const operands = (): Suggestion[] => collections(cursor, keyword, input);
   const isClause = ({ kind }: Token, index: number): boolean =>
-    /^(on|asof|prefix|where)$/.test(kind) && (index > 0 || frame.inner?.opener!.kind === '{');
+    /^(on|asof|prefix|take|where)$/.test(kind) && (index > 0 || frame.inner?.opener!.kind === '{');
   const first = given.findIndex(isClause);
   if (first < 0 && frame.inner) return step.nested(frame.inner, operands);
   if (given.length === 0) return operands();
@@ -95,11 +95,12 @@ function join(step: StepAtCursor): Suggestions {
     const fields = [...inputFields(step), ...fieldsOf(other && { ...other, fields: theirs! })];
     return frame.inner ? expression(cursor, frame, rest, { fields }) : [];
   }
+  if (clause === 'take') return frame.inner || rest.length === 0 ? inFieldSet(cursor, fieldsOf(other)) : [];
   if (clause === 'prefix' && rest.length === 0) return [];
 
   const { signature } = OPERATIONS.get(keyword)!;
   const hasStates = !other || /IsMultiVersion|IsSnapshot/.test(other.denotation.class);
-  const clauses = keywords('on {$1}', ...(hasStates ? ['asof '] : []), 'prefix ', 'where ($1)');
+  const clauses = keywords('on {$1}', ...(hasStates ? ['asof '] : []), 'prefix ', 'take {$1}', 'where ($1)');
   const place = (word = ''): number => signature.search(new RegExp(`[ []${word} `));
   return clauses.filter(({ label }) => place(label) > (clause ? place(clause) : -1));
 }
@@ -127,7 +128,8 @@ function withSets(step: StepAtCursor, signature: string): Suggestions {
     return ordering(cursor, keys, inputFields(step));
   }
   if (frame.inner) return assignments(step, frame.inner);
-  return signature.endsWith('[checked]') && done === sets ? keywords('checked') : [];
+  const isWhole = done === signature.split('{').length - 1;
+  return signature.endsWith('[checked]') && isWhole ? keywords('checked') : [];
 }
 
 export function stepArguments(step: StepAtCursor): Suggestions {

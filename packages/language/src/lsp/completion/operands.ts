@@ -23,7 +23,7 @@ const ONE_ROW = 'one row';
 
 /** The faults that a clause or one more step mends. */
 const MENDABLE: Readonly<Record<string, string>> = {
-  'field-clash': 'needs a prefix',
+  'field-clash': 'has a field of the same name',
   'missing-checkout': 'needs asof or a checkout',
   'missing-field': 'a field is missing',
   'type-mismatch': 'a type differs',

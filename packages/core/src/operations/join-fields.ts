@@ -1,0 +1,43 @@
+import type { Checker } from '../checker.js';
+import { replace, type Fix } from '../diagnostics/diagnostic.js';
+import { foldName, quote, spellSet } from '../names.js';
+import type { Carried, JoinPair } from '../plan/plan.js';
+import { endOf } from '../source.js';
+import { fieldOf, type Relation } from '../theory/relation.js';
+import { otherName } from './join-faults.js';
+import { headOf, type Step } from './step.js';
+
+/** Only a join that keeps the primary's grain can do without the other side's. */
+export const TAKING_JOINS: ReadonlySet<string> = new Set(['lookup', 'augment']);
+
+function takeTheRest(step: Step<'join'>, primary: Relation, added: readonly Carried[]): Fix[] {
+  const ours = new Set(primary.fields.map(({ name }) => foldName(name)));
+  const rest = added
+    .filter(({ from, to }) => !ours.has(foldName(to)) && fieldOf(step.other.node.relation, from).role !== 'external')
+    .map(({ from }) => from);
+  const clause = `take ${spellSet(rest)}`;
+  const edit = step.take ? replace(step.take.span, spellSet(rest)) : replace(endOf(step.span), ` ${clause}`);
+  return [{ title: `Leave out what clashes, with ${quote(clause)}`, edits: [edit] }];
+}
+
+/** The other side's fields that the result has, and their names there. Reports a name that is not free. */
+export function fieldsAdded(
+  checker: Checker,
+  step: Step<'join'>,
+  primary: Relation,
+  pairs: readonly JoinPair[],
+): Carried[] | undefined {
+  const other = step.other.node.relation;
+  const taken = step.take && checker.fieldSet(other, step.take);
+  if (step.take && !taken) return undefined;
+  const names = taken ?? other.fields.flatMap(({ name }) => (pairs.some(({ right }) => right === name) ? [] : [name]));
+  const added = names.map((name) => ({ from: name, to: (step.prefix ?? '') + name }));
+  const canTake = TAKING_JOINS.has(step.name);
+  const areFree = checker.namesAreFree(
+    primary.fields,
+    added.map(({ to }) => ({ text: to, span: headOf(step) })),
+    `${canTake ? 'list the fields that you need with `take`, ' : ''}set those of ${otherName(step)} apart with \`prefix\`, or \`rename\` one of the two`,
+    () => (canTake ? takeTheRest(step, primary, added) : []),
+  );
+  return areFree ? added : undefined;
+}
