@@ -1,7 +1,16 @@
-import { CLASSES, entityKey, formatClass, formatColumnType, grainInWords, repeatedIdentity, unique } from '@pdl/core';
+import {
+  CLASSES,
+  entityKey,
+  formatClass,
+  formatColumnType,
+  grainInWords,
+  repeatedIdentity,
+  rowsOf,
+  unique,
+} from '@pdl/core';
 import type { Collection, Column, Field, Relation, Span } from '@pdl/core';
 import { markdown } from '@pdl/emit';
-import { shapeOf, type QuerySight, type Table } from '@pdl/intake/query';
+import { shapeOf, visibleName, type QuerySight, type Table } from '@pdl/intake/query';
 import { describeRows } from '@pdl/language/server';
 
 const { code, codeBlock, inline, lines, paragraphs, plain } = markdown;
@@ -10,22 +19,21 @@ const MOST_COLUMNS = 40;
 
 const GUESS = '*The grain and class are known once the error in this query is mended.*';
 
-/** The lowering sets fields of one name apart with zero-width spaces. */
-const visible = (name: string): string => name.replaceAll('\u200B', '');
-
-const set = (names: readonly string[]): string => code(`{${names.map(visible).join(', ')}}`);
+const set = (names: readonly string[]): string => code(`{${names.map(visibleName).join(', ')}}`);
 
 /** Types are left to the engine, so a computed column may have none. */
 const typed = (column: Column): string =>
-  visible(column.name) + (column.type.kind === 'unknown' ? '' : `: ${formatColumnType(column)}`);
+  visibleName(column.name) + (column.type.kind === 'unknown' ? '' : `: ${formatColumnType(column)}`);
 
 const describeGrain = (grain: readonly string[]): string =>
-  `**Grain** ${set(grain)}: ${plain(grainInWords(grain.map(visible)))}`;
+  `**Grain** ${set(grain)}: ${plain(grainInWords(grain.map(visibleName)))}`;
 
 /** The model's collection, if the table is that and has its column names. */
 function storedAs({ node, columns, readings }: Table): Collection | undefined {
   const collection = readings[0]?.collection;
-  return collection?.node === node && columns.every(({ name, field }) => name === field) ? collection : undefined;
+  return collection?.node === rowsOf(node) && columns.every(({ name, field }) => name === field)
+    ? collection
+    : undefined;
 }
 
 function describeCollection({ role, name, node }: Collection): string {

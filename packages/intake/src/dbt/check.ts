@@ -3,26 +3,17 @@ import { foldName, isError, listed, type Collection, type Diagnostic, type Sourc
 import { IntakeError } from '../errors.js';
 import {
   checkQueries,
+  isKeyless,
   knowing,
+  tableOf,
   type QueryDialect,
-  type QuerySight,
   type SqlParser,
   type Table,
 } from '../query/index.js';
 import { nodesOf, parseArtifact, type Artifact, type Json } from './artifacts.js';
 import { compiledFile, dialectOfAdapter, ephemeralPath, ephemeralsOf, withoutEphemerals } from './compiled.js';
 import type { TargetFolder } from './compiled.js';
-import {
-  declarationOf,
-  isIncremental,
-  isKeyless,
-  isPartial,
-  keysOfDeclaration,
-  mergeKeyOf,
-  pathOf,
-  readOf,
-  standIn,
-} from './declared.js';
+import { declarationOf, isIncremental, isPartial, keysOfDeclaration, mergeKeyOf, pathOf, standIn } from './declared.js';
 import { checkKeys, type Assumption } from './keys.js';
 import { parentsOf, type DeclaredKey, type Project, type Relation } from './project.js';
 import { readProject } from './read.js';
@@ -74,17 +65,6 @@ function inDoubt(found: Diagnostic): Diagnostic {
   };
 }
 
-/** A finding about a table that was first read upstream stands where this model reads it. */
-function placedIn(file: SourceFile, found: Diagnostic, sights: readonly QuerySight[]): Diagnostic {
-  if (found.span.file === file) return found;
-  const read = sights.find(
-    (sight) =>
-      sight.kind === 'table' &&
-      sight.table.readings.some(({ span }) => span.file === found.span.file && span.start === found.span.start),
-  );
-  return { ...found, span: read?.span ?? { file, start: 0, end: 0 } };
-}
-
 class ProjectCheck {
   readonly #outcomes = new Map<Relation, Outcome>();
 
@@ -121,7 +101,7 @@ class ProjectCheck {
 
   #declared(relation: Relation, result?: Table): Table | undefined {
     const declaration = declarationOf(relation, this.host.collections);
-    if (declaration) return readOf(declaration);
+    if (declaration) return tableOf(declaration);
     const known = { isCatalogued: this.catalog.has(relation.id), result };
     return standIn(relation, this.#keys(relation), known, (file) => this.host.declare(file));
   }
@@ -163,9 +143,7 @@ class ProjectCheck {
       withoutEphemerals(this.host.parser, ephemerals),
     );
     const readsPartial = report.sights.some((sight) => sight.kind === 'table' && isPartial(sight.table));
-    const diagnostics = report.diagnostics.map((found) =>
-      placedIn(file, readsPartial ? inDoubt(found) : found, report.sights),
-    );
+    const diagnostics = readsPartial ? report.diagnostics.map(inDoubt) : report.diagnostics;
     const result = report.results.at(-1);
     if (!result && diagnostics.length === 0) return skipped(`${name} holds no query`, 'only queries are checked');
     if (!result?.table || diagnostics.some(isError)) {

@@ -1,8 +1,8 @@
 // What is known of a relation without its SQL: from the user's design, or else from the artifacts.
-import { STRING, entity, fieldOf, foldName, keysOf, storedFields, type Collection, type SourceFile } from '@pdl/core';
+import { STRING, foldName, keysOf, storedFields, type Collection, type SourceFile } from '@pdl/core';
 import { findColumns, findNamed, type Column } from '../declarations/model.js';
 import { writeDeclarations } from '../declarations/write.js';
-import { keyColumns, knowing, shapeOf, tableOf, type Table } from '../query/index.js';
+import { shapeOf, tableOf, type Table } from '../query/index.js';
 import { listOf, objectOf, stringOf, unquoted, type Json } from './artifacts.js';
 import type { DeclaredKey, Relation } from './project.js';
 
@@ -17,19 +17,6 @@ export const isIncremental = (node: Json): boolean => objectOf(node.config).mate
 
 export const pathOf = (node: Json): string[] =>
   [node.database, node.schema, node.identifier ?? node.alias ?? node.name].flatMap((part) => stringOf(part) ?? []);
-
-/** Whether only something that is not stored tells its rows apart. */
-export function isKeyless({ node: { relation } }: Table): boolean {
-  return relation.denotation.grain.some((name) => fieldOf(relation, name).role === 'external');
-}
-
-/** A table that had no key takes the one that it now has for its grain. */
-export function regrained(table: Table): Table {
-  const key = isKeyless(table) && keyColumns(table)?.map(({ field }) => field);
-  return key ? { ...table, node: knowing(table.node, { ...table.node.relation, denotation: entity(key) }) } : table;
-}
-
-export const readOf = (collection: Collection): Table => regrained(tableOf(collection, collection.span));
 
 /** The declaration of its table, or else the one with its name and no table. */
 export function declarationOf({ node }: Relation, collections: readonly Collection[]): Collection | undefined {
@@ -87,5 +74,5 @@ export function standIn(
     tables: [{ ...whole, keys: [...history, ...declared] }],
   });
   const [collection] = declare({ path: `dbt:${id}`, text });
-  return collection && readOf(collection);
+  return collection && tableOf(collection);
 }

@@ -1,8 +1,8 @@
 // Holds a model's SQL to the keys that the project declares for it.
 import { closureOf, countsOnce, fieldOf, foldName, isKey, listed, partsOf, quote } from '@pdl/core';
 import type { Diagnostic, Expr, PlanNode, Relation, Span } from '@pdl/core';
-import { guaranteesKey, keyedBy, shapeOf, type Table } from '../query/index.js';
-import { isColumnName, isPartial, regrained } from './declared.js';
+import { guaranteesKey, shapeOf, visibleName, withKeys, type Table } from '../query/index.js';
+import { isColumnName, isPartial } from './declared.js';
 import type { DeclaredKey } from './project.js';
 
 /** A key that only the data can bear out, and that the SQL does nothing to break. */
@@ -59,7 +59,7 @@ function withoutCollisions(node: PlanNode, fields: readonly string[]): Relation 
 function grainInWords(table: Table): string {
   const grain = shapeOf(table).denotation?.grain;
   if (grain) return `it has one row per ${listed(grain)}`;
-  const hidden = table.node.relation.denotation.grain.map((name) => name.replaceAll('\u200B', ''));
+  const hidden = table.node.relation.denotation.grain.map(visibleName);
   return `no set of its columns is known to be unique: its rows are per ${listed(hidden)}`;
 }
 
@@ -156,6 +156,6 @@ export function checkKeys(
       } else diagnostics.push(verdict);
     }
   }
-  const keyed = (all: string[][]): Table => regrained({ ...table, node: all.reduce(keyedBy, table.node) });
-  return { table: keyed(trusted), declared: keyed(said), diagnostics, assumed };
+
+  return { table: withKeys(table, trusted), declared: withKeys(table, said), diagnostics, assumed };
 }

@@ -113,6 +113,17 @@ function overwritten(node: Node, tables: readonly NamedTable[], context: Context
   return [{ parts: made.parts }];
 }
 
+/** A finding about a table that another file read first stands where this one reads that result. */
+function placedIn(file: SourceFile, found: Diagnostic, sights: readonly QuerySight[]): Diagnostic {
+  if (found.span.file === file) return found;
+  const read = sights.find(
+    (sight) =>
+      sight.kind === 'table' &&
+      sight.table.readings.some(({ span }) => span.file === found.span.file && span.start === found.span.start),
+  );
+  return { ...found, span: read?.span ?? { file, start: 0, end: 0 } };
+}
+
 /** Checks each statement of a SQL file against the model, by the rules that check a design. */
 export function checkQueries(
   file: SourceFile,
@@ -143,6 +154,7 @@ export function checkQueries(
         table: result.table?.node.relation.tainted ? undefined : result.table,
       });
   }
-  const distinct = new Map(diagnostics.map((found) => [`${found.span.start} ${found.code}`, found]));
+  const placed = diagnostics.map((found) => placedIn(file, found, sights));
+  const distinct = new Map(placed.map((found) => [`${found.span.start} ${found.code}`, found]));
   return { diagnostics: [...distinct.values()].sort((a, b) => a.span.start - b.span.start), results, sights };
 }

@@ -1,4 +1,4 @@
-import { checkStep, foldName, lineOf, lineText, isError, quote } from '@pdl/core';
+import { checkStep, foldName, isError, lineOf, lineText, quote } from '@pdl/core';
 import type {
   Code,
   Diagnostic,
@@ -15,7 +15,7 @@ import type {
 import type { Identifier } from './ast.js';
 import type { QueryDialect, Statement } from './parser.js';
 import type { Table } from './table.js';
-import { inSqlTerms } from './wording.js';
+import { ZERO_WIDTH, inSqlTerms } from './wording.js';
 
 /** Ends the analysis of a query. Its diagnostic is absent if the cause has been reported already. */
 export class GiveUp extends Error {
@@ -113,9 +113,6 @@ export class Context {
     ];
   }
 }
-
-/** Sets two fields of one name apart. It is taken out of every message. */
-export const ZERO_WIDTH = '\u200B';
 
 export function assign(text: string, expr: Expr): { name: { text: string; span: Span }; value: ExprSyntax } {
   return { name: { text, span: expr.span }, value: { kind: 'typed', expr, args: [], span: expr.span } };

@@ -4,5 +4,5 @@ export { modelLineOf, type ModelLine } from './model-line.js';
 export { QUERY_DIALECTS, loadSqlParser, type QueryDialect, type SqlParser } from './parser.js';
 export type { NamedTable, QueryModel } from './queries.js';
 export { guaranteesKey, shapeOf, type Shape } from './result.js';
-export { keyedBy } from './select.js';
-export { keyColumns, knowing, tableOf, type Table } from './table.js';
+export { isKeyless, knowing, tableOf, withKeys, type Table } from './table.js';
+export { visibleName } from './wording.js';

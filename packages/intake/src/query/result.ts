@@ -13,6 +13,7 @@ import type { Column, Denotation } from '@pdl/core';
 import type { Context } from './context.js';
 import { isOpenHistory, refuseHistory } from './histories.js';
 import { keyColumns, type Table } from './table.js';
+import { visibleName } from './wording.js';
 
 /** What is known of a query's rows, in the names of its columns. */
 export interface Shape {
@@ -26,7 +27,7 @@ export interface Shape {
 function columnFor({ node: { relation }, columns }: Table, name: string): string | undefined {
   const isEqual = (field: string): boolean =>
     determines(relation, [field], name) && determines(relation, [name], field);
-  const bare = name.replace(/^.*\./, '').replaceAll('\u200B', '');
+  const bare = visibleName(name).replace(/^.*\./, '');
   return (
     columns.find(({ field }) => field === name) ??
     columns.find((column) => column.name === bare && isEqual(column.field))

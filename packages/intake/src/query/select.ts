@@ -1,4 +1,4 @@
-import { establishKey, excerpt, fieldsRead, forgiveRepeats, partsOf, quote, type Expr, type PlanNode } from '@pdl/core';
+import { excerpt, fieldsRead, partsOf, quote, type Expr } from '@pdl/core';
 import { isAggregate } from './aggregates.js';
 import {
   as,
@@ -19,7 +19,7 @@ import type { Environment, Frame } from './frame.js';
 import { lowerFrom } from './from.js';
 import { group, type Grouping } from './grouping.js';
 import { withShownEnd } from './histories.js';
-import { constantRows, knowing, settled, type Column, type Table } from './table.js';
+import { constantRows, keyedBy, type Column, type Table } from './table.js';
 import { computeWindows, faultsOfFirst } from './windows.js';
 
 interface Output {
@@ -131,11 +131,6 @@ function isOneRow({ limit, top, fetch }: Select): boolean {
     { this?: Node; percent?: boolean; with_ties?: boolean } | undefined;
   if (!clause || clause.percent || clause.with_ties) return false;
   return !clause.this || as<{ value: string }>(clause.this, 'literal')?.value === '1';
-}
-
-/** The rows, once `key` has become a key of them. */
-export function keyedBy(node: PlanNode, key: readonly string[]): PlanNode {
-  return settled(knowing(node, forgiveRepeats(establishKey(node.relation, key))));
 }
 
 export function tableOfFrame(frame: Frame, outputs: readonly Output[]): Table {

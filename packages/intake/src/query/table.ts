@@ -1,14 +1,16 @@
 import {
   UNKNOWN,
   attrsOf,
-  plainRelation,
   derived,
+  entity,
+  establishKey,
   fieldExpr,
   fieldOf,
+  forgiveRepeats,
   isKey,
+  plainRelation,
   reduce,
   renameDenotation,
-  entity,
   storedFields,
   structuralFields,
 } from '@pdl/core';
@@ -51,12 +53,13 @@ export interface Table {
   readonly rankings: ReadonlyMap<string, readonly Diagnostic[]>;
 }
 
-export function tableOf(collection: Collection, span: Span): Table {
+export function tableOf(collection: Collection, span = collection.span): Table {
   // What a query reads of a stream is a table.
   const { relation } = collection.node;
   const node = relation.unbounded ? knowing(collection.node, { ...relation, unbounded: undefined }) : collection.node;
   const columns = storedFields(node.relation).map(({ name }) => ({ name, field: name }));
-  return { node, columns, readings: [{ collection, denotation: node.relation.denotation, span }], rankings: new Map() };
+  const readings = [{ collection, denotation: node.relation.denotation, span }];
+  return regrained({ node, columns, readings, rankings: new Map() });
 }
 
 /** The same rows, of which something else is known. */
@@ -72,6 +75,27 @@ export function settled(node: PlanNode): PlanNode {
     denotation: entity(reduce(relation, relation.denotation.grain)),
     versions: undefined,
   });
+}
+
+/** The rows, once `key` has become a key of them. */
+export function keyedBy(node: PlanNode, key: readonly string[]): PlanNode {
+  return settled(knowing(node, forgiveRepeats(establishKey(node.relation, key))));
+}
+
+/** Whether only something that is not stored tells its rows apart. */
+export function isKeyless({ node: { relation } }: Table): boolean {
+  return relation.denotation.grain.some((name) => fieldOf(relation, name).role === 'external');
+}
+
+/** A table that had no key takes the one that it now has for its grain. */
+function regrained(table: Table): Table {
+  const key = isKeyless(table) && keyColumns(table)?.map(({ field }) => field);
+  return key ? { ...table, node: knowing(table.node, { ...table.node.relation, denotation: entity(key) }) } : table;
+}
+
+/** The table, once each of these sets of its fields is taken to be a key. */
+export function withKeys(table: Table, keys: readonly (readonly string[])[]): Table {
+  return regrained({ ...table, node: keys.reduce(keyedBy, table.node) });
 }
 
 /** The table with only the fields that still matter, each under the name that `nameOf` gives it. */

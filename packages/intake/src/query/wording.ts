@@ -1,5 +1,11 @@
 import type { Code, Diagnostic } from '@pdl/core';
 
+/** Sets two fields of one name apart. */
+export const ZERO_WIDTH = '\u200B';
+
+/** A field's name, or a text that holds some, as a message shows it. */
+export const visibleName = (text: string): string => text.replaceAll(ZERO_WIDTH, '');
+
 /** What to do about each finding, for someone who writes SQL. */
 const HELP: Partial<Record<Code, string>> = {
   'fan-trap':
@@ -15,8 +21,7 @@ const HELP: Partial<Record<Code, string>> = {
 /** A finding of the language's rules, without the advice and the fixes that are about PDL. */
 export function inSqlTerms(diagnostic: Diagnostic): Diagnostic {
   // A name such as o.amount is no plain name in PDL, so a field set has it in backticks.
-  const clean = (text: string): string =>
-    text.replaceAll('\u200B', '').replace(/\{[^{}]*\}/g, (set) => set.replaceAll('`', ''));
+  const clean = (text: string): string => visibleName(text).replace(/\{[^{}]*\}/g, (set) => set.replaceAll('`', ''));
   const { code, title, label, related, help = '' } = diagnostic;
   return {
     code,
