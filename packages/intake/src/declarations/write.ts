@@ -1,5 +1,5 @@
-import { foldName, formatColumnType, spell, spellSet, unique } from '@pdl/core';
-import { namesOf, type Constraint, type Schema, type Table } from './model.js';
+import { foldName, formatClass, formatColumnType, spell, spellSet, unique } from '@pdl/core';
+import { namesOf, type Constraint, type Schema } from './model.js';
 import { freshName, settle, type Source } from './settle.js';
 import { bullets, comments, plainName, stringLiteral } from './text.js';
 
@@ -33,11 +33,6 @@ function grainOf({ name, grain, table }: Source): string[] {
   ];
 }
 
-function classOf({ class: name, parts, time, until, note }: NonNullable<Table['behavior']>): string[] {
-  const words = [name, ...(parts ?? []).map(spellSet), time && `on ${spell(time)}`, until && `until ${spell(until)}`];
-  return [...comments(note), `class ${words.filter(Boolean).join(' ')}`];
-}
-
 function referenceOf(reference: Source['references'][number]): string[] {
   const { source, toColumns, note } = reference;
   const isDefault =
@@ -57,7 +52,7 @@ function declarationOf(source: Source): string[] {
     ]),
     ...grainOf(source),
     ...keys.flatMap((key) => [...comments(key.note), `key ${setOf(key)}`]),
-    ...(behavior ? classOf(behavior) : []),
+    ...(behavior ? [...comments(behavior.note), `class ${formatClass({ ...behavior, grain: [] })}`] : []),
     ...references.flatMap(referenceOf),
     ...checks.flatMap(({ condition, note }) => [...comments(note), `check ${condition}`]),
     ...listOfSkipped(skipped),

@@ -1,7 +1,8 @@
-import { didYouMean, fieldExpr, fieldOf, quote, type Expr, type PlanNode, type Span } from '@pdl/core';
+import { didYouMean, excerpt, fieldExpr, fieldOf, quote, type Expr, type PlanNode, type Span } from '@pdl/core';
 import type { ColumnRef, Identifier, Node, Select } from './ast.js';
 import { GiveUp, type Context } from './context.js';
 import type { Column, Reading, Table } from './table.js';
+import type { Determined } from './values.js';
 
 /** One entry of a FROM clause. */
 export interface Item {
@@ -40,7 +41,7 @@ export class Frame {
   readings: readonly Reading[] = [];
   rankings: Table['rankings'] = new Map();
   /** What more is known of the rows on which a condition is TRUE than its operators say. */
-  readonly implications = new Map<Expr, readonly { from: readonly string[]; to: string }[]>();
+  readonly implications = new Map<Expr, readonly Determined[]>();
   /** And of the rows on which it is FALSE. */
   readonly absences: Frame['implications'] = new Map();
   /** The columns that may be NULL and that inner joins match on, and the conditions of those joins. */
@@ -78,6 +79,11 @@ export class Frame {
     );
     this.node = node;
     return values.map(([, value]) => (value.kind === 'field' ? value.name : names.shift()!));
+  }
+
+  /** The same for the keys of a grouping, a partition or an ordering, which are named by their text. */
+  keyFields(keys: readonly Expr[]): string[] {
+    return this.materialize(keys.map((key) => [excerpt(key.span, 32), key]));
   }
 
   ownColumn({ name, table }: ColumnRef): Column | undefined {

@@ -16,11 +16,11 @@ import type { Frame } from './frame.js';
 import { asksForEntities, isOpenHistory, refuseHistory } from './histories.js';
 import { asSnapshot, totalledSnapshot } from './snapshots.js';
 import { knowing, type Reading } from './table.js';
+import { has } from './values.js';
 
 const isAggregate = ({ kind }: Expr): boolean => kind === 'aggregate';
 const ignoresRepeats = (expr: Expr): boolean =>
   expr.kind === 'aggregate' && (expr.distinct || ['min', 'max'].includes(expr.name));
-const has = (expr: Expr, kind: Expr['kind']): boolean => partsOf(expr).some((part) => part.kind === kind);
 
 /** Taking the first or last time of each entity, or a value by it as `max_by` does, is how a history is read rightly. */
 function onlyBoundsTime(aggregates: readonly Expr[], { denotation }: Reading): boolean {
@@ -47,7 +47,7 @@ export interface Grouping {
 /** Groups the frame's rows, and gives the expressions as they read over the groups. */
 export function group(frame: Frame, { keys, common, word }: Grouping, exprs: readonly Expr[]): Expr[] {
   const { context, place } = frame;
-  const names = frame.materialize(keys.map((key) => [excerpt(key.span, 32), key]));
+  const names = frame.keyFields(keys);
   const keyNames = unique(names);
   const keyOf = new Map(keys.map((key, index) => [textOf(key), names[index]!]));
   const aggregates = exprs.flatMap((expr) => partsOf(expr).filter(isAggregate));

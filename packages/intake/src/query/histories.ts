@@ -16,12 +16,7 @@ import { as, functionName, someBelow, type ColumnRef, type Node } from './ast.js
 import type { Context } from './context.js';
 import type { Frame } from './frame.js';
 import { knowing, type Reading } from './table.js';
-import { isFarFuture } from './values.js';
-
-interface Determined {
-  readonly from: readonly string[];
-  readonly to: string;
-}
+import { isFarFuture, type Determined } from './values.js';
 
 export function isHistory({ denotation }: Reading): boolean {
   return denotation.class === 'IsMultiVersion';

@@ -1,4 +1,4 @@
-import { excerpt, fieldsRead, partsOf, quote, type Expr } from '@pdl/core';
+import { excerpt, fieldsRead, quote, type Expr } from '@pdl/core';
 import { isAggregate } from './aggregates.js';
 import {
   as,
@@ -20,6 +20,7 @@ import { lowerFrom } from './from.js';
 import { group, type Grouping } from './grouping.js';
 import { withShownEnd } from './histories.js';
 import { constantRows, keyedBy, type Column, type Table } from './table.js';
+import { has } from './values.js';
 import { computeWindows, faultsOfFirst } from './windows.js';
 
 interface Output {
@@ -72,7 +73,7 @@ function lowerKey(node: Node, outputs: readonly Output[], lowering: Lowering, al
   );
 }
 
-const isTotal = (expr: Expr): boolean => partsOf(expr).some(({ kind }) => kind === 'aggregate');
+const isTotal = (expr: Expr): boolean => has(expr, 'aggregate');
 
 function groupingOf(select: Select, outputs: readonly Output[], lowering: Lowering): Grouping | undefined {
   if (!select.group_by) return undefined;
@@ -84,9 +85,7 @@ function groupingOf(select: Select, outputs: readonly Output[], lowering: Loweri
   ) {
     return {
       word,
-      keys: outputs
-        .map(({ value }) => value)
-        .filter((value) => !partsOf(value).some(({ kind }) => kind === 'aggregate' || kind === 'window')),
+      keys: outputs.map(({ value }) => value).filter((value) => !isTotal(value) && !has(value, 'window')),
     };
   }
   let hasSets = false;
@@ -196,10 +195,10 @@ export function lowerSelect(select: Select, environment: Environment): Table {
 
   const named = outputs.map(({ name }, index) => ({ name, value: clauses.outputs[index]! }));
   if (select.distinct_on) {
-    const asFields = (keys: readonly Expr[]): string[] =>
-      frame.materialize(keys.map((key) => [excerpt(key.span, 32), key]));
-    const partition = asFields(clauses.on);
-    const sorted = asFields(clauses.order).map((field, index) => ({ field, descending: order[index]!.desc ?? false }));
+    const partition = frame.keyFields(clauses.on);
+    const sorted = frame
+      .keyFields(clauses.order)
+      .map((field, index) => ({ field, descending: order[index]!.desc ?? false }));
     const faults = faultsOfFirst(
       frame,
       partition,

@@ -7,10 +7,10 @@ import {
   fieldsRead,
   isNumeric,
   isOperator,
-  partsOf,
   isTemporal,
   literal,
   parseTemporal,
+  partsOf,
 } from '@pdl/core';
 import type { Expr, Operator, Span } from '@pdl/core';
 
@@ -79,8 +79,14 @@ function recoverable(value: Expr): string | undefined {
     : undefined;
 }
 
+/** The fields `from` determine the field `to`. */
+export interface Determined {
+  readonly from: readonly string[];
+  readonly to: string;
+}
+
 /** What it says of two values that they are equal: the field in each is determined by what the other reads. */
-export function equated(a: Expr, b: Expr): { from: readonly string[]; to: string }[] {
+export function equated(a: Expr, b: Expr): Determined[] {
   if (isCollated(a) || isCollated(b)) return [];
   return [
     [a, b],
@@ -102,3 +108,5 @@ export function literalKey(value: Expr | undefined): string | undefined {
 export function isFarFuture(value: Expr | undefined): boolean {
   return value?.kind === 'literal' && /^(2[1-9]|[3-9]\d)\d\d-/.test(String(value.value));
 }
+
+export const has = (expr: Expr, kind: Expr['kind']): boolean => partsOf(expr).some((part) => part.kind === kind);

@@ -55,7 +55,7 @@ export function faultsOfFirst(
 function compute(frame: Frame, { arity, partitionSize, descending, ...open }: OpenWindow): Expr {
   const { context } = frame;
   const { span } = open;
-  const keys = frame.materialize(open.args.slice(arity).map((key) => [excerpt(key.span, 32), key]));
+  const keys = frame.keyFields(open.args.slice(arity));
   const partition = keys.slice(0, partitionSize);
   const order = descending.map((isDescending, index) => ({
     field: keys[partitionSize + index]!,
