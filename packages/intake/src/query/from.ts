@@ -73,12 +73,37 @@ function join(left: Frame, clause: Join): Frame {
   return joinFrames(left, right, reads, clause);
 }
 
+/** The joins whose result depends on whether the tables before the last comma are part of their left side. */
+const readsWholeSide = ({ kind }: Join): boolean => /Natural|Right|Full|Outer/.test(kind);
+
+/**
+ * A comma and the joins that follow it. In DuckDB and PostgreSQL a comma binds less tightly than JOIN, so `a, b JOIN c`
+ * joins `c` to `b` alone.
+ */
+function afterComma(left: Frame, [comma, ...joins]: readonly Join[]): Frame {
+  const { context, environment } = left;
+  const end = joins.findLastIndex((clause) => readsWholeSide(clause) || clause.using.length > 0) + 1;
+  if (end > 0 && ['duckdb', 'postgres'].includes(context.dialect)) {
+    const outer: Correlation = { frame: left, reads: new Set(), conditions: [] };
+    const own = joins.slice(0, end).reduce(join, operand(comma!.this, { ...environment, outer }).frame);
+    if (outer.reads.size === 0) return joins.slice(end).reduce(join, joinFrames(left, own, [], comma!));
+    if (joins.some(readsWholeSide))
+      throw notAnalysed(own.place, 'a NATURAL, RIGHT or FULL join that reads a table from before a comma');
+  }
+  return [comma!, ...joins].reduce(join, left);
+}
+
 /** The rows after FROM and WHERE. `nothing` is the one row of a SELECT with no FROM. */
 export function lowerFrom(select: Select, environment: Environment, nothing: () => PlanNode): Frame {
   const [first, ...others] = select.from?.expressions ?? [];
   const commas = others.map((node): Join => ({ this: node, kind: 'Implicit', using: [] }));
   const start = first ? operand(first, environment).frame : new Frame(environment, nothing());
-  const frame = [...commas, ...select.joins].reduce(join, start);
+  const runs: Join[][] = [[]];
+  for (const clause of [...commas, ...select.joins]) {
+    if (clause.kind === 'Implicit') runs.push([]);
+    runs.at(-1)!.push(clause);
+  }
+  const frame = runs.slice(1).reduce(afterComma, runs[0]!.reduce(join, start));
   frame.select = select;
 
   const { where_clause: where } = select;

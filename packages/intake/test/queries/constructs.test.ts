@@ -65,6 +65,8 @@ describe('the grain of a result', () =>
 
 describe('totals', () =>
   verdicts(`
+    {} <= SELECT sum(amount) FROM customers c, lines l JOIN orders o ON c.customer_id = o.customer_id AND l.order_id = o.order_id JOIN products USING (product_id)
+    not-analysed <= SELECT 1 FROM customers c, lines l JOIN orders o ON c.customer_id = o.customer_id NATURAL JOIN products
     {} <= SELECT sum(l.amount), min(o.shipping), count(*), count(DISTINCT o.order_id) ${WIDE}
     {} <= SELECT sum(l.amount * o.shipping) ${WIDE}
     {} <= SELECT sum(o.shipping) ${WIDE} WHERE l.line_no = 1

@@ -229,3 +229,15 @@ SELECT c.customer_id, count(*) FROM customers c LEFT JOIN orders o USING (custom
 -- Shipping by promotion = spring|5, |13
 SELECT code, sum(shipping) FROM orders LEFT JOIN promos USING (promo_id) GROUP BY 1;
 SELECT code, sum(shipping) FROM orders JOIN promos USING (promo_id) GROUP BY 1; -- chasm-trap
+
+-- Payments of orders with a first line, with USING after a comma = 193
+SELECT sum(paid) FROM lines l, orders o JOIN payments USING (order_id) WHERE l.order_id = o.order_id AND line_no = 1;
+SELECT sum(paid) FROM lines l, orders o JOIN payments USING (order_id) WHERE l.order_id = o.order_id; -- fan-trap
+
+-- Shipping of orders with a first line, with a NATURAL JOIN after a comma = 18
+SELECT sum(shipping) FROM customers CROSS JOIN lines NATURAL JOIN orders WHERE line_no = 1;
+SELECT sum(shipping) FROM customers, lines NATURAL JOIN orders WHERE line_no = 1; -- fan-trap
+
+-- Shipping of orders with no promotion, with a RIGHT JOIN after a comma = 13
+SELECT sum(shipping) FROM customers CROSS JOIN promos p RIGHT JOIN orders o ON p.promo_id = o.promo_id WHERE code IS NULL;
+SELECT sum(shipping) FROM customers, promos p RIGHT JOIN orders o ON p.promo_id = o.promo_id WHERE code IS NULL; -- fan-trap
