@@ -43,23 +43,37 @@ export function determinedValue(
   );
 }
 
-/** Groups together with their subtotals. A subtotal has NULL for a key, and holds again what the finer rows hold. */
-export function withSubtotals(groups: Relation, name: string, span: Span): Relation {
+export interface Subtotals {
+  /** Every field that some set groups by. */
+  readonly keys: readonly string[];
+  /** The name for the hidden field that says which grouping set a row is of. */
+  readonly level: string;
+  /** Fields that together show the set, if any do. */
+  readonly marks?: readonly string[];
+  readonly span: Span;
+}
+
+/**
+ * Groups together with their subtotals. A subtotal has NULL for a key, and holds again what the finer rows hold. Among
+ * the rows of one set, a total that was on one of the groups is on one row.
+ */
+export function withSubtotals(groups: Relation, { keys, level: name, marks, span }: Subtotals): Relation {
   const attrs = new Attrs();
-  const [row, again, level] = [attrs.fresh(), attrs.fresh(), attrs.fresh()];
-  const grain = [...groups.denotation.grain, name];
+  const [row, level, total, shared] = [attrs.fresh(), attrs.fresh(), attrs.fresh(), attrs.fresh()];
+  const grain = [...keys, name];
+  const isOnce = (field: Field): boolean => field.origins.every((term) => term.includes(groups.row));
   const fields: Field[] = [
     ...groups.fields.map((field) => ({
       ...field,
       attr: attrs.fresh(),
       nullable: true,
-      origins: [[again]],
+      origins: [[isOnce(field) ? total : shared]],
       overlapping: span,
       truncates: undefined,
     })),
     { name, span, type: UNKNOWN, nullable: false, attr: level, origins: [[row]] },
   ];
-  const identity = { of: 'the subtotals', span, matched: [] };
+  const identity = { of: 'the subtotals', span, matched: [], grain: groups.denotation.grain };
   return {
     ...groups,
     fields,
@@ -68,11 +82,14 @@ export function withSubtotals(groups: Relation, name: string, span: Span): Relat
     dependencies: new Dependencies([
       { from: attrsOf({ fields }, grain), to: [row] },
       { from: [row], to: fields.map(({ attr }) => attr) },
+      { from: [total, level], to: [row] },
+      ...(marks ? [{ from: attrsOf({ fields }, marks), to: [level] }] : []),
     ]),
     nextAttr: attrs.next,
     identities: new Map([
       [row, { ...identity, grain }],
-      [again, { ...identity, grain: groups.denotation.grain }],
+      [total, identity],
+      [shared, identity],
     ]),
     establishedKeys: [],
     declaredKeys: [],

@@ -1,7 +1,7 @@
 // Holds a model's SQL to the keys that the project declares for it.
-import { closureOf, countsOnce, fieldOf, foldName, isKey, listed, partsOf, quote } from '@pdl/core';
+import { closureOf, countsOnce, fieldOf, foldName, isKey, isOperator, listed, partsOf, quote } from '@pdl/core';
 import type { Diagnostic, Expr, PlanNode, Relation, Span } from '@pdl/core';
-import { guaranteesKey, shapeOf, visibleName, withKeys, type Table } from '../query/index.js';
+import { guaranteesKey, opaqueText, shapeOf, visibleName, withKeys, type Table } from '../query/index.js';
 import { isColumnName, isPartial } from './declared.js';
 import type { DeclaredKey } from './project.js';
 
@@ -32,15 +32,8 @@ function definitionOf({ operation }: PlanNode, name: string): Expr | undefined {
 const KEYLESS = 'its rows come from a table with no declared key';
 const DIGEST = /^(md5|sha\d*|(xx)?hash|farm_fingerprint|concat|\|\|)/i;
 
-/** SQL's functions are lowered to `hash`, with their own name as its first operand. */
 function isDigest(expr: Expr): boolean {
-  return partsOf(expr).some((part) => {
-    const [first] = part.args;
-    if (part.kind === 'operator') return part.operator === '||';
-    return (
-      part.kind === 'call' && part.name === 'hash' && first?.kind === 'literal' && DIGEST.test(String(first.value))
-    );
-  });
+  return partsOf(expr).some((part) => isOperator(part, '||') || DIGEST.test(opaqueText(part) ?? ''));
 }
 
 /** The relation if no two values of these fields that are hashes or concatenations collide. */

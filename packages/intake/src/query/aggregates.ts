@@ -13,7 +13,7 @@ import {
 import { contentOf, functionName, kindOf, takeApart, unwrap, type Node, type Over, type Wrapper } from './ast.js';
 import { notAnalysed } from './context.js';
 import type { Lowering } from './expressions.js';
-import { isFarFuture, isOne, opaque, operation } from './values.js';
+import { GROUPING, isFarFuture, isOne, opaque, operation } from './values.js';
 
 /** For each of our aggregates, those that a repeated row affects in the same way. */
 const KINDS: readonly (readonly [AggregateExpr['name'], RegExp])[] = [
@@ -83,6 +83,7 @@ export function lowerAggregate(node: Node, lowering: Lowering): AggregateExpr {
     nullable: ours !== 'count',
     span,
   });
+  if (/^grouping(_id)?$/.test(name)) return aggregate('max', [opaque(GROUPING, values, span)]);
   if (countsRows && conditions.length === 0) return aggregate('count', []);
 
   // One that we do not know may weigh its rows.

@@ -16,7 +16,7 @@ import type { Frame } from './frame.js';
 import { asksForEntities, isOpenHistory, refuseHistory } from './histories.js';
 import { asSnapshot, totalledSnapshot } from './snapshots.js';
 import { knowing, type Reading } from './table.js';
-import { has } from './values.js';
+import { GROUPING, has, opaqueText } from './values.js';
 
 const isAggregate = ({ kind }: Expr): boolean => kind === 'aggregate';
 const ignoresRepeats = (expr: Expr): boolean =>
@@ -40,13 +40,29 @@ export interface Grouping {
   readonly keys: readonly Expr[];
   /** With ROLLUP, CUBE or GROUPING SETS: the keys that every set has. */
   readonly common?: readonly Expr[];
+  /** No two of its sets are the same. */
+  readonly isDistinct?: boolean;
   /** What a message calls it. */
   readonly word: string;
 }
 
+/** The fields that are plain calls of `grouping(...)`, if together they tell every set from the others. */
+function marksOf(
+  { keys, common = [], isDistinct }: Grouping,
+  assignments: readonly ReturnType<typeof assign>[],
+): string[] | undefined {
+  const marks = assignments.flatMap(({ name, value }) => {
+    const call = value.kind === 'typed' && isAggregate(value.expr) ? value.expr.args[0] : undefined;
+    return opaqueText(call) === GROUPING ? [{ name: name.text, of: call!.args.slice(1) }] : [];
+  });
+  const settled = [...common, ...marks.flatMap(({ of }) => of)].map(textOf);
+  return isDistinct && keys.every((key) => settled.includes(textOf(key))) ? marks.map(({ name }) => name) : undefined;
+}
+
 /** Groups the frame's rows, and gives the expressions as they read over the groups. */
-export function group(frame: Frame, { keys, common, word }: Grouping, exprs: readonly Expr[]): Expr[] {
+export function group(frame: Frame, grouping: Grouping, exprs: readonly Expr[]): Expr[] {
   const { context, place } = frame;
+  const { keys, common, word } = grouping;
   const names = frame.keyFields(keys);
   const keyNames = unique(names);
   const keyOf = new Map(keys.map((key, index) => [textOf(key), names[index]!]));
@@ -117,7 +133,13 @@ export function group(frame: Frame, { keys, common, word }: Grouping, exprs: rea
     found.push(
       ...totals.filter(({ code, span }) => code !== 'not-aggregated' && !found.some((other) => other.span === span)),
     );
-    frame.node = knowing(frame.node, withSubtotals(frame.node.relation, context.fresh('grouping set'), place));
+    const subtotals = {
+      keys: keyNames,
+      level: context.fresh('grouping set'),
+      marks: marksOf(grouping, assignments),
+      span: place,
+    };
+    frame.node = knowing(frame.node, withSubtotals(frame.node.relation, subtotals));
   }
   for (const diagnostic of found) {
     if (diagnostic.code !== 'not-aggregated' || isBare(diagnostic)) context.report(diagnostic.code, diagnostic);

@@ -5,4 +5,5 @@ export { QUERY_DIALECTS, loadSqlParser, type QueryDialect, type SqlParser } from
 export type { NamedTable, QueryModel } from './queries.js';
 export { guaranteesKey, shapeOf, type Shape } from './result.js';
 export { isKeyless, knowing, tableOf, withKeys, type Table } from './table.js';
+export { opaqueText } from './values.js';
 export { visibleName } from './wording.js';

@@ -1,4 +1,4 @@
-import { excerpt, fieldsRead, quote, type Expr } from '@pdl/core';
+import { excerpt, fieldsRead, quote, unique, type Expr } from '@pdl/core';
 import { isAggregate } from './aggregates.js';
 import {
   as,
@@ -88,7 +88,7 @@ function groupingOf(select: Select, outputs: readonly Output[], lowering: Loweri
       keys: outputs.map(({ value }) => value).filter((value) => !isTotal(value) && !has(value, 'window')),
     };
   }
-  let hasSets = false;
+  let [hasSets, isListed] = [false, false];
   const read = (wrapped: Node): { all: Expr[]; always: Expr[] } => {
     const node = unwrap(wrapped);
     const name = functionName(node).replace(' ', '_');
@@ -100,6 +100,7 @@ function groupingOf(select: Select, outputs: readonly Output[], lowering: Loweri
     const members = expressions.map(read);
     const all = members.flatMap((member) => member.all);
     hasSets ||= name !== 'tuple';
+    isListed ||= name === 'grouping_sets' || members.some((member) => member.all.length === 0);
     if (name === 'tuple') return { all, always: all };
     const isInEach = (key: Expr): boolean =>
       members.every(({ always }) => always.some((other) => textOf(other) === textOf(key)));
@@ -108,9 +109,12 @@ function groupingOf(select: Select, outputs: readonly Output[], lowering: Loweri
   const parts = select.group_by.expressions.map(read);
   // `GROUP BY a, b WITH ROLLUP` has the keys before an empty ROLLUP.
   const isSuffix = hasSets && parts.at(-1)!.all.length === 0;
+  const keys = parts.flatMap(({ all }) => all);
   return {
     word,
-    keys: parts.flatMap(({ all }) => all),
+    keys,
+    // ROLLUP and CUBE make a set twice only of a key that is written twice.
+    isDistinct: !isListed && unique(keys.map(textOf)).length === keys.length,
     common: hasSets ? parts.flatMap(({ always }) => (isSuffix ? [] : always)) : undefined,
   };
 }

@@ -28,6 +28,15 @@ export function opaque(text: string, args: readonly Expr[], span: Span): Expr {
   };
 }
 
+/** The text of an `opaque` value. */
+export function opaqueText(value: Expr | undefined): string | undefined {
+  const [text] = value?.kind === 'call' && value.name === 'hash' ? value.args : [];
+  return text?.kind === 'literal' ? String(text.value) : undefined;
+}
+
+/** That of SQL's `grouping(...)`, which says which of its operands a row is grouped by. */
+export const GROUPING = 'grouping';
+
 const ARITHMETIC: readonly Operator[] = ['+', '-', '*', '/', 'negate', 'case'];
 
 export function operation(operator: Operator, args: readonly Expr[], span: Span): Expr {
@@ -64,9 +73,7 @@ export function isOne(value: Expr | undefined, number = '1'): boolean {
 
 /** Under a collation, values that differ can be equal. */
 function isCollated(value: Expr): boolean {
-  return partsOf(value).some(
-    ({ kind, args: [text] }) => kind === 'call' && text?.kind === 'literal' && /^collat/.test(String(text.value)),
-  );
+  return partsOf(value).some((part) => opaqueText(part)?.startsWith('collat'));
 }
 
 /** The field that a value gives away: the value itself, or one that a whole number was added to or taken from. */

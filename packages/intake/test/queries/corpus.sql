@@ -241,3 +241,20 @@ SELECT sum(shipping) FROM customers, lines NATURAL JOIN orders WHERE line_no = 1
 -- Shipping of orders with no promotion, with a RIGHT JOIN after a comma = 13
 SELECT sum(shipping) FROM customers CROSS JOIN promos p RIGHT JOIN orders o ON p.promo_id = o.promo_id WHERE code IS NULL;
 SELECT sum(shipping) FROM customers, promos p RIGHT JOIN orders o ON p.promo_id = o.promo_id WHERE code IS NULL; -- fan-trap
+
+-- A total over one level of a rollup = 210
+SELECT sum(t) FROM (SELECT sum(amount) AS t, grouping(order_id) AS g FROM lines GROUP BY ROLLUP (order_id)) WHERE g = 0;
+SELECT sum(t) -- fan-trap
+FROM (SELECT sum(amount) AS t, grouping(order_id) AS g FROM lines GROUP BY ROLLUP (order_id, product_id)) WHERE g = 0;
+
+-- A total over one level of a cube = 210
+SELECT sum(t) FROM (SELECT sum(amount) AS t FROM lines GROUP BY CUBE (order_id, product_id)
+  HAVING grouping(order_id) = 1 AND grouping(product_id) = 0);
+SELECT sum(t) -- fan-trap
+FROM (SELECT sum(amount) AS t FROM lines GROUP BY order_id, ROLLUP (order_id) HAVING grouping(order_id) = 0);
+
+-- Shipping, from one level of a rollup = 18
+SELECT sum(t) FROM (SELECT sum(shipping) AS t FROM orders GROUP BY ROLLUP (customer_id, order_id)
+  HAVING grouping(customer_id, order_id) = 1);
+SELECT sum(t) FROM (SELECT max(shipping) AS t FROM lines JOIN orders USING (order_id) -- fan-trap
+  GROUP BY ROLLUP (order_id, line_no) HAVING grouping(order_id, line_no) = 0);

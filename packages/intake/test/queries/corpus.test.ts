@@ -26,7 +26,7 @@ const QUESTIONS = read('corpus.sql')
     return { question, answer, right, wrong };
   });
 
-test('the corpus has 48 questions', () => expect(QUESTIONS).toHaveLength(48));
+test('the corpus has 51 questions', () => expect(QUESTIONS).toHaveLength(51));
 
 describe.each(QUESTIONS)('$question', ({ answer, right, wrong }) => {
   test('the query that passes gives the answer', async () => {
