@@ -23,6 +23,7 @@ export * from './operations/contracts.js';
 export { TAKING_JOINS } from './operations/join-fields.js';
 export * from './operations/lenses.js';
 export * from './operations/step.js';
+export * from './paths.js';
 export * from './plan/checks.js';
 export { combined, copies, derived, freeName, projected } from './plan/derive.js';
 export * from './plan/design.js';
