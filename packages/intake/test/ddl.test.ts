@@ -183,3 +183,8 @@ describe('bad input', () => {
     );
   });
 });
+
+test.each(['CREATE TABLE `` (a int)', 'CREATE TABLE `.` (a int)', 'CREATE TABLE t (a ``, b int)'])(
+  'an empty name is skipped with its cause: %s',
+  (statement) => expect(prose(fromDdl(statement, 'bigquery'))).toContain('a name is empty'),
+);

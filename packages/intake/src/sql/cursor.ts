@@ -121,7 +121,9 @@ export class Cursor {
       while (this.take('-')) part += `-${this.next()?.text ?? ''}`;
       parts.push(part);
     } while (this.take('.') || parts.at(-1)!.search(/-\d+\.$/) > 0);
-    return this.dialect.name === 'bigquery' ? parts.flatMap((part) => part.split('.').filter(Boolean)) : parts;
+    const path = this.dialect.name === 'bigquery' ? parts.flatMap((part) => part.split('.').filter(Boolean)) : parts;
+    if (path.length === 0) throw new Unreadable('a name is empty');
+    return path;
   }
 
   /** A string, if one comes next. Where it is the only thing that can, so is text in double quotes. */
