@@ -1,5 +1,5 @@
 import { isError, type Design } from '@pdl/core';
-import { Unreadable, Workspace, designOf, designsIn, diagnosticsOf, type Module } from '@pdl/language';
+import { Unreadable, Workspace, asOnDisk, designOf, designsIn, diagnosticsOf, type Module } from '@pdl/language';
 import fs from 'node:fs';
 import path from 'node:path';
 import { Failure } from './failure.js';
@@ -10,7 +10,7 @@ import { styleFor } from './output/style.js';
 /** The absolute paths of the designs that the arguments name: files, and those in folders. */
 export function findDesigns(given: readonly string[]): string[] {
   const files = (given.length > 0 ? given : ['.']).flatMap((entry) => {
-    const absolute = path.resolve(entry);
+    const absolute = asOnDisk(process.cwd(), path.resolve(entry));
     if (!fs.statSync(absolute, { throwIfNoEntry: false })?.isDirectory()) return [absolute];
     const found = designsIn(absolute);
     if (found.length === 0) throw new Failure(`there is no .pdl file in ${entry}`);

@@ -8,5 +8,6 @@ export { designOf, diagnosticsOf, evidenceOf, withImports } from './workspace/de
 export { Unreadable, decode, encode } from './workspace/encoding.js';
 export { designsIn, filesIn, readDesignFile, readFromDisk, type Reader } from './workspace/files.js';
 export type { Module } from './workspace/module.js';
+export { asOnDisk, fileNamed } from './workspace/paths.js';
 export { graphOfModule, isSound } from './workspace/sketch.js';
 export { Workspace } from './workspace/workspace.js';

@@ -1,4 +1,4 @@
-import { quote, type Collection } from '@pdl/core';
+import { quote, withStoredAccents, type Collection } from '@pdl/core';
 import fs from 'node:fs';
 import path from 'node:path';
 import { JobError } from './errors.js';
@@ -6,7 +6,8 @@ import { findDataFile } from './files/index.js';
 
 /** The absolute path of a source's `file`, which is relative to the design that declares it. */
 export function declaredFile({ file, span }: Collection): string | undefined {
-  return file === undefined ? undefined : path.resolve(path.dirname(span.file.path), file.replaceAll('\\', '/'));
+  if (file === undefined) return undefined;
+  return withStoredAccents(path.resolve(path.dirname(span.file.path), file.replaceAll('\\', '/')), fs.existsSync);
 }
 
 export function missingData(source: Collection, data: string | undefined, lastResort: string): JobError {

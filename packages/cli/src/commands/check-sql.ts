@@ -5,6 +5,7 @@ import {
   Workspace,
   decode,
   designOf,
+  fileNamed,
   filesIn,
   readFromDisk,
   withImports,
@@ -64,7 +65,7 @@ export async function checkSql(paths: readonly string[], options: CheckOptions):
   for (const entry of queries) {
     const file = await readSql(entry);
     const line = modelLineOf(file);
-    const model = options.model ?? (line?.path && path.resolve(path.dirname(file.path), line.path));
+    const model = options.model ?? (line?.path && fileNamed(file.path, line.path));
     if (!model)
       throw new Failure(
         `${displayPath(file.path)} has no model: give --model, or make its first line \`-- pdl: ./design.pdl\``,

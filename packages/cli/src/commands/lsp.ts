@@ -4,7 +4,5 @@ import { createConnection } from 'vscode-languageserver/node.js';
 /** The connection reads its transport from the command line, where the client has put it. */
 export function lsp({ nodeIpc }: { readonly nodeIpc?: boolean }): void {
   const connection = nodeIpc ? createConnection() : createConnection(process.stdin, process.stdout);
-  startServer(connection, async (file, open) =>
-    (await import('../editor/query-checker.js')).checkOpenQueries(file, open),
-  );
+  startServer(connection, () => import('../editor/query-checker.js'));
 }

@@ -1,16 +1,22 @@
 import { isError, listed, quote, type Diagnostic, type SourceFile } from '@pdl/core';
 import { QUERY_DIALECTS, checkQueries, loadSqlParser, modelLineOf } from '@pdl/intake/query';
 import { Unreadable, designOf, diagnosticsOf, type Module } from '@pdl/language';
-import type { CheckedQueries, QueryChecker } from '@pdl/language/server';
-import path from 'node:path';
+import type { CheckedQueries, QueryReader } from '@pdl/language/server';
 import { isSqlFile } from '../sql-arguments.js';
 import { describeAt } from './query-hover.js';
 
 /** A file is replaced with each edit, and a module whenever its meaning may have changed. */
 const answers = new WeakMap<SourceFile, { readonly model: Module; readonly checked: CheckedQueries }>();
 
+export const modelOf: QueryReader['modelOf'] = (file) => {
+  const line = modelLineOf(file);
+  if (!line?.path) return undefined;
+  const start = file.text.indexOf(line.path, line.span.start);
+  return { text: line.path, span: { file, start, end: start + line.path.length } };
+};
+
 /** Checks an editor's SQL file against the model that its first line names. */
-export const checkOpenQueries: QueryChecker = async (file, open) => {
+export const check: QueryReader['check'] = async (file, open) => {
   const line = modelLineOf(file);
   if (!line) return undefined;
   // An empty span would draw no underline.
@@ -24,7 +30,7 @@ export const checkOpenQueries: QueryChecker = async (file, open) => {
   if (!dialect) return refusal(`there is no dialect ${quote(line.dialect!)}`, `choose ${listed(QUERY_DIALECTS, 'or')}`);
   let model: Module;
   try {
-    model = open(path.resolve(path.dirname(file.path), line.path));
+    model = open(line.path);
   } catch (error) {
     if (!(error instanceof Unreadable)) throw error;
     return refusal(`cannot read the model ${quote(line.path)}: ${error.message}`, 'its path is relative to this file');

@@ -4,7 +4,7 @@ import path from 'node:path';
 export function displayPath(file: string): string {
   if (!path.isAbsolute(file)) return file;
   const relative = path.relative(process.cwd(), file);
-  return relative.startsWith('..') ? file : relative;
+  return relative.split(path.sep)[0] === '..' ? file : relative;
 }
 
 /** Shows paths from the design's folder, for output that is kept and must not depend on where it was made. */

@@ -5,7 +5,8 @@ import { valueOf } from '../lowering/definitions.js';
 import { spanOf } from '../syntax/parse.js';
 import { designOf, diagnosticsOf, withImports } from '../workspace/design.js';
 import type { Module } from '../workspace/module.js';
-import { toLocation, toRange } from './positions.js';
+import { fileNamed } from '../workspace/paths.js';
+import { spellForEditor, toLocation, toRange } from './positions.js';
 import type { DesignSummary, FlowSummary } from './protocol.js';
 
 /** A binding with an error counts as a flow, so that its lenses stay in place while it is being edited. */
@@ -29,7 +30,7 @@ export function designSummary(module: Module): DesignSummary {
     hasErrors: diagnosticsOf(module).some(isError),
     files: withImports([module]).flatMap(({ file }) => (path.isAbsolute(file.path) ? [file.path] : [])),
     dataFiles: design.collections.flatMap(({ file, span }) =>
-      file === undefined ? [] : [path.resolve(path.dirname(span.file.path), file.replaceAll('\\', '/'))],
+      file === undefined ? [] : [fileNamed(span.file.path, file, spellForEditor)],
     ),
     flows: flowSummaries(module),
     params: design.params.map((param) => ({ name: param.name, type: formatColumnType(param), doc: param.doc })),

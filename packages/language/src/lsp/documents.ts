@@ -1,4 +1,4 @@
-import type { SourceFile } from '@pdl/core';
+import { withStoredAccents, type SourceFile } from '@pdl/core';
 import fs from 'node:fs';
 import path from 'node:path';
 import { DidChangeWatchedFilesNotification, TextDocuments, WatchKind } from 'vscode-languageserver';
@@ -18,15 +18,20 @@ const WATCHERS = [
   { globPattern: '**/*', kind: WatchKind.Create | WatchKind.Delete },
 ];
 
-/** With no watcher, the disk is looked over at most once in this many milliseconds. */
+/** The disk is looked over once in this many milliseconds, or more rarely if that takes over this share of the time. */
 const POLL_INTERVAL = 2000;
+const POLL_SHARE = 0.01;
+
+/** A disk's clock ticks coarsely, so a file this young can change again and keep its stamp. */
+const YOUNG_MS = 20;
 
 const isSqlFile = (file: string): boolean => /\.sql$/i.test(file);
 
-function stampOf(file: string): string {
+/** Nothing for a file that is too young to have one. */
+function stampOf(file: string): string | undefined {
   try {
-    const { mtimeMs, size, ino } = fs.statSync(file);
-    return `${mtimeMs} ${size} ${ino}`;
+    const { ctimeMs, mtimeMs, size, ino } = fs.statSync(withStoredAccents(file, fs.existsSync));
+    return Math.abs(Date.now() - mtimeMs) < YOUNG_MS ? undefined : `${ctimeMs} ${mtimeMs} ${size} ${ino}`;
   } catch {
     return 'absent';
   }
@@ -38,9 +43,8 @@ export class Documents {
   readonly folders = new Folders();
   readonly #open = new Map<string, TextDocument>();
   readonly #queries = new Map<string, SourceFile>();
-  readonly #stamps = new Map<string, string>();
+  readonly #stamps = new Map<string, string | undefined>();
   #isWatched = false;
-  #refreshedAt = Date.now();
 
   /** `onChange` is told of each file whose text may have changed, and with no file, of a change to the folders. */
   constructor(
@@ -85,6 +89,7 @@ export class Documents {
       );
     }
     this.onChange();
+    this.#pollAfter(POLL_INTERVAL);
   }
 
   /** The open designs. */
@@ -121,23 +126,32 @@ export class Documents {
 
   /** Looks over the disk for what no watcher has reported. */
   refresh(): void {
-    this.#refreshedAt = Date.now();
     this.folders.forget();
-    for (const [file, stamp] of [...this.#stamps]) if (stamp !== stampOf(file)) this.#changedOnDisk(file);
+    this.#lookAt([...this.#stamps.keys()]);
     this.onChange();
   }
 
-  /** Stands in for a watcher, in an editor that has none. */
-  poll(): void {
-    if (!this.#isWatched && Date.now() - this.#refreshedAt > POLL_INTERVAL) this.refresh();
-  }
-
-  /** Notices changes to a file and its imports that no watcher reported: not every editor has one, or looks outside its folder. */
+  /** Notices changes to a file and its imports that no watcher reported, ahead of the next poll. */
   refreshImports(file: string): void {
     const module = this.module(file);
     const imported = withImports(module ? [module] : []).flatMap(({ links }) => links.map((link) => link.file));
-    for (const other of new Set([file, ...imported])) {
-      if (this.#stamps.has(other) && this.#stamps.get(other) !== stampOf(other)) this.#changedOnDisk(other);
+    this.#lookAt([file, ...imported]);
+  }
+
+  /** Not every editor has a watcher, and none looks outside its folders. */
+  #pollAfter(delay: number): void {
+    setTimeout(() => {
+      const start = performance.now();
+      this.#lookAt([...this.#stamps.keys()]);
+      if (!this.#isWatched && this.folders.rescan()) this.onChange();
+      this.#pollAfter(Math.max(POLL_INTERVAL, (performance.now() - start) / POLL_SHARE));
+    }, delay).unref();
+  }
+
+  #lookAt(files: readonly string[]): void {
+    for (const file of files) {
+      const stamp = this.#stamps.get(file);
+      if (this.#stamps.has(file) && (!stamp || stamp !== stampOf(file))) this.#changedOnDisk(file);
     }
   }
 

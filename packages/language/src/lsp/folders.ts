@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { designsIn } from '../workspace/files.js';
+import { asInEditor } from './positions.js';
 
 /** Whether the path is the folder or lies below it. */
 export function isWithin(folder: string, file: string): boolean {
@@ -29,9 +30,17 @@ export class Folders {
     this.#designs = undefined;
   }
 
+  /** Looks for all the designs again, and tells whether they are others now. */
+  rescan(): boolean {
+    const before = this.#designs;
+    this.forget();
+    return before?.size !== this.designs.size || [...before].some((design) => !this.designs.has(design));
+  }
+
   /** Looks again at a file or folder that was created, changed or deleted. Gives the designs that are there now. */
   update(entry: string): string[] {
-    const found = this.#covers(entry) ? designsAt(entry) : [];
+    const inner = this.#roots.filter((root) => root !== entry && isWithin(entry, root));
+    const found = [...(this.#covers(entry) ? [entry] : []), ...inner].flatMap(designsAt);
     if (this.#designs && !this.#designs.delete(entry))
       for (const design of this.#designs) if (isWithin(entry, design)) this.#designs.delete(design);
     for (const design of found) this.#designs?.add(design);
@@ -43,7 +52,8 @@ export class Folders {
     const folder = /\.pdl$/i.test(entry) ? path.dirname(entry) : entry;
     const isSkipped = (name: string): boolean => name.startsWith('.') || name === 'node_modules';
     return this.#roots.some(
-      (root) => isWithin(root, folder) && !path.relative(root, folder).split(path.sep).some(isSkipped),
+      (root) =>
+        root === entry || (isWithin(root, folder) && !path.relative(root, folder).split(path.sep).some(isSkipped)),
     );
   }
 }
@@ -51,7 +61,7 @@ export class Folders {
 function designsAt(entry: string): string[] {
   try {
     // A folder that cannot be read must not hide the designs beside it.
-    if (fs.statSync(entry).isDirectory()) return designsIn(entry, { skipUnreadable: true });
+    if (fs.statSync(entry).isDirectory()) return designsIn(entry, { skipUnreadable: true }).map(asInEditor);
     return /\.pdl$/i.test(entry) ? [entry] : [];
   } catch {
     return [];

@@ -3,11 +3,20 @@ import path from 'node:path';
 import type { Location, Position, Range, TextEdit } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
 import type { TextEdit as OffsetEdit } from '../fixes/edits.js';
+import { asOnDisk, type Speller } from '../workspace/paths.js';
+
+/** Editors spell a drive in lower case, and on macOS they join accents to their letters, whatever the disk has. */
+export function asInEditor(file: string): string {
+  const spelled = file.replace(/^[A-Z]:/, (drive) => drive.toLowerCase());
+  return process.platform === 'darwin' ? spelled.normalize('NFC') : spelled;
+}
+
+export const spellForEditor: Speller = (folder, file) => asInEditor(asOnDisk(folder, file));
 
 /** A document that is no file, such as an untitled one, goes by its URI. */
 export function pathOf(uri: string): string {
   const parsed = URI.parse(uri);
-  return parsed.scheme === 'file' ? parsed.fsPath : uri;
+  return parsed.scheme === 'file' ? asInEditor(parsed.fsPath) : uri;
 }
 
 /** The library's files have a copy beside the server's bundle. */

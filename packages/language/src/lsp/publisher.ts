@@ -60,7 +60,6 @@ export class Publisher {
 
     await visit([...files]);
     await sleep(PAUSE, undefined, { ref: false });
-    if (!isOver()) documents.poll();
     if (isOver()) return;
     for (const file of documents.folders.designs) files.add(file);
     await visit(files);
@@ -100,6 +99,9 @@ export class Publisher {
     const diagnostics = [...module.diagnostics.map(toLspDiagnostic), ...names.map(dimmed)];
     const [isEmpty, unused] = [diagnostics.length === 0, names.map(({ span }) => span.start).join()];
     const last = this.#published.get(file);
+    // An editor may spell a URI otherwise than we did before it opened the file, and keep the two apart.
+    const isRespelled = last !== undefined && last.uri !== uri && !last.isEmpty;
+    if (isRespelled) void this.connection.sendDiagnostics({ uri: last.uri, diagnostics: [] });
     const isKnown = this.#isPublished(module) ? last!.unused === unused : !isOpen && isEmpty && last?.isEmpty;
     this.#published.set(file, { uri, isEmpty, unused });
     this.#seen.add(module);

@@ -1,21 +1,29 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Diagnostic, SourceFile, Span } from '@pdl/core';
+import type { Diagnostic, Name, SourceFile, Span } from '@pdl/core';
 import type { Connection, Hover, Position } from 'vscode-languageserver';
+import { Unreadable } from '../workspace/encoding.js';
+import { filesIn, readFromDisk } from '../workspace/files.js';
 import type { Module } from '../workspace/module.js';
+import { fileNamed } from '../workspace/paths.js';
 import { toLspDiagnostic } from './diagnostics.js';
 import type { Documents } from './documents.js';
-import { toOffset, toRange } from './positions.js';
+import { asInEditor, spellForEditor, toOffset, toRange } from './positions.js';
 
 export interface CheckedQueries {
   readonly diagnostics: readonly Diagnostic[];
   describe?(offset: number): { readonly span: Span; readonly markdown: string } | undefined;
 }
 
-/**
- * Reads SQL, of which this package knows nothing. It gives nothing for a file that names no model, and the very same
- * answer for as long as that holds. `open` throws `Unreadable`.
- */
-export type QueryChecker = (file: SourceFile, open: (model: string) => Module) => Promise<CheckedQueries | undefined>;
+/** Reads SQL, of which this package knows nothing. */
+export interface QueryReader {
+  /** The path of the file's model, as it is written there. */
+  modelOf(file: SourceFile): Name | undefined;
+  /**
+   * Nothing for a file that names no model, and the very same answer for as long as that holds. `open` takes the path
+   * as it is written, and throws `Unreadable`.
+   */
+  check(file: SourceFile, open: (model: string) => Module): Promise<CheckedQueries | undefined>;
+}
 
 /** Serves the open SQL files, which get diagnostics and hover and nothing else. */
 export class Queries {
@@ -25,7 +33,7 @@ export class Queries {
   constructor(
     private readonly connection: Connection,
     private readonly documents: Documents,
-    private readonly checker: QueryChecker,
+    private readonly loadReader: () => Promise<QueryReader>,
   ) {}
 
   /** A round gives way between files, and stops if a newer one has begun. */
@@ -37,6 +45,21 @@ export class Queries {
     const file = this.documents.queries.get(path);
     const found = file && (await this.#check(file))?.describe?.(toOffset(file, position));
     return found ? { contents: { kind: 'markdown', value: found.markdown }, range: toRange(found.span) } : null;
+  }
+
+  /** Where the SQL files name their models: the open ones, and those in the folders. */
+  async modelPaths(): Promise<Name[]> {
+    const { folders, queries } = this.documents;
+    const stored = folders.roots.flatMap((root) => filesIn(root, /\.sql$/i, { skipUnreadable: true }));
+    const reader = await this.loadReader();
+    return [...new Set([...queries.keys(), ...stored.map(asInEditor)])].flatMap((path) => {
+      try {
+        return reader.modelOf(queries.get(path) ?? { path, text: readFromDisk(path) }) ?? [];
+      } catch (error) {
+        if (error instanceof Unreadable) return [];
+        throw error;
+      }
+    });
   }
 
   async #publishAll(round: number): Promise<void> {
@@ -61,7 +84,10 @@ export class Queries {
   async #check(file: SourceFile): Promise<CheckedQueries | undefined> {
     const { documents } = this;
     try {
-      return await this.checker(file, (model) => {
+      return await (
+        await this.loadReader()
+      ).check(file, (written) => {
+        const model = fileNamed(file.path, written, spellForEditor);
         documents.refreshImports(model);
         return documents.workspace.module(model);
       });

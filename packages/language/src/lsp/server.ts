@@ -12,12 +12,12 @@ import { NAVIGATION_CAPABILITIES, serveNavigation } from './navigation/index.js'
 import { inlayHints } from './inlay-hints.js';
 import { pathOf, toOffset } from './positions.js';
 import { Publisher } from './publisher.js';
-import { Queries, type QueryChecker } from './queries.js';
+import { Queries, type QueryReader } from './queries.js';
 import { COMMANDS, serveViews } from './views.js';
 import { SIGNATURE_OPTIONS, signatureHelp } from './signature-help.js';
 
 export { describeRows } from './describe.js';
-export type { CheckedQueries, QueryChecker } from './queries.js';
+export type { CheckedQueries, QueryReader } from './queries.js';
 
 const CAPABILITIES: InitializeResult['capabilities'] = {
   textDocumentSync: TextDocumentSyncKind.Incremental,
@@ -33,7 +33,7 @@ const CAPABILITIES: InitializeResult['capabilities'] = {
 };
 
 /** Wires each request to its provider. A provider is a function of a checked module, and keeps no state. */
-export function startServer(connection: Connection, checkQueries: QueryChecker): void {
+export function startServer(connection: Connection, loadQueryReader: () => Promise<QueryReader>): void {
   // Left alone, V8 lets the heap of a large workspace double before it collects old versions of files.
   v8.setFlagsFromString('--heap-growing-percent=25');
   const documents = new Documents(connection, (file) => {
@@ -41,7 +41,7 @@ export function startServer(connection: Connection, checkQueries: QueryChecker):
     queries.schedule();
   });
   const publisher = new Publisher(connection, documents);
-  const queries = new Queries(connection, documents, checkQueries);
+  const queries = new Queries(connection, documents, loadQueryReader);
   let client: InitializeParams;
 
   const provide =
@@ -62,7 +62,7 @@ export function startServer(connection: Connection, checkQueries: QueryChecker):
     documents.start(client);
   });
 
-  serveNavigation(connection, documents, () => client.capabilities);
+  serveNavigation(connection, documents, queries, () => client.capabilities);
   connection.onHover(({ textDocument, position }) => {
     const file = pathOf(textDocument.uri);
     const module = documents.module(file);

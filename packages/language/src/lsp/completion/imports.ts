@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { CompletionItemKind as Kind } from 'vscode-languageserver';
 import { LIBRARY } from '../../workspace/generated/library.js';
+import { fileNamed } from '../../workspace/paths.js';
 import type { Cursor } from './cursor.js';
 import type { Suggestion } from './suggestions.js';
 
@@ -17,8 +18,8 @@ function entriesOf(folder: string): fs.Dirent[] {
 export function importPaths({ module, start, offset, inString }: Cursor): Suggestion[] {
   const { path: own, text } = module.file;
   const typed = inString ? text.slice(start, offset) : '';
-  const prefix = typed.slice(0, typed.lastIndexOf('/') + 1);
-  const folder = path.resolve(path.dirname(own), prefix);
+  const prefix = typed.replace(/[^\\/]*$/, '');
+  const folder = fileNamed(own, prefix);
   const taken = new Set([
     own,
     ...module.links.filter((link) => link.path.span.start !== start - 1).map(({ file }) => file),
@@ -27,7 +28,7 @@ export function importPaths({ module, start, offset, inString }: Cursor): Sugges
     const label = (prefix || './') + entry.name;
     if (entry.name.startsWith('.') || entry.name === 'node_modules' || taken.has(path.join(folder, entry.name)))
       return [];
-    if (entry.isDirectory()) return [{ label: `${label}/`, kind: Kind.Folder }];
+    if (entry.isDirectory()) return [{ label: label + (prefix.at(-1) ?? '/'), kind: Kind.Folder }];
     return /\.pdl$/i.test(entry.name) ? [{ label, kind: Kind.File }] : [];
   });
   const library = Object.keys(LIBRARY).filter((name) => !prefix && !taken.has(name));

@@ -5,6 +5,7 @@ import { applyEdits, newlineOf, type TextEdit } from '../../fixes/edits.js';
 import { unquote } from '../../syntax/lexer.js';
 import { spanOf } from '../../syntax/parse.js';
 import type { Module } from '../../workspace/module.js';
+import { writtenIn } from '../../workspace/paths.js';
 import { toLspDiagnostic } from '../diagnostics.js';
 import type { Documents } from '../documents.js';
 import { toOffset, toTextEdit } from '../positions.js';
@@ -14,9 +15,7 @@ const MOST_NAMES = 5;
 const MOST_FILES = 8;
 
 function importPath(from: string, to: string): string {
-  if (to.startsWith('pdl:') || !path.isAbsolute(from)) return to;
-  const relative = path.relative(path.dirname(from), to).replaceAll(path.sep, '/');
-  return relative.startsWith('../') || path.isAbsolute(relative) ? relative : `./${relative}`;
+  return to.startsWith('pdl:') || !path.isAbsolute(from) ? to : writtenIn(from, to);
 }
 
 /** Below the last import; else above the first declaration and its documentation. */

@@ -1,3 +1,4 @@
+import type { SourceFile } from '@pdl/core';
 import { LSPErrorCodes, MessageType, ResponseError, ShowMessageNotification } from 'vscode-languageserver';
 import type {
   ClientCapabilities,
@@ -8,11 +9,14 @@ import type {
   TextEdit,
   WorkspaceEdit,
 } from 'vscode-languageserver';
+import { withImports } from '../../workspace/design.js';
 import type { Module } from '../../workspace/module.js';
 import type { Documents } from '../documents.js';
 import { pathOf, toOffset, toRange, toTextEdit } from '../positions.js';
+import type { Queries } from '../queries.js';
 import { foldingRanges } from './folding.js';
 import { documentLinks } from './links.js';
+import { followMoves, pathsIn } from './moves.js';
 import { Project } from './project.js';
 import { definition, highlights, references } from './references.js';
 import { RenameRefused, describeConsequences, rename, renameable, type Renaming } from './rename.js';
@@ -29,12 +33,20 @@ export const NAVIGATION_CAPABILITIES: ServerCapabilities = {
   foldingRangeProvider: true,
   documentLinkProvider: {},
   semanticTokensProvider: { legend: LEGEND, full: true },
-  workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
+  workspace: {
+    workspaceFolders: { supported: true, changeNotifications: true },
+    fileOperations: { willRename: { filters: [{ scheme: 'file', pattern: { glob: '**' } }] } },
+  },
 };
 
 const STORED = 'stored';
 
-export function serveNavigation(connection: Connection, documents: Documents, client: () => ClientCapabilities): void {
+export function serveNavigation(
+  connection: Connection,
+  documents: Documents,
+  queries: Queries,
+  client: () => ClientCapabilities,
+): void {
   const project = (module: Module): Project => new Project([module, ...documents.modules()]);
   const inFile =
     <P extends { textDocument: TextDocumentIdentifier }, R>(provider: (module: Module, params: P) => R) =>
@@ -61,7 +73,7 @@ export function serveNavigation(connection: Connection, documents: Documents, cl
   const tell = (message: string): void =>
     void connection.sendNotification(ShowMessageNotification.type, { type: MessageType.Warning, message });
 
-  function deliver({ edits, consequences, caveat }: Renaming): WorkspaceEdit {
+  function deliver({ edits, consequences, caveat }: Renaming, sourceOf: (file: string) => SourceFile): WorkspaceEdit {
     const { documentChanges, changeAnnotationSupport } = client().workspace?.workspaceEdit ?? {};
     const description = consequences.length > 0 ? describeConsequences(consequences) : undefined;
     const isAnnotated = description && documentChanges && changeAnnotationSupport;
@@ -69,7 +81,7 @@ export function serveNavigation(connection: Connection, documents: Documents, cl
     if (caveat) tell(caveat);
     const files = [...edits].map(([file, some]) => ({
       ...documents.identify(file),
-      edits: some.map((edit): TextEdit => toTextEdit(documents.workspace.module(file).file, edit)),
+      edits: some.map((edit): TextEdit => toTextEdit(sourceOf(file), edit)),
     }));
     if (!documentChanges) return { changes: Object.fromEntries(files.map(({ uri, edits }) => [uri, edits])) };
     return {
@@ -104,10 +116,20 @@ export function serveNavigation(connection: Connection, documents: Documents, cl
     afresh(
       atCursor((module, offset, { newName }) => {
         const whole = project(module);
-        return deliver(rename(documents.workspace, whole, renameable(module, offset, whole), newName));
+        const renaming = rename(documents.workspace, whole, renameable(module, offset, whole), newName);
+        return deliver(renaming, (file) => documents.workspace.module(file).file);
       }),
     ),
   );
+  connection.workspace.onWillRenameFiles(async ({ files }) => {
+    const models = await queries.modelPaths();
+    documents.refresh();
+    const paths = [...withImports(documents.modules()).flatMap(pathsIn), ...models];
+    const moves = files.map(({ oldUri, newUri }) => ({ from: pathOf(oldUri), to: pathOf(newUri) }));
+    const edits = followMoves(paths, moves);
+    const sources = new Map(paths.map(({ span }) => [span.file.path, span.file]));
+    return edits.size === 0 ? null : deliver({ edits, consequences: [] }, (file) => sources.get(file)!);
+  });
   connection.onDocumentSymbol(inFile(outline));
   connection.onWorkspaceSymbol(({ query }) => workspaceSymbols(documents.modules(), query));
   connection.onFoldingRanges(inFile(foldingRanges));

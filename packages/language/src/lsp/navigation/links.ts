@@ -1,9 +1,9 @@
 import type { Span } from '@pdl/core';
 import fs from 'node:fs';
-import path from 'node:path';
 import type { DocumentLink } from 'vscode-languageserver';
 import { spanOf } from '../../syntax/parse.js';
 import type { Module } from '../../workspace/module.js';
+import { fileNamed } from '../../workspace/paths.js';
 import { toRange, uriOf } from '../positions.js';
 
 function link(quoted: Span, file: string): DocumentLink {
@@ -15,7 +15,7 @@ export function documentLinks({ file, links, definitions }: Module): DocumentLin
   const imports = links.flatMap((found) => (found.module ? [link(found.path.span, found.file)] : []));
   const data = definitions.flatMap(({ declaration }) => {
     if (declaration.$type !== 'Stored' || !declaration.file?.text) return [];
-    const target = path.resolve(path.dirname(file.path), declaration.file.text.replaceAll('\\', '/'));
+    const target = fileNamed(file.path, declaration.file.text);
     return fs.existsSync(target) ? [link(spanOf(file, declaration.file), target)] : [];
   });
   return [...imports, ...data];
