@@ -6,6 +6,7 @@ import { parseAddress } from './engines/address.js';
 import { columnList } from './engines/engine.js';
 import { JobError, at } from './errors.js';
 import { writeCsv } from './files/index.js';
+import { foldFileName } from './files/load.js';
 import type { RunOptions } from './job.js';
 import type { Session } from './session.js';
 import { declaredFile } from './sources.js';
@@ -17,7 +18,6 @@ function fileNameOf({ name }: Collection): string {
   return `${name.replace(/[/\\:*?"<>|\p{Cc}]|^\./gu, escape)}.csv`;
 }
 
-const fold = (name: string): string => name.normalize().toLowerCase();
 const isFolder = (file: string): boolean => fs.existsSync(file) && fs.statSync(file).isDirectory();
 
 function realPath(file: string): string {
@@ -30,7 +30,7 @@ function realPath(file: string): string {
 function identitiesOf(file: string): string[] {
   const inode = fs.existsSync(file) ? fs.statSync(file, { bigint: true }) : undefined;
   const paths = [realPath(file), path.join(realPath(path.dirname(file)), path.basename(file))];
-  return [...paths.map(fold), ...(inode?.ino ? [`${inode.dev}:${inode.ino}`] : [])];
+  return [...paths.map(foldFileName), ...(inode?.ino ? [`${inode.dev}:${inode.ino}`] : [])];
 }
 
 /** Also the sources that this run leaves unread, and the names under which the next run would look for them. */
@@ -40,8 +40,8 @@ function inputsOf(design: Design, { data, db }: RunOptions): string[] {
   const declarations = [...design.collections, ...design.params, ...nodesOf(flowsOf(design))];
   const entries = data !== undefined && isFolder(data) ? fs.readdirSync(data) : [];
   const inFolder = ({ name }: Collection): string[] =>
-    [...entries.filter((entry) => fold(path.parse(entry).name) === fold(name)), `${name}.csv`].flatMap((entry) =>
-      data === undefined ? [] : path.resolve(data, entry),
+    [...entries.filter((entry) => foldFileName(path.parse(entry).name) === foldFileName(name)), `${name}.csv`].flatMap(
+      (entry) => (data === undefined ? [] : path.resolve(data, entry)),
     );
   return unique([
     design.file.path,

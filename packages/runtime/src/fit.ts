@@ -4,9 +4,10 @@ import { tableName } from '@pdl/emit';
 import type { Engine, StoredColumn } from './engines/engine.js';
 import { JobError } from './errors.js';
 
-const SMALL_INT = /^(u?(tinyint|smallint|integer)|bigint)$/i;
+export const SMALL_INT = /^(u?(tinyint|smallint|integer)|bigint)$/i;
 const NUMBER = /^(u?(tinyint|smallint|integer|bigint|hugeint)|decimal|numeric|real|float|double)\b(?!.*\]$)/i;
 const TEXT = /^(text|varchar|character varying(\(\d+\))?)$/i;
+export const TEXT_LIKE = /^(text|varchar|character|uuid|enum|citext|name)\b(?!.*\]$)/i;
 const TIME = /^(date$|timestamp)(?!.*\]$)/i;
 
 /** The stored types that a source's field is read from. */
@@ -14,7 +15,7 @@ const READABLE: Partial<Record<Type['kind'], RegExp>> = {
   int: NUMBER,
   decimal: NUMBER,
   float: NUMBER,
-  string: /^(text|varchar|character|uuid|enum|citext|name)\b(?!.*\]$)/i,
+  string: TEXT_LIKE,
   date: TIME,
   timestamp: TIME,
   list: /^json$/,

@@ -1,15 +1,6 @@
-import {
-  formatType,
-  listed,
-  nearMiss,
-  parseTemporal,
-  quote,
-  unique,
-  type DecimalType,
-  type Param,
-  type Type,
-} from '@pdl/core';
+import { formatType, listed, parseTemporal, quote, unique, type DecimalType, type Param, type Type } from '@pdl/core';
 import { JobError } from './errors.js';
+import { helpWith } from './unknown.js';
 
 /** In the form of a literal's value. */
 export type ParamValue = string | boolean | null;
@@ -75,9 +66,9 @@ function refuseUnknown(params: readonly Param[], given: Iterable<string>): void 
   const known = unique(params.map(({ name }) => name));
   const unknown = [...given].filter((name) => !known.includes(name));
   if (unknown[0] === undefined) return;
-  const meant = nearMiss(unknown[0], known);
+
   throw new JobError(`the design has no parameter ${listed(unknown.map(quote), 'or')}`, {
-    help: meant ? `did you mean ${quote(meant)}?` : `it has ${listed(known.map(quote)) || 'none'}`,
+    help: helpWith(unknown[0], known),
   });
 }
 

@@ -1,23 +1,22 @@
 import {
   checksOf,
+  collectionsBehind,
   collectionsRead,
   collectionsUsed,
-  listed,
-  nearMiss,
-  nodesBehind,
-  collectionsBehind,
   flowsOfPipeline,
+  inRunOrder,
+  nodesBehind,
   quote,
   subjectsOf,
-  unique,
-  inRunOrder,
   targetsWritten,
+  unique,
   type Check,
   type Collection,
   type Design,
   type Pipeline,
 } from '@pdl/core';
 import { JobError } from './errors.js';
+import { helpWith } from './unknown.js';
 
 /** The part of a design that one job is about. */
 export interface Scope {
@@ -71,10 +70,8 @@ function refuseUnknown(names: readonly string[], pipelines: readonly Pipeline[])
   const known = unique(pipelines.map(({ name }) => name));
   const unknown = names.find((name) => !known.includes(name));
   if (unknown === undefined) return;
-  const meant = nearMiss(unknown, known);
-  throw new JobError(`the design has no pipeline ${quote(unknown)}`, {
-    help: meant ? `did you mean ${quote(meant)}?` : `it has ${listed(known.map(quote)) || 'none'}`,
-  });
+
+  throw new JobError(`the design has no pipeline ${quote(unknown)}`, { help: helpWith(unknown, known) });
 }
 
 /** With names: those pipelines, what they rely on, and whatever they could make untrue. */

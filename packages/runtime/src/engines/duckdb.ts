@@ -6,6 +6,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { JobError, loadDriver } from '../errors.js';
+import { sqlText } from '../files/sql.js';
 import {
   integerValue,
   quotePath,
@@ -79,10 +80,10 @@ export class DuckDb implements Engine {
     const stem = path.basename(file).split('.').find(Boolean) ?? 'main';
     const taken = [...RESERVED_CATALOGS, ...tables.flatMap((table) => (table.length === 2 ? [table[0]!] : []))];
     const name = this.dialect.quoteName(taken.map(foldName).includes(foldName(stem)) ? `${stem} database` : stem);
-    const literal = `'${file.replaceAll("'", "''")}'`;
+
     this.label = file;
     try {
-      await this.connection.run(`ATTACH ${literal} AS ${name} (TYPE duckdb${readOnly ? ', READ_ONLY' : ''})`);
+      await this.connection.run(`ATTACH ${sqlText(file)} AS ${name} (TYPE duckdb${readOnly ? ', READ_ONLY' : ''})`);
       await this.connection.run(`USE ${name}.main`);
     } catch (error) {
       this.signal?.throwIfAborted();

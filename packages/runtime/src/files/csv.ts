@@ -3,8 +3,8 @@ import { convertRows } from './convert.js';
 import { findLayout, type Layout } from './csv-layout.js';
 import { CsvParser, type CsvRecord } from './csv-parser.js';
 import { loadPlainCsv } from './csv-plain.js';
-import { detectEncoding, textOf } from './encoding.js';
-import { atLine, excerpt, Fault } from './errors.js';
+import { detectEncoding, headOf, textOf } from './encoding.js';
+import { Fault, atLine, excerpt } from './errors.js';
 import type { ReadOptions } from './options.js';
 import type { Row, RowSource } from './rows.js';
 import type { Load } from './sql.js';
@@ -76,8 +76,7 @@ async function warnOfTotal({ connection, file, table }: Load, rows: number, { wa
 
 export async function loadCsv(load: Load, usualDelimiter: string, options: ReadOptions): Promise<number> {
   const encoding = await detectEncoding(load.file, options);
-  let head = '';
-  for await (const text of textOf(load.file, encoding)) if ((head += text).length > 100_000) break;
+  const head = await headOf(load.file, encoding);
   const layout = findLayout(head, load.columns, usualDelimiter, options.delimiter);
   const source: RowSource = {
     unit: 'line',

@@ -1,7 +1,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
 import { TextDecoder } from 'node:util';
-import { atLine, excerpt, Fault } from './errors.js';
+import { Fault, atLine, excerpt } from './errors.js';
 import type { ReadOptions } from './options.js';
 
 const CHUNK = 1 << 18;
@@ -44,6 +44,13 @@ export async function* textOf(file: string, encoding: string): AsyncGenerator<st
     if ((error as NodeJS.ErrnoException).code !== 'ERR_ENCODING_INVALID_ENCODED_DATA') throw error;
     throw await undecodable(file, encoding);
   }
+}
+
+/** Enough of the file's start to hold its header. */
+export async function headOf(file: string, encoding: string): Promise<string> {
+  let head = '';
+  for await (const text of textOf(file, encoding)) if ((head += text).length > 100_000) break;
+  return head;
 }
 
 /** Where the pattern first matches, decoding leniently. */

@@ -1,5 +1,5 @@
 import { listed, nearMiss, quote, type Column } from '@pdl/core';
-import { excerpt, Fault } from './errors.js';
+import { Fault, excerpt } from './errors.js';
 
 const folded = (name: string): string =>
   name
@@ -32,7 +32,7 @@ export function candidates(names: readonly string[], columns: readonly Column[])
 }
 
 /** Each column's position among the names, or -1. */
-export function positions(names: readonly string[], columns: readonly Column[], place?: string): number[] {
+function positions(names: readonly string[], columns: readonly Column[], place?: string): number[] {
   return candidates(names, columns).map((found, i) => {
     if (found.length < 2) return found[0] ?? -1;
     const rivals = listed(found.map((at) => `${excerpt(names[at]!)} in position ${at + 1}`));

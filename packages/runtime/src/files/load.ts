@@ -40,6 +40,9 @@ export function explained(error: unknown, file: string): unknown {
   return cause ? new DataError(`cannot read ${file}: ${cause}`) : error;
 }
 
+/** What two names share if some file system takes them for one. */
+export const foldFileName = (name: string): string => name.normalize('NFC').toLowerCase();
+
 /** The folder's file for a source. Letter case matters only where it tells two files apart. */
 export function findDataFile(folder: string, name: string): string | undefined {
   let entries: string[];
@@ -49,11 +52,11 @@ export function findDataFile(folder: string, name: string): string | undefined {
     throw explained(error, folder);
   }
   const data = entries.map((entry) => path.parse(entry)).filter(({ ext }) => FORMATS.has(ext.toLowerCase()));
-  const fold = (text: string): string => text.normalize('NFC').toLowerCase();
+
   const exact = data.filter((entry) => entry.name === name);
-  const found = (exact.length > 0 ? exact : data.filter((entry) => fold(entry.name) === fold(name))).map(
-    ({ base }) => base,
-  );
+  const found = (
+    exact.length > 0 ? exact : data.filter((entry) => foldFileName(entry.name) === foldFileName(name))
+  ).map(({ base }) => base);
   if (found.length > 1) throw new DataError(`${folder} has ${listed(found)} for \`${name}\`; keep one of them`);
   return found[0] && path.join(folder, found[0]);
 }

@@ -31,8 +31,9 @@ const fits = ({ path: [schema, name] }: Listed, wish: string): boolean =>
   [name, `${schema}.${name}`, `${schema}.*`].some((form) => foldName(form!) === foldName(wish));
 
 /** Those that are wished for, or else all. */
-export async function listTables(engine: Engine, isPostgres: boolean, wishes: readonly string[]): Promise<Listed[]> {
-  const all = (await engine.query(isPostgres ? POSTGRES_TABLES : DUCKDB_TABLES)).map(({ schema, name, view, key }) => ({
+export async function listTables(engine: Engine, wishes: readonly string[]): Promise<Listed[]> {
+  const query = engine.dialect.name === 'postgres' ? POSTGRES_TABLES : DUCKDB_TABLES;
+  const all = (await engine.query(query)).map(({ schema, name, view, key }) => ({
     path: [String(schema), String(name)],
     isView: view === true,
     primaryKey: Array.isArray(key) ? key.map(String) : undefined,

@@ -2,8 +2,8 @@
 import { quote } from '@pdl/core';
 import { DELIMITERS, LINES_ABOVE_HEADER, SEP_LINE } from '../files/csv-layout.js';
 import { CsvParser, type CsvRecord } from '../files/csv-parser.js';
-import { detectEncoding, textOf } from '../files/encoding.js';
-import { atLine, excerpt, Fault } from '../files/errors.js';
+import { detectEncoding, headOf, textOf } from '../files/encoding.js';
+import { Fault, atLine, excerpt } from '../files/errors.js';
 import { itemsOf } from '../files/json.js';
 import type { ReadOptions } from '../files/options.js';
 import { Members, type Cell } from '../files/rows.js';
@@ -45,9 +45,7 @@ function tabulate(
 
 /** The delimiter is the one that gives the most lines one width. The header is the first line that fills it. */
 export async function csvHeading(file: string, usual: string, options: ReadOptions): Promise<Heading> {
-  let head = '';
-  for await (const text of textOf(file, await detectEncoding(file, options)))
-    if ((head += text).length > 100_000) break;
+  const head = await headOf(file, await detectEncoding(file, options));
   const sep = SEP_LINE.exec(head);
   const stated = sep?.[1] ?? options.delimiter;
   const { delimiter, records, width } = (stated ? [stated] : [usual, ...DELIMITERS])

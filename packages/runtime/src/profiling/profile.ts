@@ -95,8 +95,8 @@ function filesIn(place: string, skipped: string[]): string[] {
   return entries.filter(isData);
 }
 
-async function profileDatabase(engine: Engine, isPostgres: boolean, wishes: readonly string[]): Promise<Profiles> {
-  const tables = await listTables(engine, isPostgres, wishes);
+async function profileDatabase(engine: Engine, wishes: readonly string[]): Promise<Profiles> {
+  const tables = await listTables(engine, wishes);
   const views = wishes.length > 0 ? [] : tables.filter(({ isView }) => isView);
   return perform(
     engine,
@@ -138,7 +138,7 @@ export async function profile(
         skipped,
       );
     }
-    return await profileDatabase(engine, engine instanceof Postgres, tables);
+    return await profileDatabase(engine, tables);
   } finally {
     await engine.close();
   }

@@ -1,16 +1,17 @@
-import { BOOL, DATE, decimal, FLOAT, INT, MAX_PRECISION, quote, STRING, TIMESTAMP, type Type } from '@pdl/core';
+import { BOOL, DATE, FLOAT, INT, MAX_PRECISION, STRING, TIMESTAMP, decimal, quote, type Type } from '@pdl/core';
 import type { Engine, StoredColumn } from '../engines/engine.js';
+import { SMALL_INT, TEXT_LIKE } from '../fit.js';
 import { withoutTwins, type Found } from './subject.js';
 
 /** As DuckDB and PostgreSQL spell them. Each is one that a source can be read from. */
 const TYPES: readonly (readonly [RegExp, Type])[] = [
-  [/^(u?(tinyint|smallint|integer)|bigint)$/i, INT],
+  [SMALL_INT, INT],
   [/^(ubigint|u?hugeint)$/i, decimal(MAX_PRECISION, 0)],
   [/^(real|float|double( precision)?)$/i, FLOAT],
   [/^boolean$/i, BOOL],
   [/^date$/i, DATE],
   [/^timestamp(?!.*\]$)/i, TIMESTAMP],
-  [/^(text|varchar|character|uuid|enum|citext|name)\b(?!.*\]$)/i, STRING],
+  [TEXT_LIKE, STRING],
 ];
 
 /** The type that holds a column's values unchanged. Where its own type does not settle that, the values do. */
