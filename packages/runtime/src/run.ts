@@ -1,4 +1,5 @@
 import {
+  collectionsOf,
   quote,
   targetsRead,
   targetsWritten,
@@ -12,7 +13,7 @@ import { writeStatements, type Statement } from '@pdl/emit';
 import { at } from './errors.js';
 import { Export } from './export.js';
 import type { RunOptions, RunResult, TargetResult } from './job.js';
-import { collectionsOf, runScope } from './scope.js';
+import { runScope } from './scope.js';
 import { inSession, type Session } from './session.js';
 
 type Tally = { -readonly [K in keyof TargetResult]: TargetResult[K] };

@@ -1,13 +1,12 @@
 import {
   checksOf,
   collectionsBehind,
-  collectionsRead,
+  collectionsOf,
   collectionsUsed,
   flowsOfPipeline,
   inRunOrder,
   nodesBehind,
   quote,
-  subjectsOf,
   targetsWritten,
   unique,
   type Check,
@@ -26,10 +25,6 @@ export interface Scope {
   readonly collections: readonly Collection[];
   /** Imported sources that nothing uses: verified if they have data. */
   readonly optional: ReadonlySet<Collection>;
-}
-
-export function collectionsOf(check: Check): Collection[] {
-  return unique(collectionsRead(subjectsOf(check)));
 }
 
 function wholeDesign(design: Design): Scope {

@@ -1,4 +1,4 @@
-import { TIMESTAMP, targetsWritten, type Check, type Collection, type Design } from '@pdl/core';
+import { TIMESTAMP, collectionsOf, targetsWritten, type Check, type Collection, type Design } from '@pdl/core';
 import { DIALECTS, tableName, violationQuery, writeStatements, type Dialect, type SqlContext } from '@pdl/emit';
 import fs from 'node:fs';
 import { parseAddress, type Address } from './engines/address.js';
@@ -9,7 +9,7 @@ import { JobError, at } from './errors.js';
 import { DataError } from './files/index.js';
 import type { CheckResult, Progress, Verification, VerifyOptions } from './job.js';
 import { bindParams, paramKey, parseValue, type ParamValue } from './params.js';
-import { collectionsOf, type Scope } from './scope.js';
+import { type Scope } from './scope.js';
 import { locateFiles, missingData } from './sources.js';
 import { Tables, pathOf } from './tables.js';
 

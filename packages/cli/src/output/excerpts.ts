@@ -17,7 +17,7 @@ const shown = (text: string): string => printable(text).replaceAll('\t', '    ')
 export const widthOf = (text: string): number =>
   Array.from(shown(text).replace(/\p{M}/gu, '').replace(WIDE, '  ')).length;
 
-export function locationOf({ file, start }: Span): string {
+function locationOf({ file, start }: Span): string {
   const { line, column } = positionAt(file, start);
   return `${printable(displayPath(file.path))}:${line}:${column}`;
 }

@@ -1,9 +1,9 @@
 import { nodesIn, statedAt } from '../claims/claim.js';
 import { unique } from '../names.js';
 import type { SourceFile } from '../source.js';
-import type { Collection, Param, Pipeline, PlanNode } from './plan.js';
 import { subjectsOf, type Obligation } from './obligation.js';
-import { inputsOf, nodesOf } from './walk.js';
+import type { Collection, Param, Pipeline, PlanNode } from './plan.js';
+import { collectionsRead, inputsOf, nodesOf } from './walk.js';
 
 /** What one file declares and imports, checked. A flow or pipeline with an error is absent. */
 export interface Design {
@@ -37,6 +37,11 @@ export function nodesBehind(roots: readonly PlanNode[], skip?: (node: PlanNode) 
 /** The stored collections that flows and their claims read. */
 export function collectionsBehind(roots: readonly PlanNode[]): Collection[] {
   return nodesBehind(roots).flatMap(({ operation }) => (operation.kind === 'read' ? [operation.collection] : []));
+}
+
+/** The stored collections that an obligation's query reads. */
+export function collectionsOf(obligation: Obligation): Collection[] {
+  return unique(collectionsRead(subjectsOf(obligation)));
 }
 
 /** The collections that the design declares, reads or writes, and those that they refer to. */

@@ -1,17 +1,35 @@
 import { condition, fieldExpr, type Expr } from '../expr/expr.js';
 import { entityKey } from '../theory/denotation.js';
-import { fieldOf, payloadOf, storedFields, type Relation } from '../theory/relation.js';
+import { fieldOf, payloadOf, storedFields, type Field, type Relation } from '../theory/relation.js';
 import { combined, converted, copies, derived, plainRelation, projected } from './derive.js';
 import type { Apply, Output, PlanNode, Write } from './plan.js';
 
-/** What a target holds after a write, as a plan over the flow and the target's earlier state. */
-export function resultOf({ apply, flow, target, span }: Write): PlanNode {
+/** The target's fields that the flow gives: all but the `until` and `current` that `commit-upsert` sets. */
+export function givenFields({ apply, target }: Write): Field[] {
   const { relation } = target.node;
   const { until, current } = relation.denotation;
-  const given = storedFields(relation).filter(
-    ({ name }) => apply !== 'commit-upsert' || (name !== until && name !== current),
-  );
-  const outputs = given.map(({ name, type }) => ({
+  return storedFields(relation).filter(({ name }) => apply !== 'commit-upsert' || (name !== until && name !== current));
+}
+
+/** The stored versions of the entities that the batch has (`semi`) or lacks (`anti`). */
+export function storedOf(input: PlanNode, right: PlanNode, mode: 'semi' | 'anti'): PlanNode {
+  const pairs = entityKey(input.relation.denotation).map((name) => ({ left: name, right: name }));
+  const operation = { kind: 'join', input, right, mode, pairs, added: [] } as const;
+  return derived(mode === 'semi' ? 'touched' : 'untouched', input.span, operation, input.relation);
+}
+
+/** The stored versions of the batch's entities, with the batch's fields. */
+export function touchedBy(stored: PlanNode, batch: PlanNode): PlanNode {
+  const touched = storedOf(stored, batch, 'semi');
+  const names = storedFields(batch.relation).map(({ name }) => name);
+  return projected('stored', touched, copies(touched, names));
+}
+
+/** What a target holds after a write, as a plan over the flow and the target's earlier state. */
+export function resultOf(write: Write): PlanNode {
+  const { apply, flow, target, span } = write;
+  const { relation } = target.node;
+  const outputs = givenFields(write).map(({ name, type }) => ({
     name,
     expr: converted(fieldExpr(fieldOf(flow.relation, name), span), type),
   }));
@@ -24,23 +42,8 @@ export function resultOf({ apply, flow, target, span }: Write): PlanNode {
   else if (apply === 'commit-append')
     rows = combined('union', before, withoutRepeats(combined('union', before, incoming), relation));
   else if (apply === 'commit-upsert') {
-    const pairs = entityKey(relation.denotation).map((name) => ({ left: name, right: name }));
-    const stored = (mode: 'semi' | 'anti'): PlanNode =>
-      derived(`${mode}-join`, span, { kind: 'join', input: before, right: incoming, mode, pairs, added: [] }, relation);
-    const touched = stored('semi');
-    const merged = combined(
-      'union',
-      incoming,
-      projected(
-        'stored',
-        touched,
-        copies(
-          touched,
-          given.map(({ name }) => name),
-        ),
-      ),
-    );
-    rows = combined('union', withEnds(withoutRepeats(merged, relation), relation), stored('anti'));
+    const merged = combined('union', incoming, touchedBy(before, incoming));
+    rows = combined('union', withEnds(withoutRepeats(merged, relation), relation), storedOf(before, incoming, 'anti'));
   }
   return derived(
     'output',

@@ -15,7 +15,7 @@ export const key = (step: Step, fields: readonly string[]): string => `Key w ${s
 export const determines = (step: Step, from: readonly string[], to: readonly string[]): string =>
   `Determines w ${step.name} ${names(from)} ${names(to)}`;
 
-export const satisfies = (step: Step, { text }: Term): string => `Satisfies w ${step.name} ${text}`;
+const satisfies = (step: Step, { text }: Term): string => `Satisfies w ${step.name} ${text}`;
 
 export const within = (step: Step, { field, text }: Limit): string => `Within w ${step.name} ${string(field)} ${text}`;
 

@@ -1,8 +1,19 @@
-import { checksOf, collectionsUsed, copies, fieldExpr, fieldOf, foldName, formatType, lineOf } from '@pdl/core';
-import { projected, quote, spellSet, statusOf, storedFields, unique } from '@pdl/core';
+import {
+  checksOf,
+  collectionsUsed,
+  copies,
+  fieldExpr,
+  fieldOf,
+  foldName,
+  formatType,
+  givenFields,
+  lineOf,
+} from '@pdl/core';
+import { projected, quote, spellSet, statusOf, unique } from '@pdl/core';
 import type { Check, Design, Obligation, PlanNode, Span, Type, Write } from '@pdl/core';
+import { isSameType } from '../sql/convert.js';
 import { SqlError } from '../sql/dialect.js';
-import { isLossy, isSameType } from '../sql/convert.js';
+import { isKeyless, roundsKey } from '../sql/writes.js';
 import type { BuildOptions } from './files.js';
 
 // What the back ends that write a program, and not a script, have in common.
@@ -50,34 +61,24 @@ export function paramOf(design: Design, name: string, type: Type): { nullable: b
 }
 
 /** The flow in the target's columns and types, less the `until` and `current` that `commit-upsert` sets. */
-export function batchOf({ apply, flow, target, span }: Write): PlanNode {
-  const { relation } = target.node;
-  const { until, current } = relation.denotation;
-  const external = relation.fields.find(({ role }) => role === 'external');
-  if (external && apply !== 'replace') {
-    throw new SqlError(
-      `${quote(apply)} matches rows by grain, but ${quote(target.name)} does not store its external field ${quote(external.name)}; store it, or write with \`replace\``,
-    );
-  }
-  const fields = storedFields(relation).filter(
-    ({ name }) => apply !== 'commit-upsert' || (name !== until && name !== current),
-  );
+export function batchOf(write: Write): PlanNode {
+  const { flow, target, span } = write;
+  const keyless = isKeyless(write);
+  const fields = givenFields(write);
   if (fields.length === 0) throw new SqlError(`${quote(target.name)} has no stored field, so it cannot be a table`);
   const outputs = fields.map(({ name, type }) => {
     const given = fieldExpr(fieldOf(flow.relation, name), span);
     if (isSameType(given.type, type)) return copies(flow, [name])[0]!;
     return { name, expr: { kind: 'cast' as const, type, nullable: given.nullable, args: [given], span } };
   });
-  return projected('batch', flow, outputs, external ? [] : undefined);
+  return projected('batch', flow, outputs, keyless ? [] : undefined);
 }
 
-/** Rounding to the target's types can make two keys one, and an apply would then keep either row in silence. */
+/** Here the guard on a rounded key is a check like any other. */
 function roundedKey(write: Write): Obligation | undefined {
-  const { flow, target, span } = write;
-  const { relation } = target.node;
-  const { grain } = relation.denotation;
-  if (relation.fields.some(({ role }) => role === 'external')) return undefined;
-  if (!grain.some((name) => isLossy(fieldOf(flow.relation, name).type, fieldOf(relation, name).type))) return undefined;
+  const { target, span } = write;
+  const { grain } = target.node.relation.denotation;
+  if (isKeyless(write) || !roundsKey(write)) return undefined;
   const claim = `${spellSet(grain)} is still a key once it is rounded to the types of ${quote(target.name)}`;
   return { test: { kind: 'unique', fields: grain }, subject: batchOf(write), layer: 'data', claim, span };
 }

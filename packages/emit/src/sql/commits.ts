@@ -9,7 +9,7 @@ import { temporary, type Statement, type Target } from './target.js';
 import { anyOf, select } from './text.js';
 
 /** `until` and `current`, which `commit-upsert` sets itself. */
-export function markersOf({ relation }: Target): string[] {
+function markersOf({ relation }: Target): string[] {
   return [relation.denotation.until, relation.denotation.current].filter((name) => name !== undefined);
 }
 

@@ -1,4 +1,4 @@
-import { fieldOf, type Relation, type SortKey, type Type } from '@pdl/core';
+import { fieldOf, storedFields, unique, type Relation, type SortKey, type Type } from '@pdl/core';
 import type { Dialect } from './dialect.js';
 import { columnsOf } from './names.js';
 import { atom } from './text.js';
@@ -27,6 +27,14 @@ export function sortTerms(
 /** `ORDER BY`, or nothing for no keys. */
 export function orderBy(relation: Relation, keys: readonly SortKey[], dialect: Dialect): string {
   return keys.length > 0 ? `ORDER BY ${sortTerms(relation, keys, dialect).join(', ')}` : '';
+}
+
+/** The fields that order a list from `collect(*)`. Where part of the grain has no column, the others settle it. */
+export function collectOrder(relation: Relation): readonly string[] {
+  const sortable = storedFields(relation).flatMap(({ name, type }) => (type.kind === 'list' ? [] : name));
+  const { grain } = relation.denotation;
+  const stored = grain.filter((name) => sortable.includes(name));
+  return stored.length === grain.length ? grain : unique([...stored, ...sortable]);
 }
 
 export function ascending(fields: readonly string[]): SortKey[] {

@@ -19,7 +19,7 @@ export const hasVerifiedEnds = analysis<boolean>(({ operation, relation }, of) =
   return KEEPS_VERSIONS.includes(operation.kind) && of(operation.input);
 });
 
-export function compareField(relation: Relation, name: string, operator: Comparison, moment: Expr): Expr {
+function compareField(relation: Relation, name: string, operator: Comparison, moment: Expr): Expr {
   return condition(operator, [fieldExpr(fieldOf(relation, name), moment.span), moment], moment.span);
 }
 

@@ -1,8 +1,8 @@
-import { FLOAT, isWild, storedFields, unique } from '@pdl/core';
+import { FLOAT, isWild, storedFields } from '@pdl/core';
 import type { AggregateExpr, AggregateFunction, Expr, ListType, WindowExpr } from '@pdl/core';
 import { cast } from './convert.js';
 import type { Expressions } from './expressions.js';
-import { ascending, extreme, over, overInOrder, sortTerms } from './order.js';
+import { ascending, collectOrder, extreme, over, overInOrder, sortTerms } from './order.js';
 
 /** A quoted string has no type of its own in PostgreSQL, and a function that takes any type needs one. */
 function typed(expr: Expr, sql: Expressions, type = expr.type): string {
@@ -30,11 +30,7 @@ function total(name: Exclude<AggregateFunction, 'collect'>, expr: Expr, sql: Exp
 
 function collect(type: ListType, { dialect, scope: { relation } }: Expressions): string {
   const fields = storedFields(relation);
-  const sortable = fields.filter(({ type }) => type.kind !== 'list').map(({ name }) => name);
-  const { grain } = relation.denotation;
-  const stored = grain.filter((name) => sortable.includes(name));
-  // Where part of the grain has no column, the other fields settle the order.
-  const order = ascending(stored.length === grain.length ? grain : unique([...stored, ...sortable]));
+  const order = ascending(collectOrder(relation));
   const values = fields.map(({ name }) => ({ name, sql: dialect.quoteName(name) }));
   const hasNullsLast = !dialect.lacks.includes('nulls-last') && !dialect.lacks.includes('ordered-aggregates');
   return dialect.collect(values, sortTerms(relation, order, dialect, hasNullsLast), type);

@@ -1,5 +1,5 @@
-import { fieldOf, quote, readsTarget, spellSet, storedFields, type Write } from '@pdl/core';
-import { commitAppend, commitUpsert, markersOf } from './commits.js';
+import { fieldOf, givenFields, quote, readsTarget, spellSet, type Write } from '@pdl/core';
+import { commitAppend, commitUpsert } from './commits.js';
 import { convert, isLossy } from './convert.js';
 import { SqlError, type SqlContext } from './dialect.js';
 import { failOver } from './failure.js';
@@ -20,23 +20,38 @@ export interface WritePlan {
 
 const uncounted = (statements: readonly string[]): Statement[] => statements.map((sql) => ({ sql }));
 
+/** Whether the target does not store all its grain. It throws `SqlError` if the apply needs that. */
+export function isKeyless({ apply, target }: Write): boolean {
+  const external = target.node.relation.fields.find(({ role }) => role === 'external');
+  if (!external || apply === 'replace') return external !== undefined;
+  throw new SqlError(
+    `${quote(apply)} matches rows by grain, but ${quote(target.name)} does not store its external field ${quote(external.name)}; store it, or write with \`replace\``,
+  );
+}
+
+/** Rounding to the target's types can make two keys one, and an apply would then keep either row in silence. */
+export function roundsKey({ flow, target }: Write): boolean {
+  const { relation } = target.node;
+  return relation.denotation.grain.some((name) =>
+    isLossy(fieldOf(flow.relation, name).type, fieldOf(relation, name).type),
+  );
+}
+
 /** The flow's rows in the target's columns and types. */
-function converted({ flow, apply }: Write, target: Target, query: Query): string {
-  const { dialect } = target;
-  const setByApply = apply === 'commit-upsert' ? markersOf(target) : [];
-  const columns = storedFields(target.relation)
-    .filter(({ name }) => !setByApply.includes(name))
-    .map(({ name, type }) => {
-      const value = convert(dialect.quoteName(name), fieldOf(flow.relation, name).type, type, dialect);
-      return aliased(value, name, dialect);
-    });
+function converted(write: Write, query: Query): string {
+  const { flow } = write;
+  const { dialect } = query;
+  const columns = givenFields(write).map(({ name, type }) => {
+    const value = convert(dialect.quoteName(name), fieldOf(flow.relation, name).type, type, dialect);
+    return aliased(value, name, dialect);
+  });
   return select({ columns, ...query.source(flow) });
 }
 
-/** Rounding to the target's types can make two keys one, and an update would then keep either row in silence. */
-function keyGuard({ flow, target: { name } }: Write, { relation, dialect }: Target, batch: string): string[] {
+/** Fails if two rows of the batch have one key. */
+function keyGuard({ target: { name } }: Write, { relation, dialect }: Target, batch: string): string[] {
   const { grain } = relation.denotation;
-  if (!grain.some((field) => isLossy(fieldOf(flow.relation, field).type, fieldOf(relation, field).type))) return [];
+
   const message = `rows that have one ${spellSet(grain)} once it is rounded to the types of ${quote(name)}: `;
   return [failOver(1, message, { from: batch, groupBy: columnsOf(relation, grain, dialect) }, dialect)];
 }
@@ -80,16 +95,11 @@ export function writeStatements(write: Write, context: SqlContext, scratch: stri
   const { dialect } = context;
   const { apply, flow } = write;
   const target = new Target(write.target, context);
-  const external = target.relation.fields.find(({ role }) => role === 'external');
-  if (external && apply !== 'replace') {
-    throw new SqlError(
-      `${quote(apply)} matches rows by grain, but ${quote(write.target.name)} does not store its external field ${quote(external.name)}; store it, or write with \`replace\``,
-    );
-  }
+  const keyless = isKeyless(write);
   const [batch, work] = [dialect.quoteName(`${scratch}_rows`), dialect.quoteName(`${scratch}_work`)];
-  const guard = external ? [] : keyGuard(write, target, batch);
+  const guard = keyless || !roundsKey(write) ? [] : keyGuard(write, target, batch);
   const query = new Query(context, [flow], [target.table]);
-  const rows = converted(write, target, query);
+  const rows = converted(write, query);
   if (apply === 'append' && guard.length === 0 && !readsTarget(flow)) {
     // One statement reads the rows, and no write can change them, so a copy would only cost time.
     return {
@@ -105,7 +115,7 @@ export function writeStatements(write: Write, context: SqlContext, scratch: stri
     made.push(dialect.quoteName(`${scratch}_guard`));
     stage.push(...temporary(made[1]!, guard[0]!, dialect));
   } else stage.push(...uncounted(guard));
-  const statements = external
+  const statements = keyless
     ? replaceKeyless(target, batch, work)
     : applyStatements(write, target, batch, work, new Query(context, [], [target.table, batch], [target.relation]));
   if (statements.some(({ prepares }) => prepares)) made.push(work);

@@ -1,6 +1,6 @@
 import { quote } from '@pdl/core';
 import { findNamed, type Column } from '../declarations/model.js';
-import { attempt, excerptOf, Cursor, Unreadable } from '../sql/cursor.js';
+import { Cursor, Unreadable, attempt, excerptOf } from '../sql/cursor.js';
 import { columnOf, constraintsNamed, constraintsOf, dropConstraints, type Catalog, type Draft } from './catalog.js';
 import { addMembers, readDoc, readOptions, readType } from './columns.js';
 import { notEnforced, type Site } from './constraints.js';
@@ -20,7 +20,7 @@ export function renameTable(table: Draft, path: readonly string[]): void {
 }
 
 /** If the name is unknown, it may be the engine's own for any constraint that the script left unnamed. */
-export function dropNamed(table: Draft, name: string): void {
+function dropNamed(table: Draft, name: string): void {
   const dropped = constraintsNamed(table, name);
   dropConstraints(table, (constraint) => dropped.includes(constraint));
   if (dropped.length > 0) return;

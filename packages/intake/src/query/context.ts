@@ -39,7 +39,7 @@ export type QuerySight = { readonly span: Span } & (
 );
 
 /** Whether a name in SQL is that name. Only PostgreSQL and Snowflake mind the case, and only in quotes. */
-export function isNamed({ name, quoted }: Identifier, wanted: string, dialect: QueryDialect): boolean {
+function isNamed({ name, quoted }: Identifier, wanted: string, dialect: QueryDialect): boolean {
   if (!quoted || (dialect !== 'postgres' && dialect !== 'snowflake')) return foldName(name) === foldName(wanted);
   return name === wanted || name === (dialect === 'postgres' ? wanted.toLowerCase() : wanted.toUpperCase());
 }

@@ -136,7 +136,7 @@ function isOneRow({ limit, top, fetch }: Select): boolean {
   return !clause.this || as<{ value: string }>(clause.this, 'literal')?.value === '1';
 }
 
-export function tableOfFrame(frame: Frame, outputs: readonly Output[]): Table {
+function tableOfFrame(frame: Frame, outputs: readonly Output[]): Table {
   const fields = frame.materialize(outputs.map(({ name, value }) => [name, value]));
   const { node, rankings } = frame;
   const values = outputs.map(({ value }) => value);

@@ -144,7 +144,7 @@ export function keyColumns({ node: { relation }, columns }: Table): Column[] | u
 }
 
 /** A field's name without the table that it came through. */
-export function bareName(field: string): string {
+function bareName(field: string): string {
   return field.replace(/^.*\./, '').toLowerCase();
 }
 

@@ -1,4 +1,14 @@
-import { collectionsRead, components, listed, nodesOf, quote, subjectsOf, targetsRead, unique } from '@pdl/core';
+import {
+  collectionsOf,
+  collectionsRead,
+  components,
+  listed,
+  nodesOf,
+  quote,
+  subjectsOf,
+  targetsRead,
+  unique,
+} from '@pdl/core';
 import type { Check, Collection, Design, Pipeline, Write } from '@pdl/core';
 import { SqlError } from '../../sql/dialect.js';
 import { checksBuilt } from '../project.js';
@@ -19,8 +29,6 @@ export interface Graph {
   readonly tests: readonly Check[];
   readonly assumed: readonly Check[];
 }
-
-export const collectionsOf = (check: Check): Collection[] => unique(collectionsRead(subjectsOf(check)));
 
 const namesOf = (items: readonly { name: string }[]): string => listed(items.map(({ name }) => quote(name)));
 

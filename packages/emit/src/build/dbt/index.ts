@@ -1,10 +1,10 @@
-import { collectionsUsed, flowsOf, foldName, nodesBehind, unique, type Collection } from '@pdl/core';
+import { collectionsOf, collectionsUsed, flowsOf, foldName, nodesBehind, unique, type Collection } from '@pdl/core';
 import type { Dialect } from '../../sql/dialect.js';
 import { DIALECTS } from '../../sql/dialects/index.js';
 import { comment } from '../../sql/text.js';
 import type { Builder, GeneratedFile } from '../files.js';
 import { Identifiers, stemOf } from '../project.js';
-import { collectionsOf, graphOf, type Graph } from './graph.js';
+import { graphOf, type Graph } from './graph.js';
 import { verbatim } from './jinja.js';
 import { Vars, paramMacro } from './params.js';
 import { modelsYaml, sourcesYaml, type SourceGroup } from './properties.js';

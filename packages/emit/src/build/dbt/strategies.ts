@@ -1,6 +1,6 @@
-import { combined, entityKey, type PlanNode, type Write } from '@pdl/core';
+import { combined, entityKey, storedOf, type PlanNode, type Write } from '@pdl/core';
 import { batchOf } from '../project.js';
-import { committed, storedOf } from './commits.js';
+import { committed } from './commits.js';
 import type { Warehouse } from './warehouses.js';
 
 /** How dbt carries out an apply. */

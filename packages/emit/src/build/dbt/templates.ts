@@ -1,4 +1,12 @@
-import { collectionsRead, quote, storedFields, type Check, type Collection, type PlanNode } from '@pdl/core';
+import {
+  collectionsOf,
+  collectionsRead,
+  quote,
+  storedFields,
+  type Check,
+  type Collection,
+  type PlanNode,
+} from '@pdl/core';
 import { cast } from '../../sql/convert.js';
 import { SqlError, type Dialect, type SqlContext } from '../../sql/dialect.js';
 import { aliased, checkColumns } from '../../sql/names.js';
@@ -7,7 +15,7 @@ import { clause, comment, parenthesize, select } from '../../sql/text.js';
 import { violationQuery } from '../../sql/violations.js';
 import type { BuildOptions } from '../files.js';
 import { placeOf } from '../project.js';
-import { collectionsOf, type Model } from './graph.js';
+import { type Model } from './graph.js';
 import { jinjaString, template, type Splice } from './jinja.js';
 import type { Vars } from './params.js';
 import { strategyOf, type Strategy } from './strategies.js';

@@ -13,7 +13,7 @@ export function literal(value: string | boolean | null, type: Type): string {
 }
 
 /** Whether Spark has one type for both. */
-export const isAlike = (a: Type, b: Type): boolean => kind(a) === kind(b);
+const isAlike = (a: Type, b: Type): boolean => kind(a) === kind(b);
 
 function convertList(code: string, from: ListType, to: ListType): string {
   const fields = to.columns.map(({ name, type }) => {

@@ -1,16 +1,6 @@
-import {
-  FLOAT,
-  INT,
-  MAX_PRECISION,
-  STRING,
-  TIMESTAMP,
-  decimal,
-  digitsOf,
-  isWild,
-  storedFields,
-  unique,
-} from '@pdl/core';
+import { FLOAT, INT, MAX_PRECISION, STRING, TIMESTAMP, decimal, digitsOf, isWild, storedFields } from '@pdl/core';
 import type { AggregateExpr, AggregateFunction, Expr, Relation, ScalarFunction, SortKey, WindowExpr } from '@pdl/core';
+import { collectOrder } from '../../sql/order.js';
 import { cast, literal } from './convert.js';
 import type { Expressions } from './expressions.js';
 import { call, infix, method, stored, str, strings } from './python.js';
@@ -104,11 +94,7 @@ function total(name: Exclude<AggregateFunction, 'collect'>, expr: Expr, code: Ex
 
 function collect(relation: Relation): string {
   const fields = storedFields(relation);
-  const sortable = fields.filter(({ type }) => type.kind !== 'list').map(({ name }) => name);
-  const { grain } = relation.denotation;
-  const known = grain.filter((name) => sortable.includes(name));
-  // Where part of the grain has no column, the other fields settle the order.
-  const order = known.length === grain.length ? grain : unique([...known, ...sortable]);
+  const order = collectOrder(relation);
   return call('pdl.collect', strings(fields.map(({ name }) => name)), `order=${strings(order)}`);
 }
 

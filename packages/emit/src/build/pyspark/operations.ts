@@ -1,5 +1,6 @@
 import { BOOL, entityKey, fieldOf, freeName, isWild, storedFields } from '@pdl/core';
 import type { Carried, JoinOperation, Operation, Output, PlanNode, Relation, Type } from '@pdl/core';
+import { storedNames } from '../../sql/names.js';
 import type { Body } from './body.js';
 import { agreeing, convert, matching } from './convert.js';
 import type { Expressions, Scope } from './expressions.js';
@@ -8,7 +9,6 @@ import { allOf, call, column, dict, keywords, method, optional, stored, str, str
 
 type Of<Kind extends Operation['kind']> = Extract<Operation, { kind: Kind }>;
 
-const namesOf = (relation: Relation): string[] => storedFields(relation).map(({ name }) => name);
 const carried = (added: readonly Carried[]): string => dict(added.map(({ from, to }) => [to, str(from)]));
 
 /** The rows of a node, with the highest values of `captured` that an operation's expressions turn out to read. */
@@ -90,7 +90,7 @@ function conformed(rows: string, from: Relation, to: Relation): string {
   );
   const isSame =
     columns.join() ===
-    namesOf(from)
+    storedNames(from)
       .map((name) => column(name))
       .join();
   return isSame ? rows : method(rows, 'select', ...columns);
@@ -123,7 +123,7 @@ function project(input: PlanNode, outputs: readonly Output[], body: Body): strin
   const rows = new Input(body, input);
   const values = outputs.map(({ name, expr }) => [name, rows.code.value(expr)] as const);
   const computed = values.filter(([name, code]) => code !== column(name));
-  const keepsAll = namesOf(input.relation).every((name, index) => outputs[index]?.name === name);
+  const keepsAll = storedNames(input.relation).every((name, index) => outputs[index]?.name === name);
   return rows.apply((from) => {
     if (!keepsAll) return method(from, 'select', ...values.map(([name, code]) => named(code, name)));
     return computed.length > 0 ? method(from, 'withColumns', dict(computed)) : from;

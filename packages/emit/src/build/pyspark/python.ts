@@ -34,7 +34,7 @@ function bracketed(open: string, items: readonly string[], close: string): strin
 }
 
 export const call = (name: string, ...args: readonly string[]): string => name + bracketed('(', args, ')');
-export const list = (items: readonly string[]): string => bracketed('[', items, ']');
+const list = (items: readonly string[]): string => bracketed('[', items, ']');
 export const strings = (items: readonly string[]): string => list(items.map(str));
 
 export function dict(entries: readonly (readonly [string, string])[]): string {
