@@ -62,7 +62,7 @@ test('the reference page is what the contracts say', async () => {
   });
   const functions = [...FUNCTIONS.values()].map(({ signature, doc }) => [code(signature), doc]);
   const page = paragraphs(
-    '<!-- Made from the contracts in packages/core, by test/docs.test.ts. -->',
+    '<!-- Made from the contracts in packages/core, by test/docs/reference.test.ts. -->',
     '# Operations',
     'The [language](language.md) page has the rules that the steps share. The examples use the model in [shop.pdl](shop.pdl).',
     ...families,
