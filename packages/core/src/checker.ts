@@ -1,3 +1,4 @@
+import { allot, spend } from './budget.js';
 import type { Code } from './diagnostics/catalog.js';
 import type { Diagnostic, Finding, Fix } from './diagnostics/diagnostic.js';
 import { didYouMean } from './diagnostics/suggest.js';
@@ -25,6 +26,7 @@ export interface Host {
 const RELIABLE_WHEN_TAINTED: ReadonlySet<Code> = new Set(['unknown-field', 'unknown-name', 'syntax']);
 
 const FIELDS_TO_LIST = 12;
+const NEW_FIELD_BYTES = 400;
 
 /** Reports for one step or clause, and keeps the rule that nothing downstream repeats a mistake. */
 export class Checker {
@@ -70,6 +72,7 @@ export class Checker {
       this.tainted = this.#silent = true;
       return undefined;
     }
+    spend(relation.fields.length);
     const names = relation.fields.map((field) => field.name);
     const shown = names.length > FIELDS_TO_LIST ? [...names.slice(0, FIELDS_TO_LIST), 'more'] : names;
     return this.fail('unknown-field', {
@@ -102,7 +105,13 @@ export class Checker {
 
   /** Whether the new names differ from the fields and from each other. The first that does not is reported. */
   namesAreFree(existing: readonly Field[], added: readonly Name[], help: string, fixes?: () => Fix[]): boolean {
-    const taken = new Map<string, Name>(existing.map(({ name, span }) => [foldName(name), { text: name, span }]));
+    for (const { text } of added) allot(NEW_FIELD_BYTES + 2 * text.length);
+    const wanted = new Set(added.map(({ text }) => foldName(text)));
+    const taken = new Map<string, Name>();
+    for (const { name, span } of existing) {
+      spend(1 + name.length / 16);
+      if (wanted.has(foldName(name))) taken.set(foldName(name), { text: name, span });
+    }
     for (const name of added) {
       const other = taken.get(foldName(name.text));
       taken.set(foldName(name.text), name);

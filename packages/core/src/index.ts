@@ -1,3 +1,4 @@
+export * from './budget.js';
 export * from './checker.js';
 export * from './claims/claim.js';
 export * from './claims/obligations.js';
@@ -16,6 +17,7 @@ export * from './expr/expr.js';
 export * from './expr/functions.js';
 export * from './expr/syntax.js';
 export * from './expr/temporal.js';
+export * from './limits.js';
 export * from './names.js';
 export * from './operations/applies.js';
 export * from './operations/bounds.js';

@@ -31,7 +31,19 @@ export function foldName(name: string): string {
 }
 
 export function sameSet<T>(a: readonly T[], b: readonly T[]): boolean {
-  return a.every((item) => b.includes(item)) && b.every((item) => a.includes(item));
+  const [ours, theirs] = [new Set(a), new Set(b)];
+  return ours.size === theirs.size && a.every((item) => theirs.has(item));
+}
+
+/** The first item whose key an earlier one has, and that one. */
+export function firstRepeat<T>(items: readonly T[], keyOf: (item: T) => unknown): { first: T; again: T } | undefined {
+  const seen = new Map<unknown, T>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (seen.has(key)) return { first: seen.get(key)!, again: item };
+    seen.set(key, item);
+  }
+  return undefined;
 }
 
 export function unique<T>(items: Iterable<T>): T[] {

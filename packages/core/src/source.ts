@@ -23,13 +23,16 @@ export interface Position {
   readonly column: number;
 }
 
-const lineStartsByFile = new WeakMap<SourceFile, number[]>();
+const lineStartsByFile = new WeakMap<SourceFile, Uint32Array>();
 
-export function lineStarts(file: SourceFile): readonly number[] {
+export function lineStarts(file: SourceFile): ArrayLike<number> {
   let starts = lineStartsByFile.get(file);
   if (!starts) {
-    starts = [0];
-    for (const end of file.text.matchAll(/\r\n?|\n/g)) starts.push(end.index + end[0].length);
+    const lineEnd = /\r\n?|\n/g;
+    let lines = 1;
+    while (lineEnd.test(file.text)) lines++;
+    starts = new Uint32Array(lines);
+    for (let line = 1; lineEnd.test(file.text); line++) starts[line] = lineEnd.lastIndex;
     lineStartsByFile.set(file, starts);
   }
   return starts;
@@ -54,7 +57,8 @@ export function offsetAt(file: SourceFile, { line, column }: Position): number {
 
 export function lineText(file: SourceFile, line: number): string {
   const starts = lineStarts(file);
-  return file.text.slice(starts[line - 1] ?? file.text.length, starts[line]).replace(/[\r\n]+$/, '');
+  const text = file.text.slice(starts[line - 1] ?? file.text.length, starts[line]);
+  return text.slice(0, text.length - (text.endsWith('\r\n') ? 2 : starts[line] === undefined ? 0 : 1));
 }
 
 export function lineOf(span: Span): number {
@@ -67,8 +71,9 @@ export function textOf(span: Span): string {
 
 /** The span's text on one line, cut short, to quote in a message. */
 export function excerpt(span: Span, limit = 48): string {
-  const [first = '', ...rest] = textOf(span).split(/\s*[\r\n]\s*/);
-  return rest.length === 0 && first.length <= limit ? first : `${first.slice(0, limit - 1).trimEnd()}…`;
+  const start = textOf(span).slice(0, limit + 1);
+  const [first = ''] = start.split(/[\r\n]/, 1);
+  return first === start && first.length <= limit ? first : `${first.slice(0, limit - 1).trimEnd()}…`;
 }
 
 export function startOf(span: Span): Span {

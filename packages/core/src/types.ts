@@ -1,4 +1,5 @@
-import { spell } from './names.js';
+import { spend } from './budget.js';
+import { sameSet, spell } from './names.js';
 import type { Denotation } from './theory/denotation.js';
 
 /** What a table, a file or a list's element has to store of a field. */
@@ -96,21 +97,31 @@ export function comparable(a: Type, b: Type): boolean {
 
 /** Whether two fields hold the same kind of value, so that rows can be compared on them. */
 export function alike(a: Type, b: Type): boolean {
-  return a.kind === 'list' && b.kind === 'list' ? formatLayout(a) === formatLayout(b) : comparable(a, b);
+  return a.kind === 'list' && b.kind === 'list' ? sameLayout(a, b) : comparable(a, b);
 }
 
-function formatLayout(type: Type): string {
-  if (type.kind !== 'list') return formatType(type);
-  const columns = type.columns.map((column) => [column.name, formatLayout(column.type)]);
-  return JSON.stringify([columns, [...type.denotation.grain].sort(), type.denotation.class]);
+function sameLayout(a: Type, b: Type): boolean {
+  if (a === b) return true;
+  if (a.kind !== 'list' || b.kind !== 'list') return a.kind === b.kind && formatType(a) === formatType(b);
+  spend(10 * a.columns.length);
+  return (
+    a.denotation.class === b.denotation.class &&
+    sameSet(a.denotation.grain, b.denotation.grain) &&
+    a.columns.length === b.columns.length &&
+    a.columns.every(
+      ({ name, type }, index) => name === b.columns[index]!.name && sameLayout(type, b.columns[index]!.type),
+    )
+  );
 }
 
 /** Whether a value of one type may be stored in a field of another. */
 export function fits(from: Type, to: Type): boolean {
   if (isWild(from) || to.kind === 'unknown') return true;
   if (from.kind === 'list' && to.kind === 'list') {
+    spend(10 * (from.columns.length + to.columns.length));
+    const columns = new Map(from.columns.map((column) => [column.name, column]));
     return to.columns.every((wanted) => {
-      const given = from.columns.find((column) => column.name === wanted.name);
+      const given = columns.get(wanted.name);
       return given !== undefined && fits(given.type, wanted.type) && (wanted.nullable || !given.nullable);
     });
   }

@@ -9,5 +9,6 @@ export { Unreadable, decode, encode } from './workspace/encoding.js';
 export { designsIn, filesIn, readDesignFile, readFromDisk, type Reader } from './workspace/files.js';
 export type { Module } from './workspace/module.js';
 export { asOnDisk, fileNamed } from './workspace/paths.js';
+export { madeFrom } from './workspace/output.js';
 export { graphOfModule, isSound } from './workspace/sketch.js';
 export { Workspace } from './workspace/workspace.js';

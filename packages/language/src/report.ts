@@ -1,9 +1,10 @@
-import { entityKey, formatType, keysOf, messageOf, positionAt, severityOf } from '@pdl/core';
+import { Budget, allot, entityKey, formatType, keysOf, messageOf, placed, positionAt, severityOf } from '@pdl/core';
 import type { Diagnostic, Fix, PlanNode, Span } from '@pdl/core';
 import { fixesOf } from './fixes/fan-trap/index.js';
 import type { CollectionReport, DiagnosticReport, Place, Report } from './report-types.js';
 import { namedNodes } from './workspace/design.js';
 import type { Module } from './workspace/module.js';
+import { madeFrom } from './workspace/output.js';
 
 type Naming = (path: string) => string;
 
@@ -26,6 +27,8 @@ export function reportDiagnostic(diagnostic: Diagnostic, nameOf: Naming, fixes: 
 
 function reportCollection({ name, span, relation }: PlanNode, nameOf: Naming): CollectionReport {
   const { denotation } = relation;
+  // As objects, and then as text.
+  placed(span, () => allot(relation.fields.reduce((bytes, field) => bytes + 300 + 4 * field.name.length, 1000)));
   return {
     file: nameOf(span.file.path),
     name: name!,
@@ -39,10 +42,22 @@ function reportCollection({ name, span, relation }: PlanNode, nameOf: Naming): C
 
 /** What `pdl check --format json` prints, and the API returns. */
 export function reportOn(modules: readonly Module[], nameOf: Naming): Report {
-  return {
-    diagnostics: modules.flatMap((module) =>
-      module.diagnostics.map((found) => reportDiagnostic(found, nameOf, fixesOf(module, found))),
-    ),
-    collections: modules.flatMap((module) => namedNodes(module).map((node) => reportCollection(node, nameOf))),
-  };
+  const diagnostics = modules.flatMap((module) => {
+    const search = new Budget();
+    // A fix that would take too long to find goes unmentioned.
+    const fixes = (found: Diagnostic): readonly Fix[] | undefined =>
+      search.attempt(
+        found.span,
+        () => fixesOf(module, found),
+        () => undefined,
+      ) ?? found.fixes;
+    return module.diagnostics.map((found) => reportDiagnostic(found, nameOf, fixes(found)));
+  });
+  const collections = (): CollectionReport[] =>
+    modules.flatMap((module) => namedNodes(module).map((node) => reportCollection(node, nameOf)));
+  return madeFrom(
+    modules,
+    () => ({ diagnostics, collections: collections() }),
+    (why) => ({ diagnostics: [...diagnostics, reportDiagnostic(why, nameOf)], collections: [] }),
+  );
 }

@@ -1,4 +1,4 @@
-import type { Span } from '@pdl/core';
+import { TooLarge, type Span } from '@pdl/core';
 import { SqlError } from '@pdl/emit';
 
 interface Detail {
@@ -24,6 +24,8 @@ export async function at<T>(span: Span, doing: string, work: () => T | Promise<T
   try {
     return await work();
   } catch (error) {
+    if (error instanceof TooLarge)
+      throw new JobError(`${doing}: ${error.message}`, { span: error.span ?? span, help: error.help });
     if (error instanceof SqlError) throw new JobError(`${doing}: ${error.message}`, { span });
     if (!(error instanceof JobError) || error.detail.span) throw error;
     throw new JobError(`${doing}: ${error.message}`, { ...error.detail, span });

@@ -1,10 +1,11 @@
+import type { Design } from '@pdl/core';
 import { BUILDERS, DIALECTS, SqlError, type DialectName, type GeneratedFile } from '@pdl/emit';
 import path from 'node:path';
-import { loadDesign } from '../designs.js';
 import { EXIT, Failure } from '../failure.js';
 import { writeGenerated } from '../output/generated.js';
 import { besideDesign, displayPath } from '../output/paths.js';
 import { printable } from '../output/style.js';
+import { withDesign } from '../output/within-limits.js';
 
 export interface BuildFlags {
   readonly to: string;
@@ -12,10 +13,13 @@ export interface BuildFlags {
   readonly dialect?: DialectName;
 }
 
-export function build(file: string, { to, out, dialect }: BuildFlags): number {
+export function build(file: string, flags: BuildFlags): number {
+  const { to, dialect } = flags;
   if (dialect && to !== 'dbt') throw new Failure(`--dialect is for --to dbt; --to ${to} names its engine already`);
-  const design = loadDesign(file);
-  if (!design) return EXIT.findings;
+  return withDesign(file, (design) => writeFiles(design, file, flags));
+}
+
+function writeFiles(design: Design, file: string, { to, out, dialect }: BuildFlags): number {
   let files: GeneratedFile[];
   try {
     files = BUILDERS[to]!(design, { pathOf: besideDesign(file), dialect: dialect && DIALECTS[dialect] });

@@ -1,5 +1,6 @@
 import { Workspace, fixAll, reportOn, withImports, type Module } from '@pdl/language';
 import { findDesigns, openModule } from '../designs.js';
+import { EXIT } from '../failure.js';
 import { renderFindings, statusOf } from '../output/findings.js';
 import { displayPath } from '../output/paths.js';
 import { sarifLog } from '../output/sarif.js';
@@ -47,12 +48,11 @@ function checkFiles(
   const diagnostics = modules.flatMap((module) => module.diagnostics);
   // A watcher's reader gets one document a line.
   const json = (value: object): string => JSON.stringify(value, null, watch ? 0 : 2);
-  const output =
-    format === 'text'
-      ? renderFindings(modules.length, diagnostics)
-      : json(format === 'json' ? reportOn(modules, displayPath) : sarifLog(modules));
+  const report = format === 'json' ? reportOn(modules, displayPath) : undefined;
+  const output = format === 'text' ? renderFindings(modules.length, diagnostics) : json(report ?? sarifLog(modules));
   process.stdout.write(`${output}\n`);
-  return statusOf(diagnostics, strict);
+  // The report alone can be too large.
+  return report?.diagnostics.at(-1)?.code === 'too-large' ? EXIT.findings : statusOf(diagnostics, strict);
 }
 
 export async function check(paths: readonly string[], options: CheckOptions): Promise<number> {

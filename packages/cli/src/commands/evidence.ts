@@ -1,16 +1,22 @@
+import type { Ledger } from '@pdl/core';
 import { certificateOf, evidenceHtml, evidenceMarkdown, type DialectName } from '@pdl/emit';
 import { Workspace, evidenceOf } from '@pdl/language';
 import { openModule } from '../designs.js';
 import { EXIT } from '../failure.js';
 import { besideDesign, displayPath } from '../output/paths.js';
+import { withinLimits } from '../output/within-limits.js';
 
 export interface EvidenceOptions {
   readonly format: 'md' | 'json' | 'html';
   readonly dialect: DialectName;
 }
 
-export function evidence(file: string, { format, dialect }: EvidenceOptions): number {
-  const ledger = evidenceOf(openModule(new Workspace(), file));
+export function evidence(file: string, options: EvidenceOptions): number {
+  const module = openModule(new Workspace(), file);
+  return withinLimits(module, () => printLedger(evidenceOf(module), file, options));
+}
+
+function printLedger(ledger: Ledger, file: string, { format, dialect }: EvidenceOptions): number {
   const pathOf = format === 'json' ? displayPath : besideDesign(file);
   const certificate = certificateOf(ledger, { dialect, title: file, params: ledger.design.params, pathOf });
   const render = {

@@ -1,9 +1,9 @@
-import { Workspace, formatSyntax } from '@pdl/language';
+import { Workspace, formatSyntax, madeFrom } from '@pdl/language';
 import { findDesigns, openModule } from '../designs.js';
 import { EXIT } from '../failure.js';
-import { renderDiagnostic } from '../output/excerpts.js';
 import { displayPath } from '../output/paths.js';
-import { counted, printable, styleFor } from '../output/style.js';
+import { counted, printable } from '../output/style.js';
+import { refuse } from '../output/within-limits.js';
 import { rewriteDesign } from '../rewrite.js';
 
 export interface FmtOptions {
@@ -14,13 +14,17 @@ export function fmt(paths: readonly string[], { check }: FmtOptions): number {
   const workspace = new Workspace();
   // All are read first, so that a mistyped path changes no file.
   const modules = findDesigns(paths).map((file) => openModule(workspace, file));
-  const style = styleFor(process.stderr);
   let [changed, broken] = [0, 0];
-  for (const { file, syntax } of modules) {
-    const text = formatSyntax(syntax);
+  for (const module of modules) {
+    const { file, syntax } = module;
+    const text = madeFrom(
+      [module],
+      () => formatSyntax(syntax),
+      (why) => void refuse(why),
+    );
     if (text === undefined) {
       broken++;
-      for (const error of syntax.diagnostics) process.stderr.write(`${renderDiagnostic(error, style)}\n\n`);
+      syntax.diagnostics.forEach(refuse);
     } else if (text !== file.text) {
       changed++;
       if (!check) rewriteDesign(file.path, text);

@@ -1,18 +1,23 @@
 import { isError, nearMiss, quote } from '@pdl/core';
 import { graphMermaid, partOf } from '@pdl/emit';
 import { MOST_BOXES, graphSvg } from '@pdl/emit/svg';
-import { Workspace, diagnosticsOf, graphOfModule } from '@pdl/language';
+import { Workspace, diagnosticsOf, graphOfModule, type Module } from '@pdl/language';
 import { openModule } from '../designs.js';
 import { EXIT, Failure } from '../failure.js';
 import { counted } from '../output/style.js';
+import { withinLimits } from '../output/within-limits.js';
 
 export interface GraphOptions {
   readonly format: 'svg' | 'mermaid';
   readonly of?: string;
 }
 
-export function graph(file: string, { format, of }: GraphOptions): number {
+export function graph(file: string, options: GraphOptions): number {
   const module = openModule(new Workspace(), file);
+  return withinLimits(module, () => printGraph(module, options));
+}
+
+function printGraph(module: Module, { format, of }: GraphOptions): number {
   const whole = graphOfModule(module);
   const shown = of === undefined ? whole : partOf(whole, of);
   if (of !== undefined && shown.boxes.length === 0) {

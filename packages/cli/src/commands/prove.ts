@@ -8,6 +8,7 @@ import { EXIT, Failure } from '../failure.js';
 import { writeGenerated } from '../output/generated.js';
 import { displayPath } from '../output/paths.js';
 import { printable } from '../output/style.js';
+import { withinLimits } from '../output/within-limits.js';
 
 const ARGUMENTS = ['--safe', '--no-libraries', 'Certificate.agda'];
 
@@ -36,7 +37,10 @@ function summary({ ledger }: ProofFiles): string[] {
 export function prove(file: string, out: string): number {
   const module = openModule(new Workspace(), file);
   if (!errorFree(module)) return EXIT.findings;
-  const proof = proofOf(evidenceOf(module));
+  return withinLimits(module, () => certify(proofOf(evidenceOf(module)), out));
+}
+
+function certify(proof: ProofFiles, out: string): number {
   writeGenerated(out, [...library(), ...proof.files]);
   const say = (...lines: string[]): void => void process.stdout.write(`${lines.map(printable).join('\n')}\n`);
   say(...summary(proof), `Wrote ${displayPath(path.resolve(out, 'Certificate.agda'))}.`);

@@ -1,16 +1,18 @@
-import { checksOf } from '@pdl/core';
+import { checksOf, type Design } from '@pdl/core';
 import { SqlError, verificationScript, type DialectName } from '@pdl/emit';
 import path from 'node:path';
-import { loadDesign } from '../designs.js';
 import { EXIT, Failure } from '../failure.js';
+import { withDesign } from '../output/within-limits.js';
 
 export interface SqlOptions {
   readonly dialect: DialectName;
 }
 
 export function sql(file: string, { dialect }: SqlOptions): number {
-  const design = loadDesign(file);
-  if (!design) return EXIT.findings;
+  return withDesign(file, (design) => printChecks(design, file, dialect));
+}
+
+function printChecks(design: Design, file: string, dialect: DialectName): number {
   const title = `Verification queries for ${path.basename(file)}`;
   try {
     process.stdout.write(verificationScript(checksOf(design), { dialect, title, params: design.params }));

@@ -1,3 +1,4 @@
+import { spend } from '../budget.js';
 import type { Expr } from '../expr/expr.js';
 import { spell } from '../names.js';
 import type { PlanNode } from '../plan/plan.js';
@@ -56,6 +57,7 @@ export function qualify(variable: string, field: string): string {
 }
 
 export function mapFormula(formula: Formula, to: (node: PlanNode) => PlanNode): Formula {
+  spend(5);
   if ('over' in formula) return { ...formula, over: to(formula.over), body: mapFormula(formula.body, to) };
   if ('parts' in formula) return { ...formula, parts: formula.parts.map((part) => mapFormula(part, to)) };
   return formula.kind === 'not' ? { ...formula, body: mapFormula(formula.body, to) } : formula;
@@ -86,7 +88,7 @@ export function nodesIn(claim: Claim): PlanNode[] {
 
 /** The node that a chain of names, declares and claims stands for. */
 export function rowsOf(node: PlanNode): PlanNode {
-  while (node.operation.kind === 'same') node = node.operation.input;
+  for (; node.operation.kind === 'same'; node = node.operation.input) spend(1);
   return node;
 }
 

@@ -1,3 +1,4 @@
+import { allot } from '../budget.js';
 import { condition, fieldExpr, type Expr } from '../expr/expr.js';
 import { numberLiteral } from '../expr/literals.js';
 import { counted, freeName } from '../plan/derive.js';
@@ -13,10 +14,12 @@ const any = (...parts: readonly Formula[]): Formula => (parts.length === 1 ? par
 const not = (body: Formula): Formula => ({ kind: 'not', body });
 
 function quantified(kind: 'forall' | 'exists', variable: string, side: Side, body: (row: Row) => Formula): Formula {
+  allot(250);
   return { kind, variable, over: side.node, body: body({ ...side, variable }) };
 }
 
 function valueOf({ node, variable }: Row, name: string): Expr {
+  allot(250);
   return fieldExpr({ ...fieldOf(node.relation, name), name: qualify(variable, name) }, node.span);
 }
 
@@ -76,7 +79,8 @@ export function formulaOf(claim: Claim): Formula {
         parts.slice(index + 1).map((later) => quantified('forall', 'r', part, (row) => not(isIn(row, later)))),
       );
       const covered = quantified('forall', 'r', whole, (row) => any(...parts.map((part) => isIn(row, part))));
-      return all(covered, ...parts.map((part) => subset(part, whole, undefined)), ...apart);
+      const needs = [covered, ...parts.map((part) => subset(part, whole, undefined)), ...apart];
+      return needs.length === 1 ? covered : { kind: 'and', parts: needs };
     }
     default: {
       const { left, right, via } = claim;

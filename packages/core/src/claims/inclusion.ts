@@ -1,3 +1,4 @@
+import { spend } from '../budget.js';
 import { isPerRow, type Expr } from '../expr/expr.js';
 import type { JoinOperation, Output, PlanNode } from '../plan/plan.js';
 import { fieldOf, findField, isKey, namesOf } from '../theory/relation.js';
@@ -15,7 +16,10 @@ export function idOf(node: PlanNode): number {
   return ids.get(node)!;
 }
 
-const keyOf = ({ node, fields }: Side): string => `${idOf(node)} ${JSON.stringify(fields)}`;
+function keyOf({ node, fields }: Side): string {
+  spend(25 + 8 * fields.length);
+  return `${idOf(node)} ${JSON.stringify(fields)}`;
+}
 
 /** Whether every value of one type is the same value in the other. */
 export function isLossless(from: Type, to: Type): boolean {
@@ -40,11 +44,11 @@ function translate(fields: readonly string[], node: PlanNode, to: (name: string)
 }
 
 function through(outputs: readonly Output[], keys: readonly string[] = []): (name: string) => string | undefined {
-  return (name) => {
-    // An external field has no output.
-    const output = outputs.find((candidate) => candidate.name === name);
-    return keys.includes(name) ? name : output && copiedName(output.expr);
-  };
+  spend(2 * (outputs.length + keys.length));
+  // An external field has no output.
+  const sources = new Map(outputs.map(({ name, expr }) => [name, copiedName(expr)]));
+  for (const key of keys) sources.set(key, key);
+  return (name) => sources.get(name);
 }
 
 /** The same fields of the node's input, where the node only passes them on. */
@@ -184,6 +188,7 @@ export function isIncluded(small: Side, large: Side): boolean {
     .map((side) => ({ key: keyOf(side), ways: above(side, neverNull).map((way) => way.map(keyOf)) }));
   for (let size = -1; size !== inside.size;) {
     size = inside.size;
+    spend(2 * bounds.length);
     for (const { key, ways } of bounds)
       if (ways.some((way) => way.every((other) => inside.has(other)))) inside.add(key);
   }

@@ -1,3 +1,4 @@
+import { spend } from '../budget.js';
 import { ANYTHING, intersect, isEmpty, isWithin, solve, unite } from '../expr/domain.js';
 import { conjunctsOf, fingerprint, isOperator, type Expr } from '../expr/expr.js';
 import { spellSet } from '../names.js';
@@ -93,6 +94,7 @@ function hasMatch(
 }
 
 function holds(formula: Formula, facts: Facts, rows: Rows): boolean {
+  spend(10 + facts.box.size);
   if (isImpossible(facts)) return true;
   switch (formula.kind) {
     case 'test':
@@ -109,6 +111,7 @@ function holds(formula: Formula, facts: Facts, rows: Rows): boolean {
     case 'forall': {
       const { variable, over: node } = formula;
       const fields = storedFields(node.relation).map(({ name }) => ({ from: name, to: qualify(variable, name) }));
+      spend(4 * rows.size + 30 * fields.length);
       const inScope = new Map([
         ...rows,
         ...fields.map(({ from, to }) => [to, { variable, node, field: from }] as const),
@@ -130,6 +133,7 @@ function holds(formula: Formula, facts: Facts, rows: Rows): boolean {
 
 /** Equal for two formulas that differ in the names of their variables alone. */
 function shapeOf(formula: Formula, names: ReadonlyMap<string, string> = new Map()): string {
+  spend(40 + 4 * names.size);
   const text = (expr: Expr): string | undefined => fingerprint(expr, (name) => names.get(name));
   if ('over' in formula) {
     const own = storedFields(formula.over.relation).map(

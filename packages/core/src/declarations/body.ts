@@ -1,3 +1,4 @@
+import { allot } from '../budget.js';
 import { Checker, refuseDuplicate, type Host } from '../checker.js';
 import type { Expr } from '../expr/expr.js';
 import { typeCondition } from '../expr/typer.js';
@@ -51,6 +52,7 @@ export class Body {
     const checker = (this.#checker = new Checker(host, incomplete));
     this.name = owner.text;
 
+    allot(3000 + 300 * (syntax.fields.length + clauses.length));
     const fields = this.#fields(syntax.fields);
     let relation: Relation = { ...unrelated(fields, owner.span), incomplete };
     const grain = this.#only('grain');
@@ -169,7 +171,8 @@ export class Body {
     const grain = this.#names(relation, clause.fields, clause.span, false);
     if (!grain) return [];
     this.#refuseNullable(relation, clause.fields, 'identify a row');
-    const stray = relation.fields.find(({ name, role }) => role === 'external' && !grain.includes(name));
+    const inGrain = new Set(grain);
+    const stray = relation.fields.find(({ name, role }) => role === 'external' && !inGrain.has(name));
     if (stray) {
       this.#checker.fail('missing-grain', {
         span: stray.span,
@@ -233,6 +236,7 @@ export class Body {
 }
 
 function listOf({ name, layout }: Body): Type {
+  allot(60 * layout.fields.length);
   const columns = storedFields(layout).map(({ name, type, nullable }) => ({ name, type, nullable }));
   return { kind: 'list', name, columns, denotation: layout.denotation };
 }

@@ -1,3 +1,4 @@
+import { allot } from '../budget.js';
 import { renameFields } from '../expr/expr.js';
 import { listed, quote, spellSet } from '../names.js';
 import { repeatDuty } from '../operations/declares.js';
@@ -25,6 +26,7 @@ export function declareCollection(header: Omit<Collection, 'node'>, body: Body):
 function read(collection: Collection, body: Body): PlanNode {
   const { role, name, span } = collection;
   const { relation } = body;
+  allot(1500 + 50 * relation.fields.length);
   const attrs = new Map(relation.fields.map((field) => [field.name, field.attr]));
   const identities = new Map(Array.from(relation.identities, ([attr, identity]) => [attr, { ...identity, of: name }]));
   let obligations: Obligation[] | undefined;
@@ -58,6 +60,8 @@ function clausesOf(
 ): Obligation[] {
   const { relation, classSpan } = body;
   const { denotation } = relation;
+  allot(600 * (relation.fields.length + body.keys.length + body.dependencies.length + body.checks.length));
+  const inGrain = new Set(denotation.grain);
   const names = (fields: readonly string[]): string[] => fields.map(nameOf);
   const scoped = (fields: readonly string[]): string[] => [...within, ...names(fields)];
   const isStored = (fields: readonly string[]): boolean =>
@@ -76,7 +80,7 @@ function clausesOf(
       .filter((field) => !field.nullable)
       .map(({ name, span }): Duty => ({
         test: { kind: 'not-null', field: nameOf(name) },
-        layer: denotation.grain.includes(name) ? 'grain' : 'data',
+        layer: inGrain.has(name) ? 'grain' : 'data',
         claim: `${quote(nameOf(name))} is never NULL`,
         span,
       })),

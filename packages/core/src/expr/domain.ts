@@ -1,3 +1,4 @@
+import { allot, spend } from '../budget.js';
 import type { Type } from '../types.js';
 import { isComparison, type Comparison, type Expr } from './expr.js';
 import { microsOf } from './temporal.js';
@@ -41,7 +42,13 @@ function complement(domain: Domain): Domain {
 }
 
 export function unite(...domains: readonly Domain[]): Domain {
+  return uniteAll(domains);
+}
+
+/** A list of `in` can be longer than a call's arguments may be. */
+function uniteAll(domains: readonly Domain[]): Domain {
   const sorted = domains.flatMap((domain) => domain.intervals).sort(([a], [b]) => (a < b ? -1 : a > b ? 1 : 0));
+  spend(20 + 12 * sorted.length);
   const intervals: Interval[] = [];
   for (const [low, high] of sorted) {
     const last = intervals.at(-1);
@@ -52,7 +59,11 @@ export function unite(...domains: readonly Domain[]): Domain {
 }
 
 export function intersect(...domains: readonly Domain[]): Domain {
-  return complement(unite(...domains.map(complement)));
+  return intersectAll(domains);
+}
+
+function intersectAll(domains: readonly Domain[]): Domain {
+  return complement(uniteAll(domains.map(complement)));
 }
 
 export function isWithin(inner: Domain, outer: Domain): boolean {
@@ -64,10 +75,14 @@ export function floatPosition(value: number): bigint {
   return value < 0 ? -bits : bits;
 }
 
+/** Nothing is concluded from a longer one, whose number would be a long time in the making. */
+const LONGEST_LITERAL = 100_000;
+
 /** The literal as a fraction of the type's smallest step. */
 function position(value: Expr, type: Type): { floor: bigint; exact: boolean } | undefined {
   if (value.kind !== 'literal' || value.value === null) return undefined;
   const text = String(value.value);
+  if (text.length > LONGEST_LITERAL) return undefined;
   const divide = (a: bigint, b: bigint): { floor: bigint; exact: boolean } => ({
     floor: a / b - (a % b < 0n ? 1n : 0n),
     exact: a % b === 0n,
@@ -139,11 +154,11 @@ function compare(field: Expr, operator: Comparison, value: Expr): Solution | und
 function combine(operator: 'and' | 'or', parts: readonly (Solution | undefined)[]): Solution | undefined {
   const field = parts[0]?.field;
   if (field === undefined || !parts.every((part): part is Solution => part?.field === field)) return undefined;
-  const [forTrue, forFalse] = operator === 'and' ? [intersect, unite] : [unite, intersect];
+  const [forTrue, forFalse] = operator === 'and' ? [intersectAll, uniteAll] : [uniteAll, intersectAll];
   return {
     field,
-    whenTrue: forTrue(...parts.map((part) => part.whenTrue)),
-    whenFalse: forFalse(...parts.map((part) => part.whenFalse)),
+    whenTrue: forTrue(parts.map((part) => part.whenTrue)),
+    whenFalse: forFalse(parts.map((part) => part.whenFalse)),
   };
 }
 
@@ -190,8 +205,13 @@ export function boxOf(condition: Expr, outcome = true): Box {
 
 /** What holds of a row that is in both boxes. */
 export function meet(a: Box, b: Box): Box {
+  spend(2 * a.size);
   const both = new Map(a);
-  for (const [field, domain] of b) both.set(field, intersect(domain, a.get(field) ?? ANYTHING));
+  for (const [field, domain] of b) {
+    const common = intersect(domain, a.get(field) ?? ANYTHING);
+    allot(100 + 80 * common.intervals.length);
+    both.set(field, common);
+  }
   return both;
 }
 

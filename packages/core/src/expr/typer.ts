@@ -1,6 +1,7 @@
+import { allot, spend } from '../budget.js';
 import type { Checker } from '../checker.js';
 import { didYouMean } from '../diagnostics/suggest.js';
-import { quote } from '../names.js';
+import { quote, unique } from '../names.js';
 import { textOf, type Span } from '../source.js';
 import { replace } from '../diagnostics/diagnostic.js';
 import { findField, storedFields, type Relation } from '../theory/relation.js';
@@ -25,6 +26,8 @@ export interface Place {
   /** Fields that an enclosing `case` has shown not to be NULL. */
   readonly notNull?: readonly string[];
 }
+
+const PART_BYTES = 150;
 
 type Call = ExprSyntax & CallSyntax;
 
@@ -69,6 +72,7 @@ export function breakTies(relation: Relation, partition: readonly string[], orde
 }
 
 function typeNode(checker: Checker, syntax: ExprSyntax, place: Place): Expr {
+  allot(PART_BYTES);
   const { span } = syntax;
   switch (syntax.kind) {
     case 'typed':
@@ -139,9 +143,10 @@ function typeBranches(checker: Checker, branches: readonly ExprSyntax[], place: 
   const typed: Expr[] = [];
   let known = place.notNull ?? [];
   branches.forEach((branch, index) => {
+    spend(known.length);
     const guard = index % 2 === 1 ? typed.at(-1) : undefined;
     typed.push(typeExpr(checker, branch, { ...place, notNull: guard ? [...known, ...notNullWhen(guard)] : known }));
-    if (guard) known = [...known, ...notNullUnless(guard)];
+    if (guard) known = unique([...known, ...notNullUnless(guard)]);
   });
   return typed;
 }
@@ -191,6 +196,7 @@ function typeAggregate(checker: Checker, call: Call, name: AggregateFunction, { 
     throw new Mismatch(span, `${quote(name)} reads many rows, and here there is only one`, help);
   }
   if (name === 'collect') {
+    allot(60 * relation.fields.length);
     const columns = storedFields(relation).map(({ name, type, nullable }) => ({ name, type, nullable }));
     const type: Type = { kind: 'list', columns, denotation: relation.denotation };
     return { kind: 'aggregate', name, distinct, span, type, nullable: false, args: [] };

@@ -1,6 +1,10 @@
+import { allot, spend } from '../budget.js';
 import { Checker, type Host } from '../checker.js';
+import { LIMITS, TooLarge, withCommas } from '../limits.js';
 import type { PlanNode } from '../plan/plan.js';
 import type { Name } from '../source.js';
+import { compact } from '../theory/compact.js';
+import type { Relation } from '../theory/relation.js';
 import { APPLIES, LOAD } from './applies.js';
 import { CAPTURES } from './captures.js';
 import { DECLARES } from './declares.js';
@@ -26,6 +30,8 @@ const STEPS: readonly Contract[] = [
   ...DECLARES,
 ];
 
+const NODE_BYTES = 800;
+
 const CONTRACTS = new Map(STEPS.map((contract) => [contract.name, contract]));
 
 /** Every operation by its keyword, in the order of the reference page. */
@@ -35,14 +41,32 @@ export const OPERATIONS: ReadonlyMap<string, Documented> = new Map<string, Docum
   [LOAD.name, LOAD],
 ]);
 
+/** Counts the lists that a step has made anew. What it puts into them is counted where that is made. */
+function account({ fields, identities, establishedKeys }: Relation, input: Relation, other?: Relation): void {
+  if (fields.length > Math.max(LIMITS.fields, input.fields.length, other?.fields.length ?? 0)) {
+    const title = `these rows would have more than ${withCommas(LIMITS.fields)} fields`;
+    throw new TooLarge(title, 'keep those that are needed, with `sel-safe`');
+  }
+  spend(2 * fields.length);
+  allot(
+    NODE_BYTES +
+      (fields === input.fields ? 0 : 8 * fields.length) +
+      (identities === input.identities ? 0 : 50 * identities.size) +
+      (establishedKeys === input.establishedKeys ? 0 : 8 * establishedKeys.length),
+  );
+}
+
 /** The step's result, or nothing when an error leaves even its fields unknown. */
 export function checkStep(step: Step, input: PlanNode, host: Host): PlanNode | undefined {
   const other = 'other' in step ? step.other.node : undefined;
   const checker = new Checker(host, input.relation.tainted || other?.relation.tainted);
   const outcome = CONTRACTS.get(step.name)!.check(step, input, checker);
   if (!outcome) return undefined;
+  account(outcome.relation, input.relation, other?.relation);
   const incomplete = input.relation.incomplete || other?.relation.incomplete;
-  const relation = checker.tainted ? { ...outcome.relation, tainted: true, incomplete } : outcome.relation;
+  const hasLearnt = outcome.relation.dependencies !== input.relation.dependencies;
+  const known = hasLearnt ? compact(outcome.relation) : outcome.relation;
+  const relation = checker.tainted ? { ...known, tainted: true, incomplete } : known;
   return makeNode({ step: step.name, span: step.span, written: true }, { ...outcome, relation });
 }
 
@@ -57,5 +81,6 @@ export function bind(name: Name, flow: PlanNode): PlanNode {
   const identities = isMadeHere
     ? new Map(relation.identities).set(relation.row, { ...identity, of: name.text })
     : relation.identities;
+  allot(NODE_BYTES + (isMadeHere ? 50 * identities.size : 0));
   return makeNode({ step: 'binding', name: name.text, span: name.span }, sameRows(flow, { ...relation, identities }));
 }

@@ -1,3 +1,4 @@
+import { spend } from '../budget.js';
 import type { Checker } from '../checker.js';
 import { quote, spellSet, unique } from '../names.js';
 import type { PlanNode } from '../plan/plan.js';
@@ -33,6 +34,7 @@ export function unnest(input: PlanNode, { list, kept, local, span, nameOf = (nam
   // The rows that went into `collect(*)` come back as themselves, unless their group has been repeated since.
   const restored = collected && countsOnce(parent, [collected.group]) ? collected : undefined;
   const shared = (collected?.shared ?? []).map(({ inner, outer }) => ({ inner: to(inner), outer }));
+  spend((element.fields.length * (kept.length * (1 + shared.length) + element.fields.length)) / 8);
   const twinOf = (field: Field): Field | undefined =>
     kept.find(({ attr }) => shared.some(({ inner, outer }) => inner === field.attr && outer === attr));
 

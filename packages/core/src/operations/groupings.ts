@@ -1,3 +1,4 @@
+import { spend } from '../budget.js';
 import type { Checker } from '../checker.js';
 import { isOperator, partsOf, valueArgs, type Expr } from '../expr/expr.js';
 import { typeExpr } from '../expr/typer.js';
@@ -91,6 +92,7 @@ export function group(step: Site, input: PlanNode, checker: Checker, grouping: G
     const field = computation.field(name, expr, row);
     const carried = expr.kind === 'field' ? fieldOf(relation, expr.name) : undefined;
     // The first copy of a field is that field, so that its references and keys survive.
+    if (carried) spend(fields.length / 8);
     const same =
       carried && !fields.some(({ attr }) => attr === carried.attr) ? { attr: carried.attr, role: carried.role } : {};
     fields.push({ ...field, ...same, nonAdditive: field.nonAdditive ?? ratioIn(expr) });

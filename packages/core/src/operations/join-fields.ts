@@ -1,3 +1,4 @@
+import { allot } from '../budget.js';
 import type { Checker } from '../checker.js';
 import { replace, type Fix } from '../diagnostics/diagnostic.js';
 import { foldName, quote, spellSet } from '../names.js';
@@ -30,7 +31,9 @@ export function fieldsAdded(
   const other = step.other.node.relation;
   const taken = step.take && checker.fieldSet(other, step.take);
   if (step.take && !taken) return undefined;
-  const names = taken ?? other.fields.flatMap(({ name }) => (pairs.some(({ right }) => right === name) ? [] : [name]));
+  const paired = new Set(pairs.map(({ right }) => right));
+  const names = taken ?? other.fields.flatMap(({ name }) => (paired.has(name) ? [] : [name]));
+  allot(names.length * (step.prefix?.length ?? 0));
   const added = names.map((name) => ({ from: name, to: (step.prefix ?? '') + name }));
   const canTake = TAKING_JOINS.has(step.name);
   const areFree = checker.namesAreFree(

@@ -1,3 +1,4 @@
+import { spend } from '../budget.js';
 import type { Checker } from '../checker.js';
 import { condition, fieldExpr } from '../expr/expr.js';
 import { listed, quote, spellSet } from '../names.js';
@@ -7,7 +8,7 @@ import { excerpt } from '../source.js';
 import { entity, entityKey } from '../theory/denotation.js';
 import { joinRelations } from '../theory/join.js';
 import { withoutNulls } from '../theory/narrowing.js';
-import { fieldOf, findField, isKey, isOpen, storedFields, type Relation } from '../theory/relation.js';
+import { fieldOf, findField, isKey, isOpen, type Relation } from '../theory/relation.js';
 import { comparable } from '../types.js';
 import { group } from './groupings.js';
 import { refuseOpenOperand } from './join-faults.js';
@@ -23,7 +24,10 @@ interface Route {
 }
 
 function has(relation: Relation, names: readonly string[]): boolean {
-  return names.every((name) => storedFields(relation).some((field) => field.name === name));
+  return names.every((name) => {
+    const field = findField(relation, name);
+    return field !== undefined && field.role !== 'external';
+  });
 }
 
 /** Joins a link. Its fields that the flow already has come along under other names, for the sake of their references. */
@@ -31,6 +35,7 @@ function follow(step: Navigation, input: PlanNode, link: Operand, pairs: readonl
   const [primary, right] = [input.relation, link.node];
   const other = right.relation;
   const outer = step.name === 'complete';
+  spend(4 * primary.fields.length * other.fields.length);
   const added = other.fields
     .filter(({ name }) => !pairs.some((pair) => pair.right === name))
     .map(({ name }) => ({
@@ -74,6 +79,7 @@ function findRoute(step: Navigation, start: PlanNode, wanted: readonly string[])
   for (const { node, open } of routes) {
     if (has(node.relation, wanted)) return { node, open };
     for (const link of unused) {
+      spend(100 + node.relation.references.length + step.links.length / 8);
       const other = link.node.relation;
       const pairs = keyTo(step, node, other);
       if (!pairs) continue;

@@ -1,9 +1,10 @@
+import { allot } from '../budget.js';
 import type { Checker } from '../checker.js';
 import { fieldExpr, partsOf, type Expr, type WindowExpr } from '../expr/expr.js';
 import { RANKING_FUNCTIONS } from '../expr/functions.js';
 import { typeExpr } from '../expr/typer.js';
-import { quote } from '../names.js';
-import type { PlanNode } from '../plan/plan.js';
+import { firstRepeat, quote } from '../names.js';
+import type { Output, PlanNode } from '../plan/plan.js';
 import { excerpt, type Name } from '../source.js';
 import { renameDenotation, structuralFields } from '../theory/denotation.js';
 import { equivalent } from '../theory/dependencies.js';
@@ -11,19 +12,32 @@ import { countsOnce, provenanceOf } from '../theory/origins.js';
 import { establishKey, fieldOf, storedFields, type Field, type Relation, type Term } from '../theory/relation.js';
 import { Computation, isTotal } from './computed.js';
 import { collisionDuty, hashesAmong, withoutCollisions } from './hashes.js';
-import { headOf, sameRows, type Contract, type Outcome, type Site, type Step } from './step.js';
+import { headOf, sameRows, type Contract, type Outcome, type Step } from './step.js';
 import { Groups, checkTotal } from './totals.js';
 
+const copies = new WeakMap<Field, Output>();
+
+/** A field keeps one copy through all the steps that pass it on, which is most of what a wide flow does. */
+function copyOf(field: Field): Output {
+  let copy = copies.get(field);
+  if (!copy) {
+    allot(200);
+    copies.set(field, (copy = { name: field.name, expr: fieldExpr(field, field.span) }));
+  }
+  return copy;
+}
+
 /** The relation's fields, each computed by `exprs` or else copied from the input's field of that name. */
-function project(step: Site, input: PlanNode, relation: Relation, exprs?: ReadonlyMap<string, Expr>): Outcome {
-  const outputs = storedFields(relation).map((field) => ({
-    name: field.name,
-    expr: exprs?.get(field.name) ?? fieldExpr(field, step.span),
-  }));
+function project(input: PlanNode, relation: Relation, exprs?: ReadonlyMap<string, Expr>): Outcome {
+  allot(8 * relation.fields.length);
+  const outputs = storedFields(relation).map((field) => {
+    const expr = exprs?.get(field.name);
+    return expr ? { name: field.name, expr } : copyOf(field);
+  });
   return { operation: { kind: 'project', input, outputs }, relation };
 }
 
-function select(step: Site, input: PlanNode, names: readonly (string | undefined)[]): Outcome {
+function select(input: PlanNode, names: readonly (string | undefined)[]): Outcome {
   const { relation } = input;
   const wanted = new Set(names);
   const { until, current } = relation.denotation;
@@ -32,7 +46,7 @@ function select(step: Site, input: PlanNode, names: readonly (string | undefined
     until: wanted.has(until) ? until : undefined,
     current: wanted.has(current) ? current : undefined,
   };
-  return project(step, input, {
+  return project(input, {
     ...relation,
     denotation,
     fields: relation.fields.filter(({ name }) => wanted.has(name)),
@@ -98,7 +112,7 @@ function enrich(step: Step<'compute'>, input: PlanNode, checker: Checker): Outco
   for (const [name, expr] of exprs) {
     if (expr.kind === 'window' && expr.name === 'row_number') result = establishKey(result, [...expr.partition, name]);
   }
-  if (!step.checked) return project(step, input, result, exprs);
+  if (!step.checked) return project(input, result, exprs);
   const hashes = hashesAmong(Array.from(exprs, ([name, expr]) => ({ name, expr })));
   if (hashes.length === 0) {
     checker.report('type-mismatch', {
@@ -107,11 +121,11 @@ function enrich(step: Step<'compute'>, input: PlanNode, checker: Checker): Outco
       help: 'write one as in `key = hash(a, b)`, or leave `checked` out',
     });
   }
-  return { ...project(step, input, withoutCollisions(result, hashes), exprs), duties: hashes.map(collisionDuty) };
+  return { ...project(input, withoutCollisions(result, hashes), exprs), duties: hashes.map(collisionDuty) };
 }
 
 function refuseRepeats(checker: Checker, names: readonly Name[], verb: string): boolean {
-  const again = names.find((name, index) => names.findIndex(({ text }) => text === name.text) < index);
+  const again = firstRepeat(names, ({ text }) => text)?.again;
   if (again)
     checker.fail('field-clash', {
       span: again.span,
@@ -142,7 +156,7 @@ export const PROJECTIONS = [
     example: 'lines |> sel-safe {amount}',
     check(step, input, checker) {
       const names = checker.fieldSet(input.relation, step.fields, false);
-      return names && select(step, input, [...structuralFields(input.relation.denotation), ...names]);
+      return names && select(input, [...structuralFields(input.relation.denotation), ...names]);
     },
   } satisfies Contract<'fields'>,
   {
@@ -152,7 +166,7 @@ export const PROJECTIONS = [
     summary: 'Keeps the grain and the time field.',
     rule: SAME_ROWS,
     example: 'orders |> sel-grain',
-    check: (step, input) => select(step, input, [...input.relation.denotation.grain, input.relation.denotation.time]),
+    check: (_, input) => select(input, [...input.relation.denotation.grain, input.relation.denotation.time]),
   } satisfies Contract<'none'>,
   {
     name: 'rename',
@@ -184,7 +198,7 @@ export const PROJECTIONS = [
       const exprs = step.pairs.map(
         ({ left, right }) => [left.text, fieldExpr(fieldOf(relation, right.text), right.span)] as const,
       );
-      return project(step, input, { ...relation, fields, denotation }, new Map(exprs));
+      return project(input, { ...relation, fields, denotation }, new Map(exprs));
     },
   } satisfies Contract<'rename'>,
   {
@@ -234,6 +248,7 @@ export const PROJECTIONS = [
       )
         return sameRows(input);
       const computation = new Computation(relation);
+      const structural = new Set(structuralFields(relation.denotation));
       const replaced = new Map<string, Field>();
       const exprs = new Map<string, Expr>();
       for (const { name, value } of step.assignments) {
@@ -241,7 +256,7 @@ export const PROJECTIONS = [
           const old = checker.field(relation, name);
           const expr = typeExpr(checker, value, { relation, kind: 'row' });
           if (!old) return;
-          if (structuralFields(relation.denotation).includes(old.name)) {
+          if (structural.has(old.name)) {
             return checker.fail('field-clash', {
               span: name.span,
               title: `${quote(old.name)} says what a row is, so \`set\` cannot change it`,
@@ -259,7 +274,7 @@ export const PROJECTIONS = [
         });
       }
       const fields = relation.fields.map((field) => replaced.get(field.name) ?? field);
-      return project(step, input, computation.result(fields), exprs);
+      return project(input, computation.result(fields), exprs);
     },
   } satisfies Contract<'compute'>,
 ];

@@ -5,6 +5,7 @@ import { expect } from '../expr/operands.js';
 import { periodStart, secondsIn, type Period } from '../expr/periods.js';
 import { parseTimeUnit } from '../expr/temporal.js';
 import { attempt } from '../expr/typer.js';
+import { LIMITS, withCommas } from '../limits.js';
 import { quote } from '../names.js';
 import { call, converted, copies, derived, freeName, operate, plainRelation } from '../plan/derive.js';
 import type { PlanNode } from '../plan/plan.js';
@@ -18,9 +19,6 @@ import { DATE, INT, STRING } from '../types.js';
 import { Computation } from './computed.js';
 import { headOf, sameRows, type Contract, type Duration, type Outcome, type Site, type Step } from './step.js';
 import { refuseOpenInput } from './versions.js';
-
-/** One row may fall into this many hopping windows. */
-const MOST_HOPS = 10_000;
 
 function periodOf(checker: Checker, { count, unit: word, span }: Duration, mayVary: boolean): Period | undefined {
   const unit = parseTimeUnit(word);
@@ -123,10 +121,10 @@ export const WINDOW: Contract<'window'> = {
     if (!slide) return tumble(step, input, time, size);
     if (isOpen(relation))
       refuseOpenInput(checker, step, relation, 'every version here would be repeated for each of its windows');
-    if (secondsIn(size)! > MOST_HOPS * secondsIn(slide)!) {
+    if (secondsIn(size)! > LIMITS.windows * secondsIn(slide)!) {
       return checker.fail('too-large', {
         span: step.slide!.span,
-        title: `each row would fall into more than ${MOST_HOPS} windows`,
+        title: `each row would fall into more than ${withCommas(LIMITS.windows)} windows`,
       });
     }
     return hop(step, input, time, secondsIn(size)!, slide);

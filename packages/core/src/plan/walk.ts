@@ -1,3 +1,4 @@
+import { allot, spend } from '../budget.js';
 import type { Collection, Operation, PlanNode } from './plan.js';
 
 export function inputsOf(operation: Operation): PlanNode[] {
@@ -15,6 +16,7 @@ export function nodesOf(
   const seen = new Set<PlanNode>();
   const pending = roots.toReversed().map((node) => ({ node, expanded: false }));
   for (let top = pending.pop(); top; top = pending.pop()) {
+    spend(5);
     const { node, expanded } = top;
     if (expanded) ordered.push(node);
     if (seen.has(node) || skip?.(node)) continue;
@@ -34,7 +36,10 @@ export function analysis<T>(compute: (node: PlanNode, of: (input: PlanNode) => T
   const results = new WeakMap<PlanNode, T>();
   const known = (node: PlanNode): T => results.get(node) as T;
   return (root) => {
-    for (const node of nodesOf([root], (node) => results.has(node))) results.set(node, compute(node, known));
+    for (const node of nodesOf([root], (node) => results.has(node))) {
+      allot(200 + 50 * node.relation.fields.length);
+      results.set(node, compute(node, known));
+    }
     return known(root);
   };
 }

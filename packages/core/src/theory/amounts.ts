@@ -1,3 +1,4 @@
+import { allot, spend } from '../budget.js';
 import { fingerprint, isOperator, isPerRow, valueArgs, type Expr } from '../expr/expr.js';
 import type { Carried, Output } from '../plan/plan.js';
 
@@ -31,6 +32,8 @@ export function spansRows(expr: Expr): boolean {
 /** What is known of these fields, and of their elements' fields, under their new names. */
 export function carry<T>(known: ByField<T>, fields: readonly Carried[]): [string, T][] {
   const inner = [...known].filter(([key]) => key.includes(INSIDE));
+  spend(2 * known.size + (20 + inner.length) * fields.length);
+  allot(200 + 50 * (fields.length + inner.length));
   return fields.flatMap(({ from, to }): [string, T][] => [
     ...(known.has(from) ? [[to, known.get(from)!] as [string, T]] : []),
     ...inner
@@ -50,7 +53,11 @@ export function derive<T>(
   for (const { name, expr } of outputs.filter(({ expr }) => expr.kind !== 'field')) {
     const value = compute(expr);
     if (value !== undefined) derived.set(name, value);
-    if (isCollect(expr)) for (const [field, inner] of known) derived.set(nested(name, field), inner);
+    if (!isCollect(expr)) continue;
+    for (const [field, inner] of known) {
+      allot(100 + 2 * field.length);
+      derived.set(nested(name, field), inner);
+    }
   }
   return derived;
 }
@@ -61,6 +68,7 @@ export function isCollect(expr: Expr): boolean {
 
 export function distinctAmounts(amounts: readonly Amount[]): Amount[] {
   const distinct = (all: readonly Amount[]): Amount[] => [...new Map(all.map((it) => [it.join(INSIDE), it])).values()];
+  spend(20 + 20 * amounts.length);
   const kept = distinct(amounts);
   return kept.flat().length <= MOST_DRAWS ? kept : distinct(kept.flat().map((draw) => [draw]));
 }

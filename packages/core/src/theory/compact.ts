@@ -1,3 +1,4 @@
+import { allot, spend } from '../budget.js';
 import { components } from '../components.js';
 import { unique } from '../names.js';
 import { Dependencies, equivalent, type Attr, type Dependency } from './dependencies.js';
@@ -8,13 +9,16 @@ const SMALL = 64;
 /** Past this many dependencies for each attribute in use, those through hidden attributes are forgotten. */
 const GIVE_UP = 40;
 
+const compacted = new WeakSet<Dependencies>();
+
 /**
  * Rewrites the dependencies without the attributes that nothing can ask about any more. Without this, a binding
- * that uses the one before it twice would double what is known at every level.
+ * that uses the one before it twice would double what is known at every level, and each step of a long flow would copy
+ * what all before it had learnt.
  */
 export function compact(relation: Relation): Relation {
   const { all } = relation.dependencies;
-  if (all.length < SMALL + 4 * relation.fields.length) return relation;
+  if (all.length < SMALL + 4 * relation.fields.length || compacted.has(relation.dependencies)) return relation;
   const live = liveAttrs(relation);
   let kept = eliminate(mergeEquivalents(all, live), live);
   if (kept.length > SMALL + GIVE_UP * live.size) {
@@ -24,6 +28,9 @@ export function compact(relation: Relation): Relation {
       { from: [relation.row], to: relation.fields.map((field) => field.attr) },
     ];
   }
+  allot(kept.reduce((bytes, { from, to }) => bytes + 100 + 8 * (from.length + to.length), 0));
+  const dependencies = new Dependencies(kept);
+  compacted.add(dependencies);
   const visible = new Set(relation.fields.map((field) => field.attr));
   const survives = (attrs: readonly Attr[]): boolean => attrs.every((attr) => visible.has(attr));
   const distinct = (keys: readonly (readonly Attr[])[]): (readonly Attr[])[] => [
@@ -31,7 +38,7 @@ export function compact(relation: Relation): Relation {
   ];
   return {
     ...relation,
-    dependencies: new Dependencies(kept),
+    dependencies,
     identities: new Map([...relation.identities].filter(([attr]) => live.has(attr))),
     establishedKeys: distinct(relation.establishedKeys),
     declaredKeys: distinct(relation.declaredKeys),
@@ -62,7 +69,12 @@ function liveAttrs(relation: Relation): Set<Attr> {
 /** Lets one attribute stand for all that are equivalent to it, as the keys and identities of a self-join are. */
 function mergeEquivalents(all: readonly Dependency[], live: ReadonlySet<Attr>): Dependency[] {
   const edges = new Map<Attr, Attr[]>();
-  for (const { from, to } of all) if (from.length === 1) edges.set(from[0]!, [...(edges.get(from[0]!) ?? []), ...to]);
+  for (const { from, to } of all) {
+    spend(30 + 4 * to.length);
+    if (from.length !== 1) continue;
+    const targets = edges.get(from[0]!) ?? edges.set(from[0]!, []).get(from[0]!)!;
+    for (const attr of to) targets.push(attr);
+  }
   const everything = -1;
   const standIns = new Map<Attr, Attr>();
   const links: Dependency[] = [];
@@ -87,6 +99,7 @@ function eliminate(all: readonly Dependency[], live: ReadonlySet<Attr>): Depende
     const entry = byLeft.get(key) ?? { from, to: new Set() };
     byLeft.set(key, entry);
     for (const attr of right) if (!from.includes(attr)) entry.to.add(attr);
+    spend(40 + 2 * (from.length + entry.to.size));
     for (const attr of [...from, ...entry.to]) {
       if (!live.has(attr)) mentions.set(attr, (mentions.get(attr) ?? new Set()).add(key));
     }

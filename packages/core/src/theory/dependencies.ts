@@ -1,3 +1,5 @@
+import { allot, spend } from '../budget.js';
+
 /**
  * Something that has one value on each row: a field's value or a hidden row identity. Attributes outlive the
  * fields that showed them. They are numbered within one relation.
@@ -20,9 +22,9 @@ export function equivalent(a: readonly Attr[], b: readonly Attr[]): Dependency[]
 
 /** An immutable set of functional dependencies. Every question about keys is a question to `closure`. */
 export class Dependencies {
-  #waitingOn?: Map<Attr, number[]>;
-
-  constructor(readonly all: readonly Dependency[]) {}
+  constructor(readonly all: readonly Dependency[]) {
+    allot(8 * all.length);
+  }
 
   with(...more: (Dependency | readonly Dependency[])[]): Dependencies {
     return new Dependencies(this.all.concat(...more));
@@ -30,7 +32,7 @@ export class Dependencies {
 
   /** Everything that `seed` determines, in time linear in the size of the set. */
   closure(seed: Iterable<Attr>): ReadonlySet<Attr> {
-    const waitingOn = (this.#waitingOn ??= this.#index());
+    const waitingOn = indexOf(this);
     const missing = this.all.map(({ from }) => from.length);
     const known = new Set(seed);
     for (const { from, to } of this.all) if (from.length === 0) for (const attr of to) known.add(attr);
@@ -40,22 +42,34 @@ export class Dependencies {
         if (--missing[index]! === 0) for (const found of this.all[index]!.to) known.add(found);
       }
     }
+    spend(10 + this.all.length / 2 + 2 * known.size);
     return known;
   }
 
   determines(from: Iterable<Attr>, to: Attr): boolean {
     return this.closure(from).has(to);
   }
+}
 
-  #index(): Map<Attr, number[]> {
-    const waitingOn = new Map<Attr, number[]>();
-    this.all.forEach(({ from }, index) => {
-      for (const attr of from) {
-        const waiting = waitingOn.get(attr);
-        if (waiting) waiting.push(index);
-        else waitingOn.set(attr, [index]);
-      }
-    });
-    return waitingOn;
-  }
+/** Questions come in bursts about a few sets. An index for every set would be most of a long flow's memory. */
+const RECENT = 4;
+const recent: { of: Dependencies; waitingOn: Map<Attr, number[]> }[] = [];
+
+/** For each attribute, the dependencies that start from it. */
+function indexOf(of: Dependencies): ReadonlyMap<Attr, readonly number[]> {
+  const known = recent.find((entry) => entry.of === of);
+  if (known) return known.waitingOn;
+  const waitingOn = new Map<Attr, number[]>();
+  let size = 0;
+  of.all.forEach(({ from }, index) => {
+    size += from.length;
+    for (const attr of from) {
+      const waiting = waitingOn.get(attr);
+      if (waiting) waiting.push(index);
+      else waitingOn.set(attr, [index]);
+    }
+  });
+  if (recent.unshift({ of, waitingOn }) > RECENT) recent.pop();
+  spend(3 * size);
+  return waitingOn;
 }

@@ -1,3 +1,4 @@
+import { allot, spend } from '../budget.js';
 import { unique } from '../names.js';
 import type { Carried, JoinPair } from '../plan/plan.js';
 import { excerpt, type Span } from '../source.js';
@@ -32,7 +33,10 @@ export function joinRelations(primary: Relation, supplementary: Relation, join: 
   const other = renumber(supplementary, attrs).relation;
   const equal = pairs.map(({ left, right }) => [fieldOf(primary, left).attr, fieldOf(other, right).attr] as const);
   const probe = [...equal.map(([left]) => left), ...attrsOf(primary, join.asofReads ?? [])];
-  const shownAs = (attr: Attr): Attr => equal.find(([, right]) => right === attr)?.[0] ?? attr;
+  const shown = new Map(equal.map(([left, right]) => [right, left] as const).reverse());
+  const shownAs = (attr: Attr): Attr => shown.get(attr) ?? attr;
+  allot(8 * (primary.fields.length + primary.references.length));
+  spend(8 * primary.identities.size);
   const row = toOne ? primary.row : attrs.fresh();
   const padding = outer ? { matches: attrs.fresh(), assumed: attrs.fresh() } : undefined;
 
@@ -140,7 +144,8 @@ function denoteProduct(
 ): { denotation: Denotation; fromOther: boolean } {
   const admitted = (denotation: Denotation): Denotation =>
     inadmissible(denotation, (name) => fieldOf(joined, name)) ? entity(denotation.grain) : denotation;
-  const addedAs = (name: string): string | undefined => join.added.find(({ from }) => from === name)?.to;
+  const added = new Map(join.added.map(({ from, to }) => [from, to]));
+  const addedAs = (name: string): string | undefined => added.get(name);
   const theirs = renameDenotation(
     other,
     (name) => addedAs(name) ?? join.pairs.find(({ right }) => right === name)!.left,

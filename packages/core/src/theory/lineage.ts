@@ -1,3 +1,4 @@
+import { allot, spend } from '../budget.js';
 import type { Span } from '../source.js';
 import { boxOf, intersect, isEmpty, meet, type Box } from '../expr/domain.js';
 import { fingerprint, isPerRow, partsOf, valueArgs, type Expr } from '../expr/expr.js';
@@ -37,10 +38,11 @@ function elementFields({ list, added }: Operation & { kind: 'explode' }): Carrie
 /** Each field of the collection and of its lists' elements, with a name for it that no other collection's has. */
 function storedDraws(source: Collection): [field: string, draw: Draw][] {
   const within = (columns: readonly Column[]): string[] =>
-    columns.flatMap(({ name, type }) => [
-      name,
-      ...(type.kind === 'list' ? within(type.columns).map((inner) => nested(name, inner)) : []),
-    ]);
+    columns.flatMap(({ name, type }) => {
+      const inner = type.kind === 'list' ? within(type.columns) : [];
+      allot(400 + 50 * inner.length);
+      return [name, ...inner.map((field) => nested(name, field))];
+    });
   return within(source.node.relation.fields).map((field) => [
     field,
     JSON.stringify([source.span.file.path, source.name, field]),
@@ -127,17 +129,34 @@ function keep(path: Path, fields: readonly Carried[], shown: readonly Carried[] 
   };
 }
 
-function bounded(paths: readonly Path[]): Path[] {
-  const describe = ({ draws, formulas, slice, grouped }: Path): string =>
-    JSON.stringify([[...draws], [...formulas], [...slice], grouped], (_, value) =>
+const descriptions = new WeakMap<Path, string>();
+
+/** Equal for two paths of which the same is known. */
+function describe(path: Path): string {
+  let text = descriptions.get(path);
+  if (text === undefined) {
+    const { draws, formulas, slice, grouped } = path;
+    text = JSON.stringify([[...draws], [...formulas], [...slice], grouped], (_, value) =>
       typeof value === 'bigint' || typeof value === 'number' ? String(value) : value,
     );
+    allot(100 + text.length);
+    spend(text.length);
+    descriptions.set(path, text);
+  }
+  return text;
+}
+
+function bounded(paths: readonly Path[]): Path[] {
+  spend(8 * paths.length);
+  allot(8 * paths.length);
   const distinct = [
     ...new Map(paths.filter((path) => path.draws.size > 0).map((path) => [describe(path), path])).values(),
   ];
   if (distinct.length <= MOST_PATHS) return distinct;
-  return unique(distinct.map((path) => path.source)).map((source) => {
-    const own = distinct.filter((path) => path.source === source);
+  const bySource = new Map<Collection, Path[]>();
+  for (const path of distinct)
+    (bySource.get(path.source) ?? bySource.set(path.source, []).get(path.source)!).push(path);
+  return Array.from(bySource, ([source, own]) => {
     if (own.length === 1) return own[0]!;
     const draws = new Map<string, string[]>();
     for (const [name, drawn] of own.flatMap((path) => [...path.draws])) {
@@ -158,6 +177,7 @@ const pathsOf = analysis<readonly Path[]>(({ operation, relation }, of) => {
   switch (operation.kind) {
     case 'filter': {
       const box = [...boxOf(operation.predicate)];
+      allot(300 * paths.length);
       return paths.map((path) => {
         const key = (name: string): string =>
           `${path.formulas.get(name)} as ${formatType(fieldOf(relation, name).type)}`;
@@ -214,12 +234,13 @@ function canRepeat(a: Path, b: Path, grain: readonly string[], filtersSuffice: b
 function takenByBoth(left: PlanNode, right: PlanNode, filtersSuffice: boolean): Map<string, Collection> {
   const { fields, denotation } = left.relation;
   const [ourPaths, theirPaths] = [pathsOf(left), pathsOf(right)];
+  spend(ourPaths.length * theirPaths.length * (1 + denotation.grain.length));
   const risky = ourPaths.flatMap((a) =>
     theirPaths.filter((b) => canRepeat(a, b, denotation.grain, filtersSuffice)).map((b) => [a, b] as const),
   );
   const shared = new Map<string, Collection>();
   for (const { name } of risky.length > 0 ? fields : []) {
-    const draws = (path: Path, draw: Draw): boolean => path.draws.get(name)?.includes(draw) ?? false;
+    const draws = (path: Path, draw: Draw): boolean => (spend(2), path.draws.get(name)?.includes(draw) ?? false);
     const sourceOf = (ours: Amount, theirs: Amount): Collection | undefined => {
       if (ours.map(storedFieldOf).join() !== theirs.map(storedFieldOf).join()) return undefined;
       // A factor that no path draws was computed from nothing stored, and may well be the same on both sides.

@@ -18,17 +18,21 @@ export function isBlurred(type: Type, by: Type): boolean {
 /** The relation, once rows with a NULL in these fields are gone. */
 export function withoutNulls(relation: Relation, names: readonly string[]): Relation {
   if (names.length === 0) return relation;
-  const attrs = attrsOf(relation, names);
+  const attrs = new Set(attrsOf(relation, names));
+  const named = new Set(names);
+  const isAffected = names.some((name) => fieldOf(relation, name).nullable);
   return {
     ...relation,
-    fields: relation.fields.map((field) =>
-      field.nullable && names.includes(field.name) ? { ...field, nullable: false } : field,
-    ),
+    fields: isAffected
+      ? relation.fields.map((field) =>
+          field.nullable && named.has(field.name) ? { ...field, nullable: false } : field,
+        )
+      : relation.fields,
     narrowings: withoutPadding(
       relation.narrowings,
       names.map((name) => fieldOf(relation, name)),
     ),
-    paddings: relation.paddings.filter(({ padded }) => !padded.some((attr) => attrs.includes(attr))),
+    paddings: relation.paddings.filter(({ padded }) => !padded.some((attr) => attrs.has(attr))),
   };
 }
 

@@ -1,3 +1,4 @@
+import { allot, spend } from '../budget.js';
 import type { Expr } from '../expr/expr.js';
 import type { Period } from '../expr/periods.js';
 import { sameSet } from '../names.js';
@@ -145,13 +146,20 @@ export class Attrs {
 }
 
 const LINEAR_SEARCH_LIMIT = 24;
-const fieldIndexes = new WeakMap<readonly Field[], Map<string, Field>>();
+/** Most steps ask for a field or two, which is not worth an index. */
+const SEARCHES_BEFORE_INDEX = 8;
+const fieldIndexes = new WeakMap<readonly Field[], Map<string, Field> | number>();
 
 export function findField({ fields }: Pick<Relation, 'fields'>, name: string): Field | undefined {
-  if (fields.length <= LINEAR_SEARCH_LIMIT) return fields.find((field) => field.name === name);
-  let index = fieldIndexes.get(fields);
-  if (!index) fieldIndexes.set(fields, (index = new Map(fields.map((field) => [field.name, field]))));
-  return index.get(name);
+  spend(1);
+  if (fields.length > LINEAR_SEARCH_LIMIT) {
+    const known = fieldIndexes.get(fields) ?? 0;
+    if (typeof known !== 'number') return known.get(name);
+    const isWorthIt = known === SEARCHES_BEFORE_INDEX;
+    if (isWorthIt) allot(50 * fields.length);
+    fieldIndexes.set(fields, isWorthIt ? new Map(fields.map((field) => [field.name, field])) : known + 1);
+  }
+  return fields.find((field) => field.name === name);
 }
 
 /** A field that is known to exist. */
@@ -165,20 +173,22 @@ export function attrsOf(relation: Pick<Relation, 'fields'>, names: readonly stri
 
 /** The fields that show these attributes, if all of them survive. */
 export function namesOf(relation: Relation, attrs: readonly Attr[]): string[] | undefined {
+  spend((attrs.length * relation.fields.length) / 8);
   const names = attrs.map((attr) => relation.fields.find((field) => field.attr === attr)?.name);
   return names.every((name) => name !== undefined) ? names : undefined;
 }
 
 /** The fields that have a column. */
 export function storedFields(relation: Pick<Relation, 'fields'>): Field[] {
+  spend(relation.fields.length / 2);
   return relation.fields.filter((field) => field.role !== 'external');
 }
 
 /** What `cdc` and the commits compare. */
 export function payloadOf(relation: Relation): string[] {
   const { grain, until, current } = relation.denotation;
-  const isPayload = ({ name, role }: Field): boolean =>
-    role === undefined && !grain.includes(name) && name !== until && name !== current;
+  const structural = new Set([...grain, until, current]);
+  const isPayload = ({ name, role }: Field): boolean => role === undefined && !structural.has(name);
   return relation.fields.filter(isPayload).map((field) => field.name);
 }
 
@@ -241,6 +251,7 @@ export function keysOf(relation: Relation): (readonly string[])[] {
     .sort((a, b) => a.length - b.length);
   const keys = [grain];
   for (const key of others) {
+    spend(keys.length * (4 + key.length));
     if (!keys.some((known) => sameSet(known, key) || known.every((name) => key.includes(name)))) keys.push(key);
   }
   return keys;

@@ -1,3 +1,4 @@
+import { allot } from '../budget.js';
 import { Dependencies, type Attr } from './dependencies.js';
 import { moveNarrowing } from './partial.js';
 import type { Attrs, Field, Relation } from './relation.js';
@@ -7,13 +8,17 @@ import type { Attrs, Field, Relation } from './relation.js';
  * This is why two reads of one source have two identities.
  */
 export function renumber(relation: Relation, attrs: Attrs): { relation: Relation; to: (attr: Attr) => Attr } {
+  allot(400 * relation.fields.length + 200 * (relation.dependencies.all.length + relation.identities.size));
   const numbers = new Map<Attr, Attr>();
   const to = (attr: Attr): Attr => {
     let number = numbers.get(attr);
     if (number === undefined) numbers.set(attr, (number = attrs.fresh()));
     return number;
   };
-  const all = (list: readonly Attr[]): Attr[] => list.map(to);
+  const all = (list: readonly Attr[]): Attr[] => {
+    allot(8 * list.length);
+    return list.map(to);
+  };
   const field = ({ truncates, element, ...rest }: Field): Field => ({
     ...rest,
     attr: to(rest.attr),

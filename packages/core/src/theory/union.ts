@@ -1,3 +1,4 @@
+import { allot, spend } from '../budget.js';
 import { formatPeriod } from '../expr/periods.js';
 import { fingerprint } from '../expr/expr.js';
 import { sameSet, unique } from '../names.js';
@@ -21,6 +22,8 @@ export function uniteRelations(
   span: Span,
   takenByBoth: ReadonlyMap<string, Identity> = new Map(),
 ): Relation {
+  allot(500 + 400 * left.fields.length);
+  spend(left.references.length * right.references.length);
   const attrs = new Attrs();
   const row = attrs.fresh();
   const { denotation } = left;

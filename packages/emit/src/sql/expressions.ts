@@ -1,4 +1,4 @@
-import { BOOL, FLOAT, INT, NULL, STRING, commonType, conjunctsOf, digitsOf } from '@pdl/core';
+import { BOOL, FLOAT, INT, LIMITS, NULL, STRING, TooLarge, commonType, conjunctsOf, digitsOf, spend } from '@pdl/core';
 import { isComparison, isOperator, isPerRow, isWild, valueArgs } from '@pdl/core';
 import type { Expr, Operator, Relation, Type } from '@pdl/core';
 import { cast, comparesOnlyAlike, convert, isLossy } from './convert.js';
@@ -19,6 +19,14 @@ export interface Scope {
   readonly captured?: () => string;
 }
 
+/** Some functions are written with an operand several times, so a nest of them multiplies. */
+export function bounded(code: string, { span }: Expr): string {
+  spend(10 + code.length / 8);
+  if (code.length <= LIMITS.expressionCode) return code;
+  const title = `the code for this expression is longer than ${LIMITS.expressionCode / 2 ** 20} MB`;
+  throw new TooLarge(title, 'give its inner parts names, with `enrich`', span);
+}
+
 /** Writes the expressions of one scope. */
 export class Expressions {
   readonly dialect: Dialect;
@@ -34,7 +42,7 @@ export class Expressions {
   value(expr: Expr, type: Type = expr.type): string {
     if (isWild(expr.type)) return this.dialect.literal(null, type);
     if (expr.kind === 'literal' && holdsLiteral(type, expr.type)) return this.dialect.literal(expr.value, type);
-    const sql = this.#write(expr);
+    const sql = bounded(this.#write(expr), expr);
     return type === expr.type ? sql : convert(sql, expr.type, type, this.dialect);
   }
 

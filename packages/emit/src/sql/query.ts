@@ -1,10 +1,13 @@
 import {
+  allot,
   analysis,
   collectionsRead,
   foldName,
   inputsOf,
   nodesOf,
   partsOf,
+  placed,
+  spend,
   storedFields,
   type Expr,
   type PlanNode,
@@ -26,6 +29,9 @@ function wordsOf(sql: string): string[] {
     ([bare, mark, quoted]) => quoted?.replaceAll(mark! + mark!, mark!) ?? bare,
   );
 }
+
+/** For each character: it is copied as a script is put together. */
+const TEXT_BYTES = 5;
 
 const INLINING_LIMIT = 1000;
 
@@ -75,13 +81,14 @@ export class Query {
     for (const node of [...roots, ...nodes.flatMap(({ operation }) => inputsOf(operation))]) {
       this.#uses.set(node, (this.#uses.get(node) ?? 0) + 1);
     }
-    for (const node of nodes) this.#add(node);
+    for (const node of nodes) placed(node.span, () => this.#add(node));
   }
 
   /** Adds a CTE, and gives its name. */
   define(name: string, sql: string, materialized = false): string {
     const quoted = this.#names.fresh(name.replace(/[-.]/g, '_'));
     const hint = materialized && !this.dialect.lacks.includes('materialized') ? 'MATERIALIZED ' : '';
+    allot(TEXT_BYTES * sql.length);
     this.#ctes.push(`${quoted} AS ${hint}${parenthesize(sql)}`);
     return quoted;
   }
@@ -121,6 +128,7 @@ export class Query {
   }
 
   finish(body: string): string {
+    allot(TEXT_BYTES * body.length);
     return this.#ctes.length === 0 ? body : `WITH ${this.#ctes.join(',\n')}\n${body}`;
   }
 
@@ -135,6 +143,7 @@ export class Query {
 
   #add(node: PlanNode): void {
     const { operation, relation } = node;
+    spend(100 + relation.fields.length);
     checkNames(relation, this.dialect);
     if (operation.kind === 'read') {
       checkColumns(storedFields(relation), this.dialect);

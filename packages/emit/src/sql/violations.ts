@@ -1,4 +1,4 @@
-import { condition, fieldExpr, fieldOf, nodesIn, partsOf, subjectsOf, unique } from '@pdl/core';
+import { condition, fieldExpr, fieldOf, nodesIn, partsOf, placed, subjectsOf, unique } from '@pdl/core';
 import type { Obligation, PlanNode, Test } from '@pdl/core';
 import { counterexamples } from './claims.js';
 import { SqlError, type SqlContext } from './dialect.js';
@@ -18,7 +18,7 @@ export function violationQuery(obligation: Obligation, context: SqlContext): str
     context,
     test.kind === 'claim' ? nodesIn({ kind: 'formula', formula: test.query }) : subjectsOf(obligation),
   );
-  return query.finish(offenders(obligation, query));
+  return placed(obligation.span, () => query.finish(offenders(obligation, query)));
 }
 
 function offenders({ test, subject, claim }: Obligation, query: Query): string {

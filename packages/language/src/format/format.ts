@@ -1,3 +1,4 @@
+import { TooLarge, allot } from '@pdl/core';
 import { printer } from 'prettier/doc';
 import { newlineOf } from '../fixes/edits.js';
 import { parse, type Syntax } from '../syntax/parse.js';
@@ -6,12 +7,16 @@ import { outlineOf, treesOf, type Tree } from './tree.js';
 
 const PAGE = { printWidth: 120, tabWidth: 2, useTabs: false };
 
+/** Its share of the trees, the layout, and the second parse. */
+const TOKEN_BYTES = 1000;
+
 const outline = (trees: readonly Tree[]): string => trees.map(outlineOf).join('');
 
 /** The file in the standard layout, with the line ends of its first line. Nothing if it has a syntax error. */
 export function formatSyntax(syntax: Syntax): string | undefined {
   if (syntax.diagnostics.length > 0) return undefined;
   const { path, text: before } = syntax.file;
+  allot(TOKEN_BYTES * (syntax.tokens.length + syntax.comments.all.length));
   const trees = treesOf(syntax);
   const { formatted } = printer.printDocToString(layOut(syntax, trees), PAGE);
   const mark = before.startsWith('\uFEFF') ? '\uFEFF' : '';
@@ -20,6 +25,8 @@ export function formatSyntax(syntax: Syntax): string | undefined {
 
   // This runs on every save, so a fault of ours must cost the author a format and never a design.
   const after = parse({ path, text });
+  const excess = after.diagnostics.find(({ code }) => code === 'too-large');
+  if (excess) throw new TooLarge(`once it is formatted, ${excess.title}`, 'split the file');
   const isSame =
     after.diagnostics.length === 0 &&
     after.comments.all.length === syntax.comments.all.length &&

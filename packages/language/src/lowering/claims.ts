@@ -1,6 +1,8 @@
 import {
   Checker,
   afterWrites,
+  allot,
+  firstRepeat,
   foldName,
   obligationOf,
   pinned,
@@ -84,6 +86,7 @@ class ClaimLowering {
 
   #chain(operands: readonly ast.Expression[], operators: readonly string[]): FormulaSyntax {
     if (operands.length === 1) return this.#formula(operands[0]!);
+    allot(32 * operands.length);
     if (!operators.includes('implies') && !operands.some(isLogical)) {
       const values = operands.map((operand) => lowerExpression(operand, this.evaluator.scope));
       return { kind: 'test', condition: associate(values, operators as ('and' | 'or')[]) };
@@ -193,12 +196,10 @@ const mentionsBefore = (clause: ast.ClaimClause): boolean =>
   namingNodes(clause).some((node) => node.$cstNode!.text === 'before');
 
 function namesAreDistinct(clauses: readonly ast.ClaimClause[], { scope }: FlowEvaluator): boolean {
-  return clauses.every((clause) => {
-    const first = clauses.find(({ name }) => foldName(name.text) === foldName(clause.name.text))!;
-    if (first !== clause)
-      refuseDuplicate(new Checker(scope), nameOf(scope.file, clause.name), nameOf(scope.file, first.name));
-    return first === clause;
-  });
+  const repeat = firstRepeat(clauses, ({ name }) => foldName(name.text));
+  if (repeat)
+    refuseDuplicate(new Checker(scope), nameOf(scope.file, repeat.again.name), nameOf(scope.file, repeat.first.name));
+  return !repeat;
 }
 
 /** The stage, with each `pre` known of its input and each `post` of its result. */
@@ -209,8 +210,8 @@ export function withClaims(stage: Stage, clauses: readonly ast.ClaimClause[], wr
     for (const clause of clauses) lowerClaim(clause, written.within(scope));
     return stage;
   }
-  const early = clauses.filter((clause) => clause.kind === 'pre' && !mentionsBefore(clause));
-  const late = clauses.filter((clause) => !early.includes(clause));
+  const isEarly = (clause: ast.ClaimClause): boolean => clause.kind === 'pre' && !mentionsBefore(clause);
+  const [early, late] = [clauses.filter(isEarly), clauses.filter((clause) => !isEarly(clause))];
   return {
     ...stage,
     apply(given, run) {

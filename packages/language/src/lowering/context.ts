@@ -1,6 +1,7 @@
 import type {
   ApplyStep,
   Body,
+  Budget,
   ClassName,
   Collection,
   Diagnostic,
@@ -47,8 +48,16 @@ export interface Bound {
   readonly class?: ClassName;
 }
 
-/** What moves along a flow. A list is a tuple. */
-export type Data = Rows | Load | Bound | { readonly kind: 'tuple'; readonly members: readonly Data[] };
+/** A list is a tuple. */
+export interface Tuple {
+  readonly kind: 'tuple';
+  readonly members: readonly Data[];
+  /** Its parts at every depth. Members are shared, so this can be far more than it takes to hold them. */
+  readonly size: number;
+}
+
+/** What moves along a flow. */
+export type Data = Rows | Load | Bound | Tuple;
 
 /** One application of steps to rows. */
 export interface Run {
@@ -60,7 +69,7 @@ export interface Run {
   readonly focus?: Span;
   readonly depth: number;
   /** Counts the steps of one declaration, with reusable ones and patterns written out. */
-  readonly budget: { steps: number };
+  readonly count: { steps: number };
   /** After `>>>`: every precondition must be proved. */
   readonly proving?: boolean;
   /** A pattern's body is being checked against its bounds. */
@@ -138,6 +147,8 @@ export interface Sight {
 export interface Scope extends Host {
   readonly file: SourceFile;
   readonly syntax: Syntax;
+  /** The file's, which pays for its declarations. */
+  readonly budget: Budget;
   note(span: Span, subject: Subject): void;
   /** Keeps a warning that a comment has silenced, for the ledger. */
   allow(warning: Diagnostic): void;

@@ -55,20 +55,25 @@ function usesOf({ declaration, scope }: Definition): Use[] {
   );
 }
 
+function withinLimits<T>({ name, scope }: Definition, task: () => T): T | undefined {
+  return scope.budget.attempt(name.span, task, (diagnostic) => scope.report(diagnostic));
+}
+
 /** The definition's value, worked out once, after all that it depends on. */
 export function valueOf(definition: Definition): Value | undefined {
   if (definition.result) return definition.result.value;
   const uses = new Map<Definition, Use[]>();
   const edgesOf = (user: Definition): Definition[] =>
     uses
-      .set(user, usesOf(user))
+      .set(user, withinLimits(user, () => usesOf(user)) ?? [])
       .get(user)!
       .map((use) => use.definition);
   for (const members of components(definition, edgesOf)) {
     // The last in the text closes the cycle, whichever of them was asked for first.
     const last = members.reduce((a, b) => (comesAfter(b.name, a.name) ? b : a));
-    const closing = uses.get(last)!.find((use) => members.includes(use.definition));
-    if (!closing) last.result ??= { value: evaluate(last) };
+    const cycle = new Set(members);
+    const closing = uses.get(last)!.find((use) => cycle.has(use.definition));
+    if (!closing) last.result ??= { value: withinLimits(last, () => evaluate(last)) };
     else {
       refuseCycle(last, closing, members);
       for (const member of members) member.result = {};

@@ -1,12 +1,11 @@
 import { fieldName, lowerFieldSet, lowerOrder } from './fields.js';
-import { UNKNOWN, quote, type ExprSyntax, type Operator, type Span } from '@pdl/core';
+import { LIMITS, UNKNOWN, allot, quote, refuseExpansion, type ExprSyntax, type Operator, type Span } from '@pdl/core';
 import type * as ast from '../generated/ast.js';
 import { firstWordOf, nameOf, spanOf } from '../syntax/parse.js';
 import type { Scope } from './context.js';
 import { lowerScalarType } from './types.js';
 
-/** One chain of operators may be this long. */
-export const MAX_OPERANDS = 500;
+const PART_BYTES = 120;
 
 const PRECEDENCE: Readonly<Record<string, number>> = { or: 1, and: 2, '||': 3, '+': 4, '-': 4, '*': 5, '/': 5, '%': 5 };
 
@@ -16,6 +15,24 @@ const operation = (operator: Operator, args: readonly ExprSyntax[], span: Span):
   args,
   span,
 });
+
+const sizes = new WeakMap<ExprSyntax, number>();
+
+function sizeOf(expr: ExprSyntax): number {
+  if (expr.args.length === 0) return 1;
+  if (!sizes.has(expr))
+    sizes.set(
+      expr,
+      expr.args.reduce((size, arg) => size + sizeOf(arg), 1),
+    );
+  return sizes.get(expr)!;
+}
+
+/** For an expression that will stand in several places, as an argument or the subject of a `case` does. */
+export function shareable(expr: ExprSyntax): ExprSyntax {
+  refuseExpansion('expression', sizeOf(expr), expr.span);
+  return expr;
+}
 
 /** Stands for an expression that has been reported. */
 function faulty(span: Span): ExprSyntax {
@@ -47,9 +64,10 @@ export function lowerVariable(node: ast.Variable | ast.Name, scope: Scope): Expr
 
 export function lowerExpression(node: ast.Expression, scope: Scope, depth = 0): ExprSyntax {
   const span = spanOf(scope.file, node);
+  allot(PART_BYTES);
   const below = depth + (node.$type === 'Chain' ? node.operands.length : 1);
-  if (below > MAX_OPERANDS) {
-    const title = `this expression has more than ${MAX_OPERANDS} operators in a row`;
+  if (below > LIMITS.operators) {
+    const title = `this expression has more than ${LIMITS.operators} operators in a row`;
     scope.report({ code: 'too-large', span, title, help: 'split it with `enrich`, or test a list with `in (...)`' });
     return faulty(span);
   }
@@ -97,7 +115,7 @@ export function lowerExpression(node: ast.Expression, scope: Scope, depth = 0): 
         operation(node.operator.toLowerCase() as Operator, [node.operand, ...node.values].map(lower), span),
       );
     case 'Case': {
-      const subject = node.subject && lower(node.subject);
+      const subject = node.subject && shareable(lower(node.subject));
       const branches = node.conditions
         .map(lower)
         .flatMap((test, index) => [

@@ -1,4 +1,15 @@
-import { didYouMean, entityKey, fieldOf, listed, payloadOf, quote, storedFields, textOf } from '@pdl/core';
+import {
+  allot,
+  didYouMean,
+  entityKey,
+  fieldOf,
+  listed,
+  payloadOf,
+  quote,
+  refuseExpansion,
+  storedFields,
+  textOf,
+} from '@pdl/core';
 import type { FieldSet, Name, Relation, SortKeySyntax, Span } from '@pdl/core';
 import type * as ast from '../generated/ast.js';
 import { firstWordOf, nameOf, spanOf } from '../syntax/parse.js';
@@ -30,7 +41,10 @@ export function fieldNames(node: Written, scope: Scope): readonly Name[] {
     known && (member || known.kind === 'fields') ? scope.argument(node.text, firstWordOf(scope.file, node)) : undefined;
   if (!member) {
     if (argument?.kind !== 'fields') return [name];
-    if (argument.set.kind === 'names') return argument.set.names;
+    if (argument.set.kind === 'names') {
+      allot(8 * argument.set.names.length);
+      return argument.set.names;
+    }
     throw new Refusal({
       code: 'type-mismatch',
       span,
@@ -57,6 +71,7 @@ export function fieldNames(node: Written, scope: Scope): readonly Name[] {
   }
   if (argument.kind !== 'rows') return [name];
   const { relation } = argument.node;
+  allot(150 * relation.fields.length);
   const borrowed = (text: string): Borrowed => ({ ...span, lender: fieldOf(relation, text).span });
   return ACCESSORS[member.text]!(relation).map((text) => ({ text, span: borrowed(text) }));
 }
@@ -74,8 +89,11 @@ export function fieldName(node: Written, scope: Scope): Name {
 
 export function lowerFieldSet(node: ast.FieldNames | Written, scope: Scope): FieldSet {
   const span = spanOf(scope.file, node);
-  if (node.$type === 'FieldNames')
-    return { kind: 'names', names: node.names.flatMap((name) => fieldNames(name, scope)), span };
+  if (node.$type === 'FieldNames') {
+    const names = node.names.flatMap((name) => fieldNames(name, scope));
+    refuseExpansion('field set', names.length, span);
+    return { kind: 'names', names, span };
+  }
   const word = textOf(span);
   const argument = scope.argument(word);
   if (argument?.kind === 'fields' && argument.set.kind !== 'names') return argument.set;

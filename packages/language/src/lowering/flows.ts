@@ -1,5 +1,6 @@
 import {
   OPERATIONS,
+  allot,
   checkTargetBound,
   excerpt,
   quote,
@@ -22,9 +23,12 @@ import { each, flatten, fold, fork, product, proving, staged, stateless, without
 import { ANYTHING, applyStage, brokenStage, describeData, operandOf, pairStage } from './stages.js';
 import { sequence, stepStage, unknownStage, used, withOperand } from './stages.js';
 import { hasHole, lowerStep, siteOf } from './steps.js';
+import { tuple } from './tuples.js';
 
 /** From the loosest to the tightest. `|>` is looser than all, and is not between two stages. */
 const PRECEDENCE = [['>>p'], ['<*>', '<×>', '<&&>'], ['>>', '>>>']];
+
+const STAGE_BYTES = 300;
 
 /** Some of a flow's parts, and the operators between them. */
 type Stretch = Pick<ast.Flow, 'parts' | 'operators'>;
@@ -44,7 +48,7 @@ const asStage = (stage: Stage | undefined): FlowValue | undefined => stage && { 
 export class FlowEvaluator {
   constructor(
     readonly scope: Scope,
-    readonly run: Run = { scope, depth: 0, budget: { steps: 0 } },
+    readonly run: Run = { scope, depth: 0, count: { steps: 0 } },
   ) {}
 
   within(scope: Scope, run = this.run): FlowEvaluator {
@@ -71,11 +75,12 @@ export class FlowEvaluator {
   }
 
   term(term: ast.Term): FlowValue | undefined {
+    allot(STAGE_BYTES);
     switch (term.$type) {
       case 'Hole':
         return undefined;
       case 'Group':
-        return term.items.length === 1 ? this.flow(term.items[0]!) : this.#tuple(term.items);
+        return term.items.length === 1 ? this.flow(term.items[0]!) : this.#tuple(term);
       case 'Bracket':
         return this.#bracket(term);
       case 'PatternCall':
@@ -226,8 +231,8 @@ export class FlowEvaluator {
     return brokenStage(span, 'keyword' in node ? OPERATIONS.get(node.keyword) : undefined);
   }
 
-  #tuple(items: readonly ast.Flow[]): Data | undefined {
-    const members = items.map((item) => {
+  #tuple(node: ast.Group | ast.Bracket): Data | undefined {
+    const members = node.items.map((item) => {
       const value = this.flow(item);
       if (value?.kind !== 'stage') return value;
       const help = 'put steps side by side with `<*>` or `<&&>`';
@@ -239,13 +244,13 @@ export class FlowEvaluator {
       });
       return undefined;
     });
-    return members.every((member) => member !== undefined) ? { kind: 'tuple', members } : undefined;
+    return tuple(members, this.#spanOf(node));
   }
 
   #bracket(node: ast.Bracket): FlowValue | undefined {
     const { scope } = this;
     const span = this.#spanOf(node);
-    if (!node.staged && !node.stateless) return this.#tuple(node.items);
+    if (!node.staged && !node.stateless) return this.#tuple(node);
     if (!node.staged && node.items.length !== 1)
       return void scope.report({ code: 'syntax', span, title: '`[ ]SL` takes one shape' });
     const value = node.staged
@@ -258,7 +263,7 @@ export class FlowEvaluator {
         )
       : this.flow(node.items[0]!);
     if (!value || !node.stateless) return value;
-    return value.kind === 'stage' ? asStage(stateless(value.stage, span, scope)) : withoutState(value);
+    return value.kind === 'stage' ? asStage(stateless(value.stage, span, scope)) : withoutState(value, span);
   }
 
   #bareStep(name: string, span: Span): Stage | undefined {
@@ -297,6 +302,7 @@ export class FlowEvaluator {
     if (!node.list) return fold(site, scope);
     const list = this.operands(node.list);
     if (!list || 'kind' in list) return list && unknownStage(span);
+    allot(STAGE_BYTES * list.length);
     // Each member stands for its own step, which has no keyword or clauses there for a fix to change.
     const keepsForm = ({ preferred, edits }: Fix): boolean =>
       preferred === true && edits.every(({ kind }) => kind === 'replace');

@@ -9,12 +9,13 @@ import {
   formatType,
   isClassName,
   isError,
+  spend,
 } from '@pdl/core';
 import { isSubclass, listed, misfitValue, quote, refuseDuplicate, type Diagnostic, type Span } from '@pdl/core';
 import type * as ast from '../generated/ast.js';
 import { nameOf, spanOf } from '../syntax/parse.js';
 import { unlessRefused, type Argument, type FlowValue, type Pattern, type Scope } from './context.js';
-import { lowerExpression, lowerVariable } from './expressions.js';
+import { lowerExpression, lowerVariable, shareable } from './expressions.js';
 import { lowerFieldSet } from './fields.js';
 import { FlowEvaluator } from './flows.js';
 import { extend, scopeFor, withArguments } from './scopes.js';
@@ -58,6 +59,8 @@ export function declarePattern(declaration: ast.PatternDeclaration, module: Scop
     },
   });
   const { parameters } = declaration;
+  // Each is looked for among the others.
+  spend(4 * parameters.length ** 2);
   const noteUse = (parameter: ast.Parameter, use: Span): void =>
     scope.note(use, { kind: 'parameter', parameter, name: nameOf(scope.file, parameter.name) });
   for (const parameter of parameters) {
@@ -85,7 +88,7 @@ export function declarePattern(declaration: ast.PatternDeclaration, module: Scop
       use,
     ),
   );
-  const evaluator = new FlowEvaluator(inside, { scope, depth: 0, budget: { steps: 0 }, abstract: true });
+  const evaluator = new FlowEvaluator(inside, { scope, depth: 0, count: { steps: 0 }, abstract: true });
   for (const parameter of parameters)
     if (parameter.default && kindOf(parameter)) lowerArgument(parameter.default, kindOf(parameter)!, evaluator);
   const body = evaluator.definition(declaration);
@@ -104,7 +107,7 @@ function lowerArgument(
     const set = fields ?? (kind === 'fields' || kind === 'field' ? word : undefined);
     if (set) return { kind: 'fields', set: lowerFieldSet(set, scope) };
     if (word && kind === 'value') return { kind: 'value', value: lowerVariable(word, scope) };
-    return value ? { kind: 'value', value: lowerExpression(value, scope) } : evaluator.flow(flow!);
+    return value ? { kind: 'value', value: shareable(lowerExpression(value, scope)) } : evaluator.flow(flow!);
   });
 }
 
@@ -145,6 +148,7 @@ function match(
   caller: Scope,
 ): Map<ast.Parameter, ast.Argument> | Diagnostic {
   const { parameters } = declaration;
+  spend((call.arguments.length + 20) * (parameters.length + 1));
   const signature = `${declaration.name.text}(${parameters.map(({ name, default: value }) => name.text + (value ? '?' : '')).join(', ')})`;
   const related = [{ span: spanOf(scope.file, declaration.name), label: 'the pattern' }];
   const refuse = (node: ast.Argument | ast.PatternCall, title: string): Diagnostic => ({

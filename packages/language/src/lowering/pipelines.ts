@@ -1,10 +1,10 @@
-import { OPERATIONS, checkApply, quote, type Collection, type Span, type Write } from '@pdl/core';
+import { OPERATIONS, checkApply, firstRepeat, quote, type Collection, type Span, type Write } from '@pdl/core';
 import type * as ast from '../generated/ast.js';
 import { spanOf } from '../syntax/parse.js';
 import type { Data, Load, Scope } from './context.js';
 import { targetOf, type FlowEvaluator } from './flows.js';
-import { leavesOf } from './shapes.js';
 import { describeData } from './stages.js';
+import { leavesOf } from './tuples.js';
 
 type Aimed = Load & { readonly target: Collection };
 
@@ -20,7 +20,7 @@ function aim(result: Data, targets: Data, span: Span, scope: Scope): Aimed[] | u
       for (const [index, member] of members.entries()) {
         const some = aim(member, targets.members[index]!, span, scope);
         if (!some) return undefined;
-        aimed.push(...some);
+        for (const load of some) aimed.push(load);
       }
       return aimed;
     }
@@ -96,7 +96,7 @@ function loadsOfFlow(declaration: ast.PipelineDeclaration, evaluator: FlowEvalua
 export function writesOf(declaration: ast.PipelineDeclaration, evaluator: FlowEvaluator): Write[] | undefined {
   const loads = (declaration.source ? loadsOfShape : loadsOfFlow)(declaration, evaluator);
   if (!loads) return undefined;
-  const again = loads.find(({ target }, index) => loads.findIndex((other) => other.target === target) < index);
+  const again = firstRepeat(loads, ({ target }) => target)?.again;
   if (again) {
     const title = `this pipeline would write to ${quote(again.target.name)} twice`;
     return void again.host.report({

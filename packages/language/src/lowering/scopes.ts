@@ -30,6 +30,7 @@ export function extend(scope: Scope, changes: Partial<Scope>): Scope {
   return {
     file: scope.file,
     syntax: scope.syntax,
+    budget: scope.budget,
     report: (diagnostic) => scope.report(diagnostic),
     allow: (warning) => scope.allow(warning),
     note: (span, subject) => scope.note(span, subject),

@@ -1,7 +1,8 @@
-import { OPERATIONS, checkStateless, contains, quote, withClaim, type Site, type Span } from '@pdl/core';
+import { OPERATIONS, checkStateless, contains, quote, spend, withClaim, type Site, type Span } from '@pdl/core';
 import type { Data, Run, Scope, Stage } from './context.js';
 import { scopeFor } from './scopes.js';
 import { ANYTHING, describeData, familiesOf, isAffordable, pairStage, sequence } from './stages.js';
+import { leavesOf, tuple, tupleOf } from './tuples.js';
 
 // The ways to put stages together. Each is a function on data, so a shape lowers to the same plan as a flow does.
 
@@ -20,39 +21,36 @@ function combinator(span: Span, families: Stage['families'], written: Scope, act
   };
 }
 
-function tuple(members: readonly (Data | undefined)[]): Data | undefined {
-  return members.every((member) => member !== undefined) ? { kind: 'tuple', members } : undefined;
-}
-
 /** `p <*> q <*> r` takes `((a, b), c)`, and `(a, b, c)` too. */
 export function product(stages: readonly Stage[], span: Span, written: Scope): Stage {
   const side = (parts: readonly Stage[], input: Data, run: Run, refuse: Parameters<Action>[2]): Data | undefined => {
+    spend(parts.length);
     if (parts.length === 1) return parts[0]!.apply(input, run);
     const members = input.kind === 'tuple' ? input.members : [];
-    if (members.length === parts.length) return tuple(parts.map((stage, index) => stage.apply(members[index]!, run)));
+    if (members.length === parts.length)
+      return tuple(
+        parts.map((stage, index) => stage.apply(members[index]!, run)),
+        span,
+      );
     if (members.length !== 2)
       return refuse(
         `\`<*>\` takes a tuple of ${parts.length}, and here is ${describeData(input)}`,
         'to give one collection to several branches, use `<&&>`',
       );
-    return tuple([side(parts.slice(0, -1), members[0]!, run, refuse), parts.at(-1)!.apply(members[1]!, run)]);
+    return tuple([side(parts.slice(0, -1), members[0]!, run, refuse), parts.at(-1)!.apply(members[1]!, run)], span);
   };
   return combinator(span, familiesOf(...stages), written, (input, run, refuse) => side(stages, input, run, refuse));
 }
 
 export function fork(stages: readonly Stage[], span: Span, written: Scope): Stage {
   return combinator(span, familiesOf(...stages), written, (input, run) =>
-    stages.map((stage) => stage.apply(input, run)).reduce((left, right) => tuple([left, right])),
+    stages.map((stage) => stage.apply(input, run)).reduce((left, right) => tuple([left, right], span)),
   );
-}
-
-export function leavesOf(data: Data): Data[] {
-  return data.kind === 'tuple' ? data.members.flatMap(leavesOf) : [data];
 }
 
 export function flatten(span: Span, written: Scope): Stage {
   return combinator(span, new Set(['transform']), written, (input) =>
-    input.kind === 'tuple' ? tuple(leavesOf(input)) : input,
+    input.kind === 'tuple' ? tuple(leavesOf(input), span) : input,
   );
 }
 
@@ -62,7 +60,10 @@ export function each(stage: Stage, span: Span, written: Scope): Stage {
     if (input.kind !== 'tuple') return refuse(`\`each\` takes a list or a tuple, and here is ${describeData(input)}`);
     const focusOn = (member: Data): Span | undefined =>
       run.use && member.kind === 'rows' && member.at && contains(run.use, member.at.span) ? member.at.span : run.focus;
-    return tuple(input.members.map((member) => stage.apply(member, { ...run, focus: focusOn(member) })));
+    return tuple(
+      input.members.map((member) => stage.apply(member, { ...run, focus: focusOn(member) })),
+      span,
+    );
   });
 }
 
@@ -76,16 +77,19 @@ export function fold(site: Site, written: Scope): Stage {
       );
     }
     return input.members.reduce<Data | undefined>(
-      (left, right, index) =>
-        index === 0 ? right : left && step.apply({ kind: 'tuple', members: [left, right] }, run),
+      (left, right, index) => (index === 0 ? right : left && step.apply(tupleOf([left, right], site.span), run)),
       undefined,
     );
   });
 }
 
 /** What each apply leaves in a target that was empty. */
-export function withoutState(data: Data): Data | undefined {
-  if (data.kind === 'tuple') return tuple(data.members.map(withoutState));
+export function withoutState(data: Data, span: Span): Data | undefined {
+  if (data.kind === 'tuple')
+    return tuple(
+      data.members.map((member) => withoutState(member, span)),
+      span,
+    );
   if (data.kind !== 'load') return data;
   const { step, flow, host, claims } = data;
   let node = checkStateless(step, flow, host);
@@ -97,7 +101,7 @@ export function stateless(stage: Stage, span: Span, written: Scope): Stage {
   const families = new Set([...stage.families].map((family) => (family === 'apply' ? 'transform' : family)));
   return combinator(span, families, written, (input, run) => {
     const output = stage.apply(input, run);
-    return output && withoutState(output);
+    return output && withoutState(output, span);
   });
 }
 

@@ -1,13 +1,23 @@
-import { OPERATIONS, checkBound, checkStep, contains, endOf, quote } from '@pdl/core';
+import {
+  LIMITS,
+  OPERATIONS,
+  checkBound,
+  checkStep,
+  contains,
+  endOf,
+  placed,
+  quote,
+  spend,
+  withCommas,
+} from '@pdl/core';
 import type { ApplyStep, Collection, Documented, Operand, PlanNode, Site, Span, Step } from '@pdl/core';
 import type { Bound, Data, Load, Rows, Run, Scope, Stage } from './context.js';
 import { scopeFor } from './scopes.js';
 import type { Template } from './steps.js';
+import { leavesOf, tupleOf } from './tuples.js';
 
-/** One declaration may have this many steps, once reusable steps and patterns are written out. */
-export const MAX_STEPS = 20_000;
-/** Reusable steps and patterns may use each other this deep. */
-export const MAX_USE_DEPTH = 100;
+/** What it costs to get to a step and to record it, apart from its own rule. */
+const STEP_WORK = 150;
 
 export const ANYTHING: Bound = { kind: 'bound' };
 
@@ -16,7 +26,7 @@ export function familiesOf(...stages: readonly Stage[]): Stage['families'] {
 }
 
 export function loadsIn(data: Data): Load[] {
-  return data.kind === 'tuple' ? data.members.flatMap(loadsIn) : data.kind === 'load' ? [data] : [];
+  return leavesOf(data).filter((leaf) => leaf.kind === 'load');
 }
 
 export function operandOf({ node, at }: Rows, fallback: Span): Operand {
@@ -32,14 +42,15 @@ export function describeData(data: Data): string {
 }
 
 /** Counts a step, or a use of a reusable step or a pattern. The first past a limit is reported. */
-export function isAffordable({ budget, depth, scope, use }: Run, span: Span): boolean {
-  if (budget.steps > MAX_STEPS) return false;
-  if (++budget.steps <= MAX_STEPS && depth <= MAX_USE_DEPTH) return true;
+export function isAffordable({ count, depth, scope, use }: Run, span: Span): boolean {
+  if (count.steps > LIMITS.steps) return false;
+  spend(STEP_WORK);
+  if (++count.steps <= LIMITS.steps && depth <= LIMITS.useDepth) return true;
   const title =
-    depth > MAX_USE_DEPTH
-      ? `reusable steps and patterns use each other more than ${MAX_USE_DEPTH} levels deep`
-      : `with its reusable steps and patterns written out, this has more than ${MAX_STEPS} steps`;
-  budget.steps = Infinity;
+    depth > LIMITS.useDepth
+      ? `reusable steps and patterns use each other more than ${LIMITS.useDepth} levels deep`
+      : `with its reusable steps and patterns written out, this has more than ${withCommas(LIMITS.steps)} steps`;
+  count.steps = Infinity;
   scope.report({ code: 'too-large', span: use ?? span, title, help: 'store an intermediate result in a target' });
   return false;
 }
@@ -61,7 +72,9 @@ function operationStage(site: Site, written: Scope, action: Action): Stage {
         return bound && { kind: 'bound', class: bound.class };
       }
       if (input.kind !== 'load')
-        return site.name === 'id' && input.kind === 'tuple' ? input : action(input, scope, run);
+        return site.name === 'id' && input.kind === 'tuple'
+          ? input
+          : placed(run.use ?? span, () => action(input, scope, run));
       if (site.name === 'id') return input;
       scope.report({
         code: 'syntax',
@@ -115,7 +128,7 @@ export function pairStage(template: Template, written: Scope): Stage {
     const [first, second, ...rest] = input.kind === 'tuple' ? input.members : [];
     if (first?.kind === 'rows' && second?.kind === 'rows') {
       const output = runStep(withOperand(template, operandOf(second, span)), first.node, scope);
-      return output && rest.length > 0 ? { kind: 'tuple', members: [output, ...rest] } : output;
+      return output && rest.length > 0 ? tupleOf([output, ...rest], span) : output;
     }
     if (input.kind === 'rows') scope.note(span, { kind: 'step', operation: OPERATIONS.get(name), input: input.node });
     scope.report(

@@ -1,8 +1,10 @@
-import { listed, quote } from '@pdl/core';
+import { lineOf, listed, quote } from '@pdl/core';
 import { DIALECTS, SqlError, type DialectName } from '@pdl/emit';
 import { ErrorCodes, ResponseError } from 'vscode-languageserver';
 import type { Connection, InitializeParams, TextDocumentIdentifier } from 'vscode-languageserver';
+import { withImports } from '../workspace/design.js';
 import type { Module } from '../workspace/module.js';
+import { madeFrom } from '../workspace/output.js';
 import { graphOfModule } from '../workspace/sketch.js';
 import { codeLenses } from './code-lenses.js';
 import { designSummary } from './design-summary.js';
@@ -24,6 +26,12 @@ const GENERATORS: Readonly<Record<string, Generator>> = {
   [GENERATE_GRAPH]: graphDocument,
   [GENERATE_EVIDENCE]: evidenceDocument,
 };
+
+function withinLimits<T>(module: Module, make: () => T): T {
+  return madeFrom(withImports([module]), make, ({ code, title, span }) => {
+    throw new ResponseError(ErrorCodes.InvalidRequest, `${code}: ${title} (line ${lineOf(span)}).`);
+  });
+}
 
 export const COMMANDS = Object.keys(GENERATORS);
 
@@ -58,9 +66,12 @@ export function serveViews(connection: Connection, documents: Documents, client:
     });
   }
 
-  answer('pdl/graph', graphOfModule);
-  answer('pdl/design', designSummary);
-  answer('pdl/evidence', async (module, uri) => certificateFor(module, await dialectFor(uri)));
+  answer('pdl/graph', (module) => withinLimits(module, () => graphOfModule(module)));
+  answer('pdl/design', (module) => withinLimits(module, () => designSummary(module)));
+  answer('pdl/evidence', async (module, uri) => {
+    const dialect = await dialectFor(uri);
+    return withinLimits(module, () => certificateFor(module, dialect));
+  });
 
   connection.onCodeLens(({ textDocument: { uri } }) => {
     const module = documents.module(pathOf(uri));
@@ -74,7 +85,7 @@ export function serveViews(connection: Connection, documents: Documents, client:
     const module = documents.module(pathOf(String(uri)));
     if (!module) return null;
     try {
-      const document = GENERATORS[command]!(module, dialect, ...args);
+      const document = withinLimits(module, () => GENERATORS[command]!(module, dialect, ...args));
       await viewer.show(document);
       return document.text;
     } catch (error) {

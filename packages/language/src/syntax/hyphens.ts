@@ -17,16 +17,18 @@ function subtraction(token: Token, scanner: Scanner): Token[] {
 /** No step can stand in braces or in a condition, so there `sym-diff` is one field less another. */
 export function splitHyphens(tokens: readonly Token[], scanner: Scanner): Token[] {
   const split: Token[] = [];
-  const holdsValues = [false];
+  let depth = 0;
+  // The depth of the outermost bracket that holds values, as all inside it do.
+  let valuesFrom = Infinity;
   tokens.forEach((token, index) => {
     const { kind } = token;
     const previous = tokens[index - 1]?.kind ?? '';
     const change = depthChange(token);
-    if (change > 0) holdsValues.push(holdsValues.at(-1)! || kind === '{' || TAKES_VALUES.has(previous));
-    else if (change < 0 && holdsValues.length > 1) holdsValues.pop();
+    depth = Math.max(0, depth + change);
+    if (change > 0 && (kind === '{' || TAKES_VALUES.has(previous))) valuesFrom = Math.min(valuesFrom, depth);
     // A bracket that was left open must not spoil the steps and declarations that follow.
-    if (PIPES.has(kind) || (token.startColumn === 1 && change <= 0)) holdsValues.fill(false);
-    if (holdsValues.at(-1) && kind.indexOf('-') > 0) split.push(...subtraction(token, scanner));
+    if (depth < valuesFrom || PIPES.has(kind) || (token.startColumn === 1 && change <= 0)) valuesFrom = Infinity;
+    if (depth >= valuesFrom && kind.indexOf('-') > 0) split.push(...subtraction(token, scanner));
     else split.push(token);
   });
   return split;

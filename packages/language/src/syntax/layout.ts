@@ -35,7 +35,8 @@ function isHeaderWord(token: Token): boolean {
 }
 
 function isClaim(tokens: readonly Token[], start: number, index: number): boolean {
-  return tokens.slice(start, index).some(({ kind }) => kind === 'forall' || kind === 'exists' || kind === 'assert');
+  for (let at = start; at < index; at++) if (['forall', 'exists', 'assert'].includes(tokens[at]!.kind)) return true;
+  return false;
 }
 
 function startsDeclaration(tokens: readonly Token[], index: number, start: number): boolean {

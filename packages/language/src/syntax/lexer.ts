@@ -1,4 +1,4 @@
-import { RESERVED_WORDS } from '@pdl/core';
+import { RESERVED_WORDS, heapLimit } from '@pdl/core';
 import { createToken, type IToken, type TokenType } from 'chevrotain';
 import { PdlTerminals } from '../generated/ast.js';
 
@@ -15,6 +15,8 @@ type Place = Pick<Token, 'startOffset' | 'startLine' | 'startColumn'>;
 export interface Scan {
   readonly tokens: readonly Token[];
   readonly comments: readonly Token[];
+  /** The first token past the limit, at which the scan stopped. */
+  readonly surplus?: Token;
 }
 
 /** Text that is no token: a stray character, or a quote that its line does not close. */
@@ -91,6 +93,7 @@ export class Scanner {
   scan(text: string): Scan {
     const tokens: Token[] = [];
     const comments: Token[] = [];
+    const limit = heapLimit('tokens');
     const at = { startOffset: 0, startLine: 1, startColumn: 1 };
     for (let offset = 0, lineStart = 0; offset < text.length;) {
       const char = text[offset]!;
@@ -102,6 +105,7 @@ export class Scanner {
         at.startOffset = offset;
         at.startColumn = offset - lineStart + 1;
         const token = this.#next(text, at);
+        if (tokens.length + comments.length === limit) return { tokens, comments, surplus: token };
         (token.kind === 'COMMENT' ? comments : tokens).push(token);
         offset = token.endOffset + 1;
       }

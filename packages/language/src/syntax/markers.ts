@@ -1,4 +1,4 @@
-import { FUNCTIONS, OPERATIONS } from '@pdl/core';
+import { FUNCTIONS, OPERATIONS, spend } from '@pdl/core';
 import { PIPES, depthChange } from './layout.js';
 import { isName, type Scanner, type Token } from './lexer.js';
 
@@ -32,6 +32,7 @@ function isFunction({ image }: Token): boolean {
 /** The tokens from `start` to the end of their argument or claim, each with its depth in brackets. */
 function* stretch(tokens: readonly Token[], start: number): Iterable<[index: number, depth: number]> {
   for (let index = start, depth = 0; index < tokens.length; index++) {
+    spend(4);
     depth += depthChange(tokens[index]!);
     if (depth < 0 || (depth === 0 && (tokens[index]!.kind === ',' || startsClause(tokens, index)))) return;
     yield [index, depth];
@@ -44,9 +45,8 @@ function startsClause(tokens: readonly Token[], index: number): boolean {
 
 function isValueArgument(tokens: readonly Token[], start: number): boolean {
   const own = Array.from(stretch(tokens, start), ([index]) => tokens[index]!);
-  const [first, next] = own.filter(
-    ({ kind }, index) => kind !== ')' && !(kind === '(' && own.slice(0, index).every((before) => before.kind === '(')),
-  );
+  const opened = own.findIndex(({ kind }) => kind !== '(');
+  const [first, next] = own.filter(({ kind }, index) => kind !== ')' && opened >= 0 && index >= opened);
   if (!first || own.some(({ kind }) => PIPES.has(kind)) || ['[', '{', '*', 'distinct', 'HOLE'].includes(first.kind))
     return false;
   if (!isName(first)) return !OPERATIONS.has(first.kind);

@@ -1,17 +1,15 @@
-import type { Diagnostic, Name, SourceFile, Span } from '@pdl/core';
+import { Budget, LIMITS, spend, type Diagnostic, type Name, type SourceFile, type Span } from '@pdl/core';
 import type { AstNode } from 'langium';
 import type { Declaration } from '../generated/ast.js';
 import { Comments } from './comments.js';
 import { splitHyphens } from './hyphens.js';
-import { HEADERS, declarationEnd, depthChange, intendedEnd, startsLine } from './layout.js';
+import { HEADERS, declarationEnd, intendedEnd, startsLine } from './layout.js';
 import { isName, unquote, type Token } from './lexer.js';
+import { tooDeep, tooLong, tooManyErrors, tooManyTokens } from './limits.js';
 import { spanOfToken } from './messages.js';
 import { Recovery } from './recovery.js';
 import { GrammarParser } from './services.js';
 import type { Extent } from './tree-builder.js';
-
-/** Brackets, `case` and prefix operators may nest this deep. */
-export const MAX_NESTING = 100;
 
 export interface Syntax {
   readonly file: SourceFile;
@@ -20,42 +18,76 @@ export interface Syntax {
   readonly declarations: readonly Declaration[];
   /** The names of declarations that could not be read at all. A use of one is no second mistake. */
   readonly unreadable: ReadonlySet<string>;
+  /** A limit ended the reading, so the file may declare any name. */
+  readonly isCutShort: boolean;
   readonly diagnostics: readonly Diagnostic[];
 }
 
 let parser: GrammarParser | undefined;
 
+/** The syntax of a file that is past a limit as a whole. */
+export function refused(diagnostic: Diagnostic): Syntax {
+  const { file } = diagnostic.span;
+  const nothing = { tokens: [], comments: new Comments(file, []), declarations: [], unreadable: new Set<string>() };
+  return { file, ...nothing, isCutShort: true, diagnostics: [diagnostic] };
+}
+
 /** Each declaration is parsed alone, so a fault in one costs the others nothing. */
 export function parse(file: SourceFile): Syntax {
-  parser ??= new GrammarParser();
-  const { tokens: scanned, comments } = parser.scanner.scan(file.text);
-  const tokens = splitHyphens(scanned, parser.scanner);
+  if (file.text.length > LIMITS.fileSize) return refused(tooLong(file));
+  const { scanner } = (parser ??= new GrammarParser());
   const recovery = new Recovery(parser, file);
   const { diagnostics } = recovery;
+  const report = (diagnostic: Diagnostic): void => void diagnostics.push(diagnostic);
+  const budget = new Budget();
+  const scan = budget.attempt({ file, start: 0, end: 0 }, () => scanner.scan(file.text), report);
+  if (!scan || scan.surplus) return refused(scan ? tooManyTokens(file, scan.surplus!) : diagnostics[0]!);
+
+  const tokens = splitHyphens(scan.tokens, scanner);
   const declarations: Declaration[] = [];
   const unreadable = new Set<string>();
-
-  for (let start = 0, end: number; start < tokens.length; start = end) {
-    end = declarationEnd(tokens, start);
-    const read = (): ReturnType<Recovery['attempt']> => recovery.attempt(tokens.slice(start, end));
-    let trial = tooDeep(tokens, start, end) ? undefined : read();
-    if (!trial?.declaration) {
-      end = intendedEnd(tokens, start, end);
-      const deepest = tooDeep(tokens, start, end);
-      if (deepest) diagnostics.push(tooLarge(spanOfToken(file, deepest)));
-      trial = deepest ? undefined : read();
-    }
-    const failure = trial?.failure;
-    const stop = failure?.wanted === 'END' ? tokens.findIndex(({ startOffset }) => startOffset === failure.offset) : -1;
-    if (stop > start && startsLine(tokens, stop) && tokens[stop]!.startColumn <= tokens[start]!.startColumn) {
-      end = stop;
-      trial = read();
-    }
-    const declaration = trial && recovery.repair(trial);
-    if (declaration) declarations.push(declaration);
+  for (let start = 0; start < tokens.length && !budget.isClosed;) {
+    const read = budget.attempt(spanOfToken(file, tokens[start]!), () => readAt(start, tokens, recovery), report);
+    const end = read?.end ?? declarationEnd(tokens, start);
+    if (read?.declaration) declarations.push(read.declaration);
     else for (const name of declaredNames(tokens.slice(start, Math.min(start + 2, end)))) unreadable.add(name);
+    if (diagnostics.length > LIMITS.errors) {
+      diagnostics.splice(LIMITS.errors, Infinity, tooManyErrors(diagnostics.length, diagnostics[LIMITS.errors]!.span)!);
+      budget.close();
+    }
+    start = end;
   }
-  return { file, tokens, comments: new Comments(file, comments), declarations, unreadable, diagnostics };
+  const comments = new Comments(file, scan.comments);
+  return { file, tokens, comments, declarations, unreadable, isCutShort: budget.isClosed, diagnostics };
+}
+
+function readAt(
+  start: number,
+  tokens: readonly Token[],
+  recovery: Recovery,
+): { end: number; declaration?: Declaration } {
+  let end = declarationEnd(tokens, start);
+  spend(end - start);
+  const read = (): ReturnType<Recovery['attempt']> => recovery.attempt(tokens.slice(start, end));
+  const deepest = (): Diagnostic | undefined => tooDeep(recovery.file, tokens.slice(start, end));
+  let trial = deepest() ? undefined : read();
+  if (!trial?.declaration) {
+    end = intendedEnd(tokens, start, end);
+    const refusal = deepest();
+    if (refusal) {
+      recovery.diagnostics.push(refusal);
+      return { end };
+    }
+    trial = read();
+  }
+  const { failure } = trial;
+  const stop = failure?.wanted === 'END' ? tokenBefore(tokens, failure.offset + 1) : -1;
+  const isNext = stop > start && tokens[stop]!.startOffset === failure!.offset && startsLine(tokens, stop);
+  if (isNext && tokens[stop]!.startColumn <= tokens[start]!.startColumn) {
+    end = stop;
+    trial = read();
+  }
+  return { end, declaration: recovery.repair(trial) };
 }
 
 /** What a declaration that starts with these tokens may have been meant to declare. */
@@ -66,30 +98,6 @@ function declaredNames([first, second]: readonly Token[]): string[] {
       ? undefined
       : first;
   return named && isName(named) ? [unquote(named.image)] : [];
-}
-
-function tooDeep(tokens: readonly Token[], start: number, end: number): Token | undefined {
-  // For each open bracket or `case`: the depth just inside it.
-  const levels = [0];
-  let prefixes = 0;
-  for (let index = start; index < end; index++) {
-    const token = tokens[index]!;
-    const change = token.kind === 'case' ? 1 : token.kind === 'end' ? -1 : depthChange(token);
-    if (change > 0) levels.push(levels.at(-1)! + prefixes + 1);
-    else if (change < 0 && levels.length > 1) levels.pop();
-    prefixes = token.kind === 'not' || token.kind === '-' || token.kind === '+' ? prefixes + 1 : 0;
-    if (levels.at(-1)! + prefixes > MAX_NESTING) return token;
-  }
-  return undefined;
-}
-
-function tooLarge(span: Span): Diagnostic {
-  return {
-    code: 'too-large',
-    span,
-    title: `this is nested more than ${MAX_NESTING} levels deep`,
-    help: 'give the inner part a name, with a binding or `enrich`',
-  };
 }
 
 export function spanOf(file: SourceFile, node: AstNode): Span {

@@ -281,7 +281,7 @@ Hole:
 
 terminal ID: /[\p{L}\p{M}_][\p{L}\p{M}\p{Nd}_]*|`(?:[^`\r\n]|``)+`/u;
 terminal NUMBER: /(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?/;
-terminal STRING: /'(?:[^'\r\n]|'')*'|"(?:[^"\r\n]|"")*"/;
+terminal STRING: /'[^'\r\n]*(?:''[^'\r\n]*)*'|"[^"\r\n]*(?:""[^"\r\n]*)*"/;
 
 // No text matches these. markers.ts and recovery.ts put them between the tokens.
 terminal END: /\uFFF9/;

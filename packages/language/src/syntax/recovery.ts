@@ -1,4 +1,4 @@
-import type { Diagnostic, SourceFile } from '@pdl/core';
+import { spend, type Diagnostic, type SourceFile } from '@pdl/core';
 import type { Declaration } from '../generated/ast.js';
 import { CLOSERS, PIPES, depthChange, startsLine } from './layout.js';
 import { prepare } from './markers.js';
@@ -9,6 +9,7 @@ import type { Failure, GrammarParser } from './services.js';
 /** After this many faulty lines in one declaration, the rest of it is left unread. */
 const MOST_REPAIRS = 8;
 const MOST_STARTS_PER_LINE = 4;
+const WORK_PER_TOKEN = 16;
 const BEFORE_A_PART = new Set([...PIPES, '{', '[', ',', '=']);
 
 type Range = readonly [from: number, to: number];
@@ -29,10 +30,11 @@ export class Recovery {
 
   constructor(
     private readonly parser: GrammarParser,
-    private readonly file: SourceFile,
+    readonly file: SourceFile,
   ) {}
 
   attempt(tokens: readonly Token[]): Trial {
+    spend(WORK_PER_TOKEN * tokens.length);
     const prepared = prepare(tokens, this.parser.scanner);
     const result = this.parser.parse(this.file.text, prepared);
     if ('declaration' in result) return { tokens, ...result };

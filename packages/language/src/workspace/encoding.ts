@@ -8,6 +8,9 @@ export interface Encoding {
 /** A file that cannot be read as a design. The message names the cause, and leaves the file to the caller. */
 export class Unreadable extends Error {}
 
+/** One that is too large to read. */
+export class Oversized extends Unreadable {}
+
 const BOM = '\uFEFF';
 
 /** By the byte-order mark; without one, by the zero bytes that UTF-16 gives to ASCII. */

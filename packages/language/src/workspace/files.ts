@@ -1,12 +1,10 @@
+import { LIMITS } from '@pdl/core';
 import fs from 'node:fs';
 import nodePath from 'node:path';
-import { Unreadable, decode, type Encoding } from './encoding.js';
+import { Oversized, Unreadable, decode, type Encoding } from './encoding.js';
 
 /** Gives a file's text, or throws `Unreadable`. */
 export type Reader = (path: string) => string;
-
-/** A design may have this many bytes. */
-export const MAX_FILE_SIZE = 16 * 2 ** 20;
 
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file',
@@ -18,9 +16,10 @@ export function readDesignFile(path: string): { text: string; encoding: Encoding
   try {
     const stats = fs.statSync(path);
     if (!stats.isFile()) throw new Unreadable(stats.isDirectory() ? 'it is a folder' : 'it is not a regular file');
-    if (stats.size > MAX_FILE_SIZE) throw new Unreadable(`it is larger than ${MAX_FILE_SIZE / 2 ** 20} MB`);
+    if (stats.size > LIMITS.fileSize) throw new Oversized(`it is larger than ${LIMITS.fileSize / 2 ** 20} MB`);
     return decode(fs.readFileSync(path));
   } catch (error) {
+    if (error instanceof Unreadable) throw error;
     const { code = '', message } = error as NodeJS.ErrnoException;
     throw new Unreadable(CAUSES[code] ?? message);
   }

@@ -1,10 +1,24 @@
-import { Checker, didYouMean, foldName, isError, quote, refuseDuplicate, spell, OPERATIONS } from '@pdl/core';
+import {
+  Budget,
+  Checker,
+  OPERATIONS,
+  allot,
+  didYouMean,
+  isError,
+  quote,
+  refuseDuplicate,
+  spell,
+  spend,
+} from '@pdl/core';
 import type { Diagnostic, Name, Param, SourceFile, Span } from '@pdl/core';
 import nodePath from 'node:path';
 import type { Definition, Namespace, Scope, Sight, Subject, Value } from '../lowering/context.js';
 import { define, valueOf } from '../lowering/definitions.js';
+import { TOKEN_BYTES } from '../syntax/limits.js';
 import { nameOf, type Syntax } from '../syntax/parse.js';
-import { Unreadable } from './encoding.js';
+import { Oversized, Unreadable } from './encoding.js';
+import { Findings } from './findings.js';
+import { NameTable } from './names.js';
 
 export interface ImportLink {
   readonly path: Name;
@@ -13,7 +27,9 @@ export interface ImportLink {
   readonly module?: Module;
 }
 
-const keyOf = (namespace: Namespace, name: string): string => `${namespace} ${name}`;
+/** With more imports than this, one table of all their names is quicker than a look in each. */
+const FEW_IMPORTS = 16;
+const SIGHT_BYTES = 150;
 
 function boundsOf({ declaration }: Definition): string | undefined {
   return declaration.$type === 'PatternDeclaration'
@@ -32,12 +48,13 @@ export class Module implements Scope {
   readonly definitions: readonly Definition[];
   /** The warnings that a comment has silenced. Complete once `diagnostics` has been read. */
   readonly allowed: Diagnostic[] = [];
-  readonly #byName = new Map<string, Definition>();
-  readonly #byFoldedName = new Map<string, Definition>();
-  readonly #found: Diagnostic[];
+  readonly budget: Budget;
+  readonly #names: NameTable;
+  readonly #findings: Findings;
   readonly #sights: Sight[] = [];
   #links?: readonly ImportLink[];
   #imports?: readonly Module[];
+  #importedNames?: readonly NameTable[];
   #diagnostics?: readonly Diagnostic[];
 
   constructor(
@@ -45,20 +62,18 @@ export class Module implements Scope {
     private readonly load: (file: string) => Module,
   ) {
     this.file = syntax.file;
-    this.#found = [...syntax.diagnostics];
+    this.budget = new Budget(TOKEN_BYTES * (syntax.tokens.length + syntax.comments.all.length));
+    this.#findings = new Findings(this.budget);
+    for (const diagnostic of syntax.diagnostics) this.#findings.add(diagnostic);
     this.definitions = syntax.declarations.flatMap((declaration) =>
       declaration.$type === 'Import' ? [] : [define(declaration, this)],
     );
-    for (const definition of this.definitions.toReversed()) {
-      const key = keyOf(definition.namespace, definition.name.text);
-      this.#byName.set(key, definition);
-      this.#byFoldedName.set(foldName(key), definition);
-    }
+    this.#names = new NameTable(this.definitions);
   }
 
   get links(): readonly ImportLink[] {
     return (this.#links ??= this.syntax.declarations.flatMap((declaration) =>
-      declaration.$type === 'Import' ? [this.#link(nameOf(this.file, declaration.path))] : [],
+      declaration.$type === 'Import' && !this.budget.isClosed ? [this.#link(nameOf(this.file, declaration.path))] : [],
     ));
   }
 
@@ -66,6 +81,13 @@ export class Module implements Scope {
     return (this.#imports ??= [
       ...new Set(this.links.flatMap(({ module }) => (module && module !== this ? [module] : []))),
     ]);
+  }
+
+  get #imported(): readonly NameTable[] {
+    return (this.#importedNames ??=
+      this.imports.length <= FEW_IMPORTS
+        ? this.imports.map((module) => module.#names)
+        : [new NameTable(this.imports.flatMap(({ definitions }) => definitions))]);
   }
 
   /** In the order of the text. Asking for them checks the whole file. */
@@ -94,16 +116,17 @@ export class Module implements Scope {
   }
 
   find(namespace: Namespace, name: string): Definition | undefined {
-    const key = keyOf(namespace, name);
-    let found = this.#byName.get(key);
-    for (const module of this.imports) found ??= module.#byName.get(key);
-    return found;
+    let found = this.#names.all(namespace, name);
+    for (const table of this.#imported) found ??= table.all(namespace, name);
+    return found?.[0];
   }
 
   findAll(namespace: Namespace, name: string): readonly Definition[] {
     const first = this.find(namespace, name);
     if (first?.declaration.$type !== 'PatternDeclaration') return first ? [first] : [];
-    return (first.scope as Module).definitions.filter((other) => other === first || isOverload(first, other));
+    const namesakes = (first.scope as Module).#names.all(namespace, name)!;
+    spend(namesakes.length);
+    return namesakes.filter(({ declaration }) => declaration.$type === 'PatternDeclaration');
   }
 
   argument(): undefined {
@@ -142,7 +165,7 @@ export class Module implements Scope {
     const { code, span } = diagnostic;
     const isLostParam = code === 'unknown-field' && this.#isUnreadable(span.file.text.slice(span.start, span.end));
     if (!isError(diagnostic) && this.syntax.comments.allows(code, span)) this.allow(diagnostic);
-    else if (!isLostParam) this.#found.push(diagnostic);
+    else if (!isLostParam) this.#findings.add(diagnostic);
   }
 
   allow(warning: Diagnostic): void {
@@ -150,11 +173,13 @@ export class Module implements Scope {
   }
 
   note(span: Span, subject: Subject): void {
+    allot(SIGHT_BYTES);
     this.#sights.push({ span, subject });
   }
 
   #isUnreadable(name: string): boolean {
-    return [this, ...this.imports].some(({ syntax }) => syntax.unreadable.has(name));
+    spend(this.links.length);
+    return [this, ...this.imports].some(({ syntax }) => syntax.isCutShort || syntax.unreadable.has(name));
   }
 
   /** Whether an error that is already reported may be why the name is unknown. */
@@ -171,48 +196,48 @@ export class Module implements Scope {
     } catch (error) {
       if (!(error instanceof Unreadable)) throw error;
       this.report({
-        code: 'unknown-name',
+        code: error instanceof Oversized ? 'too-large' : 'unknown-name',
         span: path.span,
         title: `cannot import ${quote(path.text)}: ${error.message}`,
-        help: 'the path is relative to this file',
+        help: error instanceof Oversized ? undefined : 'the path is relative to this file',
       });
       return { path, file };
     }
   }
 
   #check(): Diagnostic[] {
-    this.#refuseDuplicates();
+    const attempt = (span: Span, task: () => void): void => this.budget.attempt(span, task, (it) => this.report(it));
+    attempt({ file: this.file, start: 0, end: 0 }, () => this.#refuseDuplicates());
     for (const definition of this.definitions) {
       this.note(definition.name.span, { kind: 'definition', definition });
       const value = valueOf(definition);
       // Reading a body's relation checks its references.
-      if (value?.kind === 'stored' || value?.kind === 'type') void value.body.relation;
+      if (value?.kind === 'stored' || value?.kind === 'type') attempt(definition.name.span, () => value.body.relation);
     }
-    const distinct = new Map(this.#found.map((found) => [`${found.span.start} ${found.code} ${found.title}`, found]));
-    return [...distinct.values()].sort((a, b) => a.span.start - b.span.start);
+    return this.#findings.sorted();
   }
 
   #refuseDuplicates(): void {
-    const firstOf = (modules: readonly Module[], { namespace, name }: Definition): Definition | undefined =>
-      modules.map((module) => module.#byFoldedName.get(foldName(keyOf(namespace, name.text)))).find(Boolean);
+    const tables = [...this.#imported, this.#names];
     for (const definition of this.definitions) {
-      const first = firstOf([...this.imports, this], definition)!;
+      const first = tables.map((table) => table.twinOf(definition)).find(Boolean)!;
       const twin = isOverload(first, definition)
         ? this.findAll('collection', first.name.text).find((other) => boundsOf(other) === boundsOf(definition))!
         : first;
       if (twin !== definition) refuseDuplicate(new Checker(this), definition.name, twin.name);
     }
-    this.imports.forEach((module, index) => {
-      const earlier = this.imports.slice(0, index);
-      const clash = index > 0 ? module.definitions.find((definition) => firstOf(earlier, definition)) : undefined;
-      if (!clash) return;
+    for (const module of this.imports.slice(1)) {
+      const firstOf = (definition: Definition): Definition =>
+        this.#imported.map((table) => table.twinOf(definition)).find(Boolean)!;
+      const clash = module.definitions.find((definition) => firstOf(definition).scope !== module);
+      if (!clash) continue;
       this.report({
         code: 'duplicate-name',
         span: this.links.find((link) => link.module === module)!.path.span,
         title: `this file declares ${quote(clash.name.text)}, and so does an earlier import`,
-        related: [firstOf(earlier, clash)!, clash].map(({ name }) => ({ span: name.span, label: 'declared here' })),
+        related: [firstOf(clash), clash].map(({ name }) => ({ span: name.span, label: 'declared here' })),
         help: 'rename one of them',
       });
-    });
+    }
   }
 }

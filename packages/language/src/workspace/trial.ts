@@ -1,4 +1,4 @@
-import type { Diagnostic } from '@pdl/core';
+import { Budget, spend, type Diagnostic } from '@pdl/core';
 import type * as ast from '../generated/ast.js';
 import type { Sight, Value } from '../lowering/context.js';
 import { define, valueOf } from '../lowering/definitions.js';
@@ -22,11 +22,14 @@ export function tryDeclaration(text: string, module: Module): Trial | undefined 
   const [declaration] = syntax.declarations;
   if (syntax.diagnostics.length > 0) return undefined;
   if (declaration?.$type !== 'Binding' && declaration?.$type !== 'PipelineDeclaration') return undefined;
+  const budget = new Budget(module.budget.taken);
+  const { work } = budget;
   const sights: Sight[] = [];
   const diagnostics: Diagnostic[] = [];
   const scope = extend(module, {
     file: syntax.file,
     syntax,
+    budget,
     note: (span, subject) => void sights.push({ span, subject }),
     report: (found) => void diagnostics.push(found),
     allow: (found) => void diagnostics.push(found),
@@ -35,5 +38,8 @@ export function tryDeclaration(text: string, module: Module): Trial | undefined 
       return definition && valueOf(definition);
     },
   });
-  return { syntax, declaration, value: valueOf(define(declaration, scope)), sights, diagnostics };
+  const value = valueOf(define(declaration, scope));
+  // Its memory is soon free again, but whoever asked pays for the time.
+  spend(work - budget.work + 100 * syntax.tokens.length);
+  return { syntax, declaration, value, sights, diagnostics };
 }

@@ -1,4 +1,7 @@
-import { parse, type Syntax } from '../syntax/parse.js';
+import { LIMITS, withCommas } from '@pdl/core';
+import { tooLong } from '../syntax/limits.js';
+import { parse, refused, type Syntax } from '../syntax/parse.js';
+import { Oversized } from './encoding.js';
 import { readFromDisk, type Reader } from './files.js';
 import { readLibrary } from './library.js';
 import { Module } from './module.js';
@@ -17,12 +20,17 @@ export class Workspace {
 
   /** Throws `Unreadable`. */
   module(file: string): Module {
+    return this.#module(file, 0);
+  }
+
+  /** `depth` counts the imports by which the file was first reached. */
+  #module(file: string, depth: number): Module {
     let module = this.#modules.get(file);
     if (!module) {
-      const syntax =
-        this.#syntax.get(file) ??
-        parse({ path: file, text: file.startsWith('pdl:') ? readLibrary(file) : this.read(file) });
-      module = new Module(syntax, (imported) => this.#import(file, imported));
+      if (depth > LIMITS.importDepth)
+        throw new Oversized(`imports lead more than ${withCommas(LIMITS.importDepth)} files deep`);
+      const syntax = this.#syntax.get(file) ?? this.#parse(file);
+      module = new Module(syntax, (imported) => this.#import(file, imported, depth + 1));
       this.#syntax.set(file, syntax);
       this.#modules.set(file, module);
     }
@@ -52,8 +60,17 @@ export class Workspace {
     return copy;
   }
 
-  #import(importer: string, file: string): Module {
+  #parse(path: string): Syntax {
+    try {
+      return parse({ path, text: path.startsWith('pdl:') ? readLibrary(path) : this.read(path) });
+    } catch (error) {
+      if (!(error instanceof Oversized)) throw error;
+      return refused(tooLong({ path, text: '' }));
+    }
+  }
+
+  #import(importer: string, file: string, depth: number): Module {
     this.#importers.set(file, (this.#importers.get(file) ?? new Set<string>()).add(importer));
-    return this.module(file);
+    return this.#module(file, depth);
   }
 }

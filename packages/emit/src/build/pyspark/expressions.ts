@@ -1,5 +1,6 @@
 import { BOOL, FLOAT, STRING, conjunctsOf, isComparison, isOperator, isWild, valueArgs } from '@pdl/core';
 import type { Expr, Operator, Relation, Type } from '@pdl/core';
+import { bounded } from '../../sql/expressions.js';
 import { cast, comparands, convert, literal, type Operand } from './convert.js';
 import { SCALARS, aggregate, windowFunction } from './functions.js';
 import { allOf, atom, call, column, infix, method, not } from './python.js';
@@ -26,7 +27,7 @@ export class Expressions {
 
   /** The expression's value, in exactly `type`. */
   value(expr: Expr, type: Type = expr.type): string {
-    return isWild(expr.type) ? literal(null, type) : convert(this.#write(expr), expr.type, type);
+    return isWild(expr.type) ? literal(null, type) : convert(bounded(this.#write(expr), expr), expr.type, type);
   }
 
   operand(expr: Expr): Operand {

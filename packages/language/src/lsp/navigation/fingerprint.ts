@@ -1,6 +1,5 @@
-import { fieldOf, findField, type Field, type Obligation, type Relation, type Span } from '@pdl/core';
+import { LIMITS, fieldOf, findField, type Field, type Obligation, type Relation, type Span } from '@pdl/core';
 import { tokenBefore } from '../../syntax/parse.js';
-import { MAX_FILE_SIZE } from '../../workspace/files.js';
 import type { Module } from '../../workspace/module.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import { Names, originOf } from './names.js';
@@ -26,7 +25,7 @@ export class Places {
 
   of({ file: { path }, start }: Span): number {
     if (!this.files.has(path)) this.files.set(path, this.files.size);
-    return this.files.get(path)! * MAX_FILE_SIZE + tokenBefore(this.workspace.module(path).syntax.tokens, start + 1);
+    return this.files.get(path)! * LIMITS.fileSize + tokenBefore(this.workspace.module(path).syntax.tokens, start + 1);
   }
 
   /** Where the field got its name. */
