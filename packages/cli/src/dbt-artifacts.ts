@@ -1,11 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Failure } from './failure.js';
+import { isFolder } from './files.js';
 import { withoutPasswords } from './output/passwords.js';
 
 /** `place` is a project, its target folder or its manifest. `command` is the one to run if there is none. */
 export function findArtifacts(place: string, command: string): { manifest: string; catalog?: string } {
-  const candidates = fs.statSync(place, { throwIfNoEntry: false })?.isDirectory()
+  const candidates = isFolder(place)
     ? ['manifest.json', 'target/manifest.json'].map((name) => path.join(place, name))
     : [place];
   const manifest = candidates.find((file) => fs.existsSync(file));

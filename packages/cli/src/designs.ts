@@ -1,17 +1,16 @@
 import { isError, type Design } from '@pdl/core';
-import { Unreadable, Workspace, asOnDisk, designOf, designsIn, diagnosticsOf, type Module } from '@pdl/language';
-import fs from 'node:fs';
+import { Workspace, asOnDisk, designOf, designsIn, diagnosticsOf, type Module } from '@pdl/language';
 import path from 'node:path';
 import { Failure } from './failure.js';
+import { failureToRead, isFolder } from './files.js';
 import { renderDiagnostic } from './output/excerpts.js';
-import { displayPath } from './output/paths.js';
 import { styleFor } from './output/style.js';
 
 /** The absolute paths of the designs that the arguments name: files, and those in folders. */
 export function findDesigns(given: readonly string[]): string[] {
   const files = (given.length > 0 ? given : ['.']).flatMap((entry) => {
     const absolute = asOnDisk(process.cwd(), path.resolve(entry));
-    if (!fs.statSync(absolute, { throwIfNoEntry: false })?.isDirectory()) return [absolute];
+    if (!isFolder(absolute)) return [absolute];
     const found = designsIn(absolute);
     if (found.length === 0) throw new Failure(`there is no .pdl file in ${entry}`);
     return found;
@@ -23,7 +22,7 @@ export function openModule(workspace: Workspace, file: string): Module {
   try {
     return workspace.module(path.resolve(file));
   } catch (error) {
-    throw error instanceof Unreadable ? new Failure(`cannot read ${displayPath(file)}: ${error.message}`) : error;
+    throw failureToRead(file, error);
   }
 }
 

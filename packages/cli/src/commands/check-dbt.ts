@@ -2,13 +2,13 @@ import { isError } from '@pdl/core';
 import { IntakeError } from '@pdl/intake';
 import { checkDbtProject, type CheckedModel, type DbtHost } from '@pdl/intake/dbt-check';
 import { QUERY_DIALECTS, loadSqlParser } from '@pdl/intake/query';
-import { Unreadable, Workspace, designOf, readFromDisk, withImports } from '@pdl/language';
+import { Workspace, designOf, readFromDisk, withImports } from '@pdl/language';
 import fs from 'node:fs';
 import path from 'node:path';
 import { findArtifacts } from '../dbt-artifacts.js';
 import { openModule } from '../designs.js';
 import { Failure } from '../failure.js';
-import { displayPath } from '../output/paths.js';
+import { failureToRead } from '../files.js';
 import { printQueries, type CheckedSql } from '../output/queries.js';
 import type { CheckOptions } from './check.js';
 
@@ -16,7 +16,7 @@ function read(name: string): { name: string; text: string } {
   try {
     return { name, text: readFromDisk(path.resolve(name)) };
   } catch (error) {
-    throw error instanceof Unreadable ? new Failure(`cannot read ${displayPath(name)}: ${error.message}`) : error;
+    throw failureToRead(name, error);
   }
 }
 

@@ -1,34 +1,22 @@
 import { isError, type SourceFile } from '@pdl/core';
 import { QUERY_DIALECTS, checkQueries, loadSqlParser, modelLineOf, type QueryResult } from '@pdl/intake/query';
-import {
-  Unreadable,
-  Workspace,
-  decode,
-  designOf,
-  fileNamed,
-  filesIn,
-  readFromDisk,
-  withImports,
-  type Module,
-} from '@pdl/language';
-import fs from 'node:fs';
+import { Workspace, decode, designOf, fileNamed, filesIn, readFromDisk, withImports, type Module } from '@pdl/language';
 import path from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { findDesigns, openModule } from '../designs.js';
 import { Failure } from '../failure.js';
+import { failureToRead, isFolder } from '../files.js';
 import { displayPath } from '../output/paths.js';
 import { printQueries, type CheckedSql } from '../output/queries.js';
 import { isSqlFile } from '../sql-arguments.js';
 import type { CheckOptions } from './check.js';
-
-const isFolder = (entry: string): boolean => fs.statSync(entry, { throwIfNoEntry: false })?.isDirectory() === true;
 
 async function readSql(entry: string): Promise<SourceFile> {
   const file = path.resolve(entry === '-' ? 'stdin' : entry);
   try {
     return { path: file, text: entry === '-' ? decode(await buffer(process.stdin)).text : readFromDisk(file) };
   } catch (error) {
-    throw error instanceof Unreadable ? new Failure(`cannot read ${displayPath(file)}: ${error.message}`) : error;
+    throw failureToRead(file, error);
   }
 }
 

@@ -14,6 +14,7 @@ import path from 'node:path';
 import { findArtifacts } from '../dbt-artifacts.js';
 import { EXIT, Failure } from '../failure.js';
 import { readOptionsOf } from '../file-options.js';
+import { isFolder } from '../files.js';
 import { withoutPasswords } from '../output/passwords.js';
 import { counted } from '../output/style.js';
 
@@ -22,8 +23,6 @@ export interface ImportFlags {
   readonly dialect?: DialectName;
   readonly table?: readonly string[];
 }
-
-const isFolder = (place: string): boolean => fs.statSync(place, { throwIfNoEntry: false })?.isDirectory() ?? false;
 
 const read = async (name: string, flags: ImportFlags): Promise<{ name: string; text: string }> => ({
   name,
