@@ -36,6 +36,7 @@ export * from './plan/plan.js';
 export * from './plan/result.js';
 export * from './plan/walk.js';
 export * from './source.js';
+export * from './text.js';
 export * from './theory/denotation.js';
 export { countsOnce, forgiveRepeats, matchedMarkers, provenanceOf } from './theory/origins.js';
 export * from './theory/relation.js';

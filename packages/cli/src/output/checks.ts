@@ -1,5 +1,5 @@
 // The outcome of `pdl verify` and `pdl run`, as text and as JSON.
-import { kindOf, listed, positionAt, quote, type Span } from '@pdl/core';
+import { cutShort, kindOf, listed, positionAt, quote, type Span } from '@pdl/core';
 import type { CheckResult, JobError, Value, Verification } from '@pdl/runtime';
 import { renderExcerpts } from './excerpts.js';
 import { displayPath } from './paths.js';
@@ -14,8 +14,7 @@ export const DESIGN_HAS_ERRORS = 'the design has errors; `pdl check` lists them'
 export function cellOf(value: Value): string {
   if (value === null) return 'NULL';
   const isPlain = typeof value === 'string' && !/^(NULL|\s.*|.*\s|)$|\p{Cc}/u.test(value);
-  const characters = Array.from(printable(isPlain ? value : JSON.stringify(value)));
-  return characters.length > WIDEST_CELL ? `${characters.slice(0, WIDEST_CELL - 1).join('')}…` : characters.join('');
+  return cutShort(printable(isPlain ? value : JSON.stringify(value)), WIDEST_CELL);
 }
 
 function renderSample({ sample, violations }: CheckResult, style: Style): string[] {

@@ -1,4 +1,13 @@
-import { isError, lineText, positionAt, severityOf, type Diagnostic, type SourceFile, type Span } from '@pdl/core';
+import {
+  cellsOf,
+  isError,
+  lineText,
+  positionAt,
+  severityOf,
+  type Diagnostic,
+  type SourceFile,
+  type Span,
+} from '@pdl/core';
 import { displayPath } from './paths.js';
 import { printable, type Style } from './style.js';
 
@@ -10,12 +19,9 @@ interface Mark {
 
 /** Of a longer line, only this much around the mark is shown. */
 const WIDEST_LINE = 160;
-const WIDE =
-  /[\p{Script=Han}\p{Script=Hangul}\p{Script=Hiragana}\p{Script=Katakana}\p{Emoji_Presentation}\uFF01-\uFF60]/gu;
 
 const shown = (text: string): string => printable(text).replaceAll('\t', '    ');
-export const widthOf = (text: string): number =>
-  Array.from(shown(text).replace(/\p{M}/gu, '').replace(WIDE, '  ')).length;
+export const widthOf = (text: string): number => cellsOf(shown(text));
 
 function locationOf({ file, start }: Span): string {
   const { line, column } = positionAt(file, start);

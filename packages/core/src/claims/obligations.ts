@@ -4,6 +4,7 @@ import type { Operation, PlanNode, Write } from '../plan/plan.js';
 import { resultOf } from '../plan/result.js';
 import { inputsOf, nodesOf } from '../plan/walk.js';
 import { textOf, type Name, type Span } from '../source.js';
+import { onOneLine } from '../text.js';
 import { establishKey } from '../theory/relation.js';
 import { mapClaim, nodesIn, rowsOf, type Claim } from './claim.js';
 import { collapse } from './collapse.js';
@@ -18,9 +19,7 @@ function testOf(claim: Claim): Test {
 /** A claim as a row of the ledger: proved, or with the query that settles it. */
 export function obligationOf(name: Name, claim: Claim, span: Span): Obligation {
   const proof = prove(claim);
-  const text = textOf(span)
-    .replace(/('[^'\n]*'|"[^"\n]*"|`[^`\n]*`)|(?:\s|--.*)+/g, (_, quoted?: string) => quoted ?? ' ')
-    .trim();
+  const text = onOneLine(textOf(span));
   return {
     name: name.text,
     test: testOf(claim),

@@ -1,4 +1,5 @@
 // An entry point of its own, so that only those who draw load the layout library.
+import { cellsOf } from '@pdl/core';
 import { escapeHtml } from '../html.js';
 import { REPEAT_LABELS, linesOf, severityOf, type Arrow, type Box, type Graph, type Line } from './graph.js';
 import { layOut, type Frame, type Layout, type Point, type Size } from './layout.js';
@@ -26,9 +27,7 @@ export const GRAPH_STYLE = `
 
 const [CELL, LEADING, PADDING] = [7.3, 16, 10];
 const [COLUMNS, MOST_LINES] = [38, 4];
-const WIDE = /[\p{sc=Han}\p{sc=Hangul}\p{sc=Hiragana}\p{sc=Katakana}\p{Emoji_Presentation}\uFF01-\uFF60]/gu;
 
-const cellsOf = (text: string): number => Array.from(text.replace(/\p{M}/gu, '').replace(WIDE, '..')).length;
 const round = (value: number): number => Math.round(value * 10) / 10;
 /** XML has no way to write these at all. */
 const escape = (text: string): string => escapeHtml(text).replace(/[\uFFFE\uFFFF\p{Cs}]/gu, '\uFFFD');

@@ -5,6 +5,7 @@ import {
   isError,
   isKey,
   nodesOf,
+  onOneLine,
   positionAt,
   quote,
   spellSet,
@@ -68,12 +69,8 @@ function writtenInputs(node: PlanNode): Input[] {
   return found;
 }
 
-/** On one line, and without comments. */
 function asWritten(span: Span): string {
-  return textOf(span)
-    .replace(/('[^']*'|"[^"]*"|`[^`]*`)|(?:\s|--.*)+/g, (_, quoted?: string) => quoted ?? ' ')
-    .replace(/\{ /g, '{')
-    .replace(/,? \}/g, '}');
+  return onOneLine(textOf(span)).replace(/\{ /g, '{').replace(/,? \}/g, '}');
 }
 
 class Tracer {

@@ -1,3 +1,4 @@
+import { cutShort } from '@pdl/core';
 import type { Row, Value } from '@pdl/runtime';
 
 /** The parts of `pdl verify --format json` that the editor shows. */
@@ -26,8 +27,7 @@ const counted = (count: number, noun: string): string =>
 function cellOf(value: Value): string {
   if (value === null) return 'NULL';
   const isPlain = typeof value === 'string' && !/^(NULL|\s.*|.*\s|)$|[,\p{Cc}]/u.test(value);
-  const characters = Array.from(isPlain ? value : JSON.stringify(value));
-  return characters.length > WIDEST_CELL ? `${characters.slice(0, WIDEST_CELL - 1).join('')}…` : characters.join('');
+  return cutShort(isPlain ? value : JSON.stringify(value), WIDEST_CELL);
 }
 
 /** Each row names its fields, as the Problems view has no font in which columns line up. */
