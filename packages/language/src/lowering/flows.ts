@@ -1,34 +1,18 @@
-import {
-  OPERATIONS,
-  allot,
-  checkTargetBound,
-  excerpt,
-  quote,
-  replace,
-  type ApplyStep,
-  type Collection,
-  type Fix,
-  type Operand,
-  type Site,
-  type Span,
-} from '@pdl/core';
+import { OPERATIONS, allot, excerpt, quote, replace, type Operand, type Span } from '@pdl/core';
 import type * as ast from '../generated/ast.js';
 import { nameOf, spanOf, tokenBefore } from '../syntax/parse.js';
 import { withClaims } from './claims.js';
-import { unlessRefused, type Bound, type Data, type FlowValue, type Run, type Scope, type Stage } from './context.js';
-import { BARE_STEPS, isBuiltIn } from './names.js';
+import type { Bound, Data, FlowValue, Run, Scope, Stage } from './context.js';
+import { isBuiltIn } from './names.js';
 import { callPattern } from './patterns.js';
-import { extend } from './scopes.js';
-import { each, flatten, fold, fork, product, proving, staged, stateless, withoutState } from './shapes.js';
-import { ANYTHING, applyStage, brokenStage, describeData, operandOf, pairStage } from './stages.js';
-import { sequence, stepStage, unknownStage, used, withOperand } from './stages.js';
-import { hasHole, lowerStep, siteOf } from './steps.js';
+import { each, fork, product, proving, staged, stateless, withoutState } from './shapes.js';
+import { ANYTHING, STAGE_BYTES, brokenStage, describeData, operandOf } from './stages.js';
+import { sequence, unknownStage, used } from './stages.js';
+import { bareStage, iterStage, stageOfStep } from './step-stages.js';
 import { tuple } from './tuples.js';
 
 /** From the loosest to the tightest. `|>` is looser than all, and is not between two stages. */
 const PRECEDENCE = [['>>p'], ['<*>', '<×>', '<&&>'], ['>>', '>>>']];
-
-const STAGE_BYTES = 300;
 
 /** Some of a flow's parts, and the operators between them. */
 type Stretch = Pick<ast.Flow, 'parts' | 'operators'>;
@@ -87,18 +71,14 @@ export class FlowEvaluator {
         return callPattern(term, this);
       case 'NameTerm':
         return isBuiltIn(term, this.scope)
-          ? asStage(this.#bareStep(term.name.text, this.#spanOf(term)))
+          ? asStage(bareStage(term.name.text, this.#spanOf(term), this.scope))
           : this.named(term.name);
       case 'IterStep':
-        return asStage(this.#iter(term));
+        return asStage(iterStage(term, this));
       case 'EachStep':
         return asStage(each(this.#stage(term.step), this.#spanOf(term), this.scope));
-      default: {
-        const site = siteOf(term, this.scope);
-        this.scope.note(site.span, { kind: 'step', operation: OPERATIONS.get(site.name) });
-        if (term.$type === 'PlainStep') return asStage(this.#bareStep(site.name, site.span));
-        return asStage(term.$type === 'ApplyStep' ? this.#apply(term, site) : this.#step(term));
-      }
+      default:
+        return asStage(stageOfStep(term, this));
     }
   }
 
@@ -265,72 +245,4 @@ export class FlowEvaluator {
     if (!value || !node.stateless) return value;
     return value.kind === 'stage' ? asStage(stateless(value.stage, span, scope)) : withoutState(value, span);
   }
-
-  #bareStep(name: string, span: Span): Stage | undefined {
-    const { scope } = this;
-    const site = { name, span, keyword: span };
-    const operation = OPERATIONS.get(name);
-    if (!operation) return flatten(span, scope);
-    if (BARE_STEPS.includes(name) || operation.signature === name) return stepStage(site, scope);
-    if (operation.family === 'apply') return applyStage(site as ApplyStep, undefined, scope);
-    if (operation.family === 'join' || operation.signature === `${name} c`) return pairStage(site, scope);
-    scope.report({
-      code: 'syntax',
-      span,
-      title: `${quote(name)} is not complete`,
-      help: `write ${quote(operation.signature)}`,
-    });
-    return undefined;
-  }
-
-  #step(node: Exclude<ast.Step, ast.ApplyStep>): Stage | undefined {
-    const { scope } = this;
-    const template = unlessRefused(scope, () => lowerStep(node, scope));
-    const isJoin = node.$type === 'JoinStep' || node.$type === 'ThetaStep';
-    if (!('other' in node) || !node.other)
-      return template && (isJoin ? pairStage(template, scope) : stepStage(template, scope, hasHole(node)));
-    const other = this.operand(node.other);
-    const links = node.$type === 'NavigateStep' && node.links ? this.operands(node.links) : [];
-    if (!template || !other || !links) return undefined;
-    return stepStage('kind' in other || 'kind' in links ? template : { ...withOperand(template, other), links }, scope);
-  }
-
-  #iter(node: ast.IterStep): Stage | undefined {
-    const { scope } = this;
-    const span = this.#spanOf(node);
-    const site: Site = { name: node.kind, span, keyword: span };
-    if (!node.list) return fold(site, scope);
-    const list = this.operands(node.list);
-    if (!list || 'kind' in list) return list && unknownStage(span);
-    allot(STAGE_BYTES * list.length);
-    // Each member stands for its own step, which has no keyword or clauses there for a fix to change.
-    const keepsForm = ({ preferred, edits }: Fix): boolean =>
-      preferred === true && edits.every(({ kind }) => kind === 'replace');
-    const inList = extend(scope, {
-      report: (found) => scope.report({ ...found, fixes: found.fixes?.filter(keepsForm) }),
-    });
-    return sequence(
-      list.map((other) => stepStage(withOperand({ ...site, span: other.span, keyword: other.span }, other), inList)),
-      span,
-    );
-  }
-
-  #apply(node: ast.ApplyStep, site: Site): Stage | undefined {
-    const { scope } = this;
-    const step = { ...site, name: node.keyword };
-    const value = this.named(node.target);
-    if (value?.kind === 'bound')
-      return checkTargetBound(step, value.class, scope) ? applyStage(step, undefined, scope) : undefined;
-    const target = value && targetOf(value);
-    if (value && !target) {
-      const title = `${quote(node.target.text)} is no target, so nothing can be written to it`;
-      scope.report({ code: 'wrong-apply', span: site.span, title, help: 'declare where the rows go with `target`' });
-    }
-    return target && applyStage(step, target, scope);
-  }
-}
-
-export function targetOf(value: FlowValue): Collection | undefined {
-  const operation = value.kind === 'rows' ? value.node.operation : undefined;
-  return operation?.kind === 'read' && operation.collection.role === 'target' ? operation.collection : undefined;
 }

@@ -2,8 +2,9 @@ import { OPERATIONS, checkApply, firstRepeat, quote, type Collection, type Span,
 import type * as ast from '../generated/ast.js';
 import { spanOf } from '../syntax/parse.js';
 import type { Data, Load, Scope } from './context.js';
-import { targetOf, type FlowEvaluator } from './flows.js';
+import type { FlowEvaluator } from './flows.js';
 import { describeData } from './stages.js';
+import { targetOf } from './step-stages.js';
 import { leavesOf } from './tuples.js';
 
 type Aimed = Load & { readonly target: Collection };

@@ -19,6 +19,9 @@ import { leavesOf, tupleOf } from './tuples.js';
 /** What it costs to get to a step and to record it, apart from its own rule. */
 const STEP_WORK = 150;
 
+/** The memory that one stage keeps. */
+export const STAGE_BYTES = 300;
+
 export const ANYTHING: Bound = { kind: 'bound' };
 
 export function familiesOf(...stages: readonly Stage[]): Stage['families'] {
@@ -97,7 +100,7 @@ function refuseTuple(site: Site, input: Data, scope: Scope): undefined {
   return undefined;
 }
 
-export function runStep(step: Step, input: PlanNode, scope: Scope): Rows | undefined {
+function runStep(step: Step, input: PlanNode, scope: Scope): Rows | undefined {
   const output = checkStep(step, input, scope);
   const other = 'other' in step ? step.other.node : undefined;
   scope.note(step.span, { kind: 'step', operation: OPERATIONS.get(step.name), input, other, output });
