@@ -41,13 +41,15 @@ export const CATALOG = {
   'unbounded-group': error('A group of a stream would never be complete.'),
   unproved: error('A precondition after `>>>` does not follow from what comes before.'),
   'ambiguous-pick': warning('The ordering of a pick leaves ties.'),
-  'chasm-trap': warning('A lookup drops the rows whose join field is NULL.'),
+  'chasm-trap': warning('A lookup drops rows that were meant to stay.'),
   'snapshot-sum': warning('Balances are added up across snapshots.'),
   'non-additive': warning('Averages, ratios or distinct counts are added up.'),
   'padded-count': warning('A row that a left join padded is counted as a match.'),
   'stale-version': warning('An old version can pass for the current one.'),
   'not-analysed': warning('A SQL query, or a part of one, could not be checked.'),
   'partial-aggregate': warning("One window's total is stored as the whole total."),
+  'missed-change': warning('No provider reads the changes of something that an incremental flow uses.'),
+  'always-changed': warning('The time of the run is compared as payload, so every row has changed.'),
 } as const;
 
 export type Code = keyof typeof CATALOG;

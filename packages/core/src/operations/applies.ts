@@ -10,6 +10,8 @@ import { fits, formatColumnType } from '../types.js';
 import { isKeyAfterCheckout, needlessField } from './declares.js';
 import { spellDeclare } from './lenses.js';
 import { checkPartialWrite } from './partial.js';
+import { checkProviders } from './providers.js';
+import { checkCommittedStamps } from './stamps.js';
 import type { Documented, Site } from './step.js';
 import { checkoutBefore } from './versions.js';
 
@@ -232,7 +234,12 @@ export function checkApply(written: ApplyStep, flow: PlanNode, target: Collectio
   const load = { checker, step, flow: flow.relation, target: target.node.relation, name: quote(target.name) };
   for (const check of [checkSuits, checkGrain, checkClass, checkFields]) if (!checker.tainted) check(load);
   const obligations = checker.tainted ? [] : checkPartialWrite(checker, step, flow, target);
-  return checker.tainted ? undefined : { apply: step.name, flow, target, span: step.span, obligations };
+  if (checker.tainted) return undefined;
+  const write = { apply: step.name, flow, target, span: step.span, obligations };
+  const commits = step.name.startsWith('commit-');
+  if (commits) checkCommittedStamps(checker, step, write);
+  if (commits || step.name === 'upsert') checkProviders(checker, step, write);
+  return write;
 }
 
 /** What the apply leaves in an empty target of the flow's own type. */

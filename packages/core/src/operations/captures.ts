@@ -13,6 +13,7 @@ import { attrsOf, determines, establishKey, fieldOf, isKey, payloadOf, type Rela
 import { DATE } from '../types.js';
 import { grainsMatch, typesMatch } from './matching.js';
 import { typeMoment } from './moment.js';
+import { warnOfStamp } from './stamps.js';
 import { headOf, sameRows, type Arguments, type Contract, type Outcome, type Site, type Step } from './step.js';
 import { CHECKOUT_NOW, describeHistory, thinning, warnIfStale } from './versions.js';
 
@@ -144,6 +145,7 @@ export const CAPTURES = [
       if (grainsMatch(checker, step, relation)) {
         typesMatch(checker, step, relation, [...relation.denotation.grain, ...compared]);
       }
+      warnOfStamp(checker, step, input, compared, right);
       const cut = { span: step.span, unit: relation.row, before: right.relation.readFrom?.collection };
       return {
         operation: { kind: 'changed', input, right, compared },

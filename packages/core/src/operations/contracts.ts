@@ -15,6 +15,7 @@ import { NAVIGATIONS } from './navigation.js';
 import { WINDOW } from './streams.js';
 import { PROJECTIONS } from './projections.js';
 import { SET_OPERATIONS } from './sets.js';
+import { warnOfSlips } from './slips.js';
 import { makeNode, sameRows, type Contract, type Documented, type Step } from './step.js';
 
 const STEPS: readonly Contract[] = [
@@ -63,6 +64,7 @@ export function checkStep(step: Step, input: PlanNode, host: Host): PlanNode | u
   const outcome = CONTRACTS.get(step.name)!.check(step, input, checker);
   if (!outcome) return undefined;
   account(outcome.relation, input.relation, other?.relation);
+  warnOfSlips(checker, step, outcome.operation);
   const incomplete = input.relation.incomplete || other?.relation.incomplete;
   const hasLearnt = outcome.relation.dependencies !== input.relation.dependencies;
   const known = hasLearnt ? compact(outcome.relation) : outcome.relation;

@@ -2,7 +2,7 @@ import type { Checker } from '../checker.js';
 import { replace } from '../diagnostics/diagnostic.js';
 import { condition, type Expr } from '../expr/expr.js';
 import { formatPeriod, periodStart } from '../expr/periods.js';
-import { listed, quote } from '../names.js';
+import { listed, quote, sameSet } from '../names.js';
 import type { Obligation } from '../plan/obligation.js';
 import type { Collection, PlanNode } from '../plan/plan.js';
 import { excerpt } from '../source.js';
@@ -10,14 +10,32 @@ import { cutsOf } from '../theory/partial.js';
 import { findField, type PartialTotal } from '../theory/relation.js';
 import type { Site } from './step.js';
 
+/** The step that keeps just the rows which the target lacks, unless a later one can bring the others back. */
+function exclusionOf(flow: PlanNode, target: Collection): PlanNode | undefined {
+  const { grain } = target.node.relation.denotation;
+  for (let node = flow; node.operation.kind !== 'read'; node = node.operation.input) {
+    const { operation } = node;
+    if (operation.kind === 'group' || (operation.kind === 'set' && operation.operator !== 'diff')) return undefined;
+    if (operation.kind !== 'set' && !(operation.kind === 'join' && operation.mode === 'anti')) continue;
+    const keys =
+      'pairs' in operation ? operation.pairs.flatMap(({ left, right }) => (left === right ? [left] : [])) : grain;
+    if (isAllOf(operation.right, target) && sameSet(keys, grain)) return node;
+  }
+  return undefined;
+}
+
+function isAllOf(rows: PlanNode, target: Collection): boolean {
+  while (rows.operation.kind === 'same' || rows.operation.kind === 'project') rows = rows.operation.input;
+  return rows === target.node;
+}
+
 /** What goes wrong when a flow that left rows unread is written as if it were whole. */
 export function checkPartialWrite(checker: Checker, step: Site, flow: PlanNode, target: Collection): Obligation[] {
   const cuts = cutsOf(flow.relation);
   const name = quote(target.name);
+  const cut = step.name === 'merge-delete' ? cuts[0] : cuts.find(({ before }) => before === target);
   const deleting =
-    step.name === 'merge-delete'
-      ? cuts[0]?.span
-      : cuts.find(({ before }) => step.name === 'replace' && before === target)?.span;
+    (step.name === 'merge-delete' || step.name === 'replace') && (cut ?? exclusionOf(flow, target))?.span;
   if (deleting) {
     checker.fail('partial-delete', {
       span: step.span,
@@ -28,7 +46,7 @@ export function checkPartialWrite(checker: Checker, step: Site, flow: PlanNode, 
       fixes: [{ title: 'Replace with `upsert`', edits: [replace(step.keyword, 'upsert')] }],
     });
   }
-  if (step.name !== 'upsert' && step.name !== 'append') return [];
+  if (step.name === 'replace' || step.name === 'merge-delete') return [];
 
   const totals = target.node.relation.fields.flatMap(({ name }) =>
     (findField(flow.relation, name)?.partialTotals ?? []).map((total) => ({ ...total, name })),
@@ -46,6 +64,7 @@ export function checkPartialWrite(checker: Checker, step: Site, flow: PlanNode, 
       help: 'use the changed rows only to find the groups, with `semi-join`, and total each over all its rows; or group by time',
     });
   }
+  if (step.name.startsWith('commit-')) return [];
   const periodic = new Map(
     totals
       .filter(({ period }) => period)

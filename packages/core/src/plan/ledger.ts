@@ -53,6 +53,8 @@ const CLASS_FAULTS: readonly Code[] = [
   'snapshot-sum',
   'stale-version',
   'partial-aggregate',
+  'missed-change',
+  'always-changed',
   'unbounded-group',
 ];
 const GRAIN_FAULTS: readonly Code[] = [
