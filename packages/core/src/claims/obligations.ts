@@ -49,9 +49,26 @@ export function pinned(step: 'input' | 'before', node: PlanNode): PlanNode {
 
 /** The claim with each read of a written target replaced by what the write leaves there. */
 export function afterWrites(claim: Claim, writes: readonly Write[]): Claim {
-  const replaced = new Map(writes.map((write) => [write.target.node, resultOf(write)]));
+  return rebased(claim, new Map(writes.map((write) => [write.target.node, resultOf(write)])));
+}
+
+/** The way back, for a check that runs once the writes are made: what each leaves is read from its target. */
+export function onceWritten({ test }: Obligation, writes: readonly Write[]): Test {
+  if (test.kind !== 'claim') return test;
+  const results = nodesOf(nodesIn(test.claim)).flatMap((node) => {
+    const write = writes.find(({ span }) => node.step === 'output' && node.span === span);
+    return write ? [[node, write.target.node] as const] : [];
+  });
+  return testOf(rebased(test.claim, new Map(results)));
+}
+
+function rebased(claim: Claim, given: ReadonlyMap<PlanNode, PlanNode>): Claim {
+  const replaced = new Map(given);
   const to = (node: PlanNode): PlanNode => replaced.get(node) ?? node;
-  for (const node of nodesOf(nodesIn(claim), ({ step }) => step === 'input' || step === 'before')) {
+  for (const node of nodesOf(
+    nodesIn(claim),
+    (node) => given.has(node) || node.step === 'input' || node.step === 'before',
+  )) {
     const { operation, relation, step, span } = node;
     if (operation.kind === 'read' || !inputsOf(operation).some((input) => replaced.has(input))) continue;
     const moved = {

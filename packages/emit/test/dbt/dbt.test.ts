@@ -85,6 +85,19 @@ describe.skipIf(!python)('a rendered project', () => {
     await expect(ask('FROM t')).rejects.toThrow(/does not exist/);
   });
 
+  test("a model sees its sibling's earlier state, and a claim on both is tested on what is stored", async () => {
+    const { build, ask, rows } = await start(
+      `${ST} ${U} pipeline p: s -> (t, u) = [full => id => upsert] <&&> [cdc(t) => id => upsert] post same: t equals u by element`,
+      'CREATE TABLE s AS SELECT 1 AS id, 5 AS v',
+    );
+    expect(await build()).toEqual([]);
+    await ask('UPDATE s SET v = 4');
+    expect(await build()).toEqual([]);
+    expect(await rows('u')).toEqual(['1|4']);
+    await ask('UPDATE u SET v = 9');
+    expect(await build()).toEqual(['pdl_design_p_claim_same']);
+  });
+
   test('a claim about the earlier state stops the write', async () => {
     const { build, ask, rows, files } = await start(
       `${ST} pipeline p = s |> upsert t post grows: forall a in before: forall b in output: a.id != b.id or b.v >= a.v`,
@@ -166,8 +179,12 @@ test.each([
   [`${ST} pipeline p = s |> upsert t pipeline q = s |> upsert t`, /`t` is written twice, by `p` and `q`/],
   [`${ST} ${U} pipeline p = u |> upsert t pipeline q = t |> upsert u`, /`t` and `u` .* cannot form a cycle/],
   [
-    `${ST} ${U} pipeline p: s -> (t, u) = [full => id => upsert] <&&> [cdc(t) => id => upsert]`,
-    /`u` from the earlier state of `t`/,
+    `${ST} ${U.replace('u', 'u table "other.u"')} pipeline p: s -> (t, u) = [full => id => upsert] <&&> [cdc(t) => id => upsert]`,
+    /`u` from the earlier state of `t`, .* only in its own schema/,
+  ],
+  [
+    `${ST} ${U} pipeline p: s -> (t, u) = [cdc(u) => id => upsert] <&&> [cdc(t) => id => upsert]`,
+    /cannot form a cycle/,
   ],
   [
     `${ST} ${U} pipeline p: s -> (t, u) = [full => id => upsert] <&&> [full => id => upsert] pre same: t equals u by count`,

@@ -69,7 +69,19 @@ export function useDbt(python: string | undefined) {
       // dbt refuses a `ref` that parsing did not see.
       const seen = Object.fromEntries(node.depends.map((name) => [name, relations[name]]));
       const incremental = node.config.materialized === 'incremental';
-      const request = { text: node.text, macros, vars, relations: seen, this: node.relation, exists, incremental };
+      const schema = node.config.schema ?? 'main';
+      const stored = (await ask?.(`SELECT table_name FROM duckdb_tables() WHERE schema_name = '${schema}'`)) ?? [];
+      const tables = stored.map(([name]) => [name, quoted(schema, name)]);
+      const request = {
+        text: node.text,
+        macros,
+        vars,
+        relations: seen,
+        this: node.relation,
+        exists,
+        incremental,
+        tables,
+      };
       return (await render(request, ask)).sql;
     };
     return { properties, nodes, compile };

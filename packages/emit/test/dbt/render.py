@@ -19,6 +19,10 @@ def compiled(text):
     return JINJA.from_string(text)
 
 
+class Relation(str):
+    database = schema = None
+
+
 def fail(message):
     raise ValueError(message)
 
@@ -36,7 +40,7 @@ def properties(value):
     return compiled(value).render(target={"schema": "main"}) if isinstance(value, str) else value
 
 
-def node(text, macros, vars, relations=None, this="", exists=False, incremental=False):
+def node(text, macros, vars, relations=None, this="", exists=False, incremental=False, tables=()):
     """Without `relations` it is being parsed."""
     config, depends, given = {}, [], yaml.safe_load(vars)
 
@@ -45,6 +49,7 @@ def node(text, macros, vars, relations=None, this="", exists=False, incremental=
         return "" if relations is None else relations[depends[-1]]
 
     context = {
+        "adapter": SimpleNamespace(get_relation=lambda database, schema, name: dict(tables).get(name)),
         "config": lambda **settings: config.update(settings) or "",
         "exceptions": SimpleNamespace(raise_compiler_error=fail),
         "execute": relations is not None,
@@ -57,7 +62,7 @@ def node(text, macros, vars, relations=None, this="", exists=False, incremental=
         "run_query": run_query,
         "run_started_at": STARTED,
         "source": relation,
-        "this": this,
+        "this": Relation(this),
         "var": given.get,
     }
     module = compiled(macros).make_module(context)

@@ -4,6 +4,7 @@ import {
   components,
   listed,
   nodesOf,
+  onceWritten,
   quote,
   subjectsOf,
   targetsRead,
@@ -19,6 +20,8 @@ export interface Model {
   readonly write: Write;
   /** The checks that it runs itself, just before it writes. A test would see the state after. */
   readonly guards: Check[];
+  /** The other targets of its pipeline that it reads. It is built before them, to see their earlier state. */
+  readonly siblings: readonly Collection[];
   /** What it must come after. `dbt build` holds a model back for a test only if it depends on all that the test reads. */
   readonly after: Set<Collection>;
 }
@@ -45,16 +48,20 @@ function modelsOf(design: Design): Map<Collection, Model> {
         );
       }
       const read = collectionsRead([flow]).filter((it) => it !== target);
-      const sibling = read.find((it) => written.includes(it));
-      if (sibling) {
+      const siblings = read.filter((it) => written.includes(it));
+      const schemaOf = ({ table = [] }: Collection): string => JSON.stringify(table.slice(0, -1));
+      const apart = siblings.find((it) => schemaOf(it) !== schemaOf(target));
+      if (apart) {
         throw new SqlError(
-          `${quote(pipeline.name)} writes ${quote(target.name)} from the earlier state of ${quote(sibling.name)}, which it writes too, but a dbt model sees only the earlier state of its own table; split the pipeline`,
+          `${quote(pipeline.name)} writes ${quote(target.name)} from the earlier state of ${quote(apart.name)}, which a dbt model can find only in its own schema; put the two tables in one`,
         );
       }
       const claimed = targetsRead(pipeline).filter((it) => !written.includes(it));
-      models.set(target, { pipeline, write, guards: [], after: new Set([...read, ...claimed]) });
+      const after = new Set([...read.filter((it) => !written.includes(it)), ...claimed]);
+      models.set(target, { pipeline, write, guards: [], siblings, after });
     }
   }
+  for (const [target, { siblings }] of models) for (const sibling of siblings) models.get(sibling)!.after.add(target);
   return models;
 }
 
@@ -70,9 +77,9 @@ function refuseCycles(models: ReadonlyMap<Collection, Model>): void {
   );
 }
 
-/** Applies are idempotent, so a claim about their results alone says the same once they have run. */
+/** Whether the check is about the pipeline's results, and reads no earlier state beside them. */
 function holdsAfterwards(check: Check, { writes }: Pipeline): boolean {
-  const outside = nodesOf([...subjectsOf(check), ...writes.map(({ flow }) => flow)], ({ step }) => step === 'output');
+  const outside = nodesOf(subjectsOf(check), ({ step }) => step === 'output');
   return !writes.some(({ target }) => outside.includes(target.node));
 }
 
@@ -112,5 +119,10 @@ export function graphOf(design: Design): Graph {
     for (const source of related.flat()) after.add(source);
   }
   refuseCycles(models);
-  return { models, tests, assumed: checks.filter(({ status }) => status === 'assumed') };
+  const writes = [...models.values()].map(({ write }) => write);
+  return {
+    models,
+    tests: tests.map((check) => ({ ...check, test: onceWritten(check, writes) })),
+    assumed: checks.filter(({ status }) => status === 'assumed'),
+  };
 }

@@ -35,16 +35,40 @@ export interface Project {
   relation(collection: Collection): string;
 }
 
-/** The CTE that holds a model's earlier state. */
-const STORED = 'pdl_stored';
 /** The property that lets a Delta table have any name for a column. */
 const COLUMN_MAPPING = 'delta.columnMapping.mode';
 
-function contextOf({ dialect, vars, relation, hidesColumn }: Project, splice: Splice, own?: Collection): SqlContext {
+/** A table as it was before the pipeline, which a first run does not have. */
+interface Earlier {
+  readonly target: Collection;
+  /** The CTE that holds its rows. */
+  readonly name: string;
+  /** These two are Jinja expressions. */
+  readonly relation: string;
+  readonly exists: string;
+}
+
+/** A `ref` would put the model after its sibling, so the adapter looks that table up. */
+function earlierStates({ write, siblings }: Model, { incremental }: Strategy, { dialect }: Project): Earlier[] {
+  const exists = incremental ? 'is_incremental()' : 'load_relation(this) is not none';
+  const others = siblings.map((target, index) => {
+    const identifier = jinjaString(locationOf(target, dialect).identifier);
+    const relation = `adapter.get_relation(this.database, this.schema, ${identifier})`;
+    return { target, name: `pdl_stored_${index + 1}`, relation, exists: `${relation} is not none` };
+  });
+  return [{ target: write.target, name: 'pdl_stored', relation: 'this', exists }, ...others];
+}
+
+function contextOf(
+  { dialect, vars, relation, hidesColumn }: Project,
+  splice: Splice,
+  earlier: readonly Earlier[] = [],
+): SqlContext {
   return {
     dialect,
     table(collection) {
-      if (collection === own) return STORED;
+      const stored = earlier.find(({ target }) => target === collection);
+      if (stored) return stored.name;
       const table = splice(`{{ ${relation(collection)} }}`);
       return hidesColumn(collection) ? `(SELECT * FROM ${table})` : table;
     },
@@ -53,8 +77,13 @@ function contextOf({ dialect, vars, relation, hidesColumn }: Project, splice: Sp
   };
 }
 
-/** The query, with the table's rows in `STORED`. On a first run there is no table, and so no row. */
-function withStored(sql: string, target: Collection, exists: string, { dialect }: Project, splice: Splice): string {
+/** The query, with a CTE for the table's rows. */
+function withStored(
+  sql: string,
+  { target, name, relation, exists }: Earlier,
+  { dialect }: Project,
+  splice: Splice,
+): string {
   const fields = storedFields(target.node.relation);
   const nulls = fields.map(({ name, type }) => aliased(dialect.literal(null, type), name, dialect));
   const stored = [
@@ -63,12 +92,12 @@ function withStored(sql: string, target: Collection, exists: string, { dialect }
       'SELECT',
       fields.map(({ name }) => dialect.quoteName(name)),
     ),
-    `FROM ${splice('{{ this }}')} AS pdl_this`,
+    `FROM ${splice(`{{ ${relation} }}`)} AS pdl_this`,
     splice('{%- else %}'),
     select({ columns: nulls, from: '(SELECT 1 AS n) AS one_row', where: ['FALSE'] }),
     splice('{%- endif %}'),
   ];
-  return `WITH ${STORED} AS ${parenthesize(stored.join('\n'))}${sql.startsWith('WITH ') ? `,\n${sql.slice(5)}` : `\n${sql}`}`;
+  return `WITH ${name} AS ${parenthesize(stored.join('\n'))}${sql.startsWith('WITH ') ? `,\n${sql.slice(5)}` : `\n${sql}`}`;
 }
 
 function configOf({ write: { target } }: Model, { incremental }: Strategy, { dialect, warehouse }: Project): string {
@@ -132,12 +161,12 @@ export function modelTemplate(model: Model, project: Project): string {
   const { pipeline, write, guards, after } = model;
   const { target, apply, span } = write;
   const strategy = strategyOf(write, project.warehouse);
-  const exists = strategy.incremental ? 'is_incremental()' : 'load_relation(this) is not none';
+  const earlier = earlierStates(model, strategy, project);
   const read = collectionsRead([strategy.rows]);
   return template((splice) => {
-    const context = contextOf(project, splice, target);
+    const context = contextOf(project, splice, earlier);
     const complete = (sql: string, from: readonly Collection[]): string =>
-      from.includes(target) ? withStored(sql, target, exists, project, splice) : sql;
+      earlier.reduce((text, it) => (from.includes(it.target) ? withStored(text, it, project, splice) : text), sql);
     const header = [
       comment(project.notice),
       comment(`The pipeline ${pipeline.name}: ${apply} ${target.name} (${placeOf(span, project.options)})`),
