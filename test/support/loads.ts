@@ -7,6 +7,7 @@ import fc from 'fast-check';
 import fs from 'node:fs';
 import path from 'node:path';
 import { onTestFinished } from 'vitest';
+import { studiesIn } from '../evaluation/study.js';
 import { folderWith } from './cli.js';
 import { ROOT } from './design.js';
 
@@ -26,6 +27,15 @@ function loadAt(folder: string) {
 
 /** Each design of test/runs and examples/ that has no error, with its loads in order. */
 export function designsWithLoads() {
+  const studies = studiesIn(path.join(ROOT, 'examples/warehouses')).map(({ name, design, loads }) => ({
+    name,
+    design,
+    loads: loads.map(({ day, folder }) => ({ data: folder, params: new Map([['day', day]]) })),
+  }));
+  return [...smallDesigns(), ...studies];
+}
+
+function smallDesigns() {
   return [...foldersIn('test/runs'), ...foldersIn('examples')].flatMap((folder) =>
     ['design.pdl', 'right.pdl'].flatMap((name) => {
       const file = path.join(ROOT, folder, name);
@@ -54,7 +64,7 @@ export const APPLIES = {
   'commit-upsert with no markers': copy('commit-upsert', HISTORY),
   'upsert of one row': copy('agg {n = count(*)} |> upsert', ENTITY, 'n: decimal(4, 1), grain {}'),
   'upsert of changes': copy('cdc(t) |> upsert', ENTITY),
-  'replace from its own rows': copy('diff t |> replace', ENTITY),
+  'replace from its own rows': copy('sym-diff t |> replace', ENTITY),
   'commit-upsert of lists': `type Row { v: string?, grain {} }
     ${copy('sel-safe {v} |> groupby-multiversion {id} {at} {all = collect(*)} |> commit-upsert', ENTITY, 'id: int, at: int, all: list<Row>, grain {id, at}, class IsMultiVersion on at')}`,
   'upsert of lists': `type Row { v: string?, at: decimal(3, 1), grain {at} }
