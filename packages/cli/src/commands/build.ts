@@ -1,5 +1,5 @@
 import type { Design } from '@pdl/core';
-import { BUILDERS, DIALECTS, SqlError, type DialectName, type GeneratedFile } from '@pdl/emit';
+import { BUILDERS, DIALECTS, type DialectName } from '@pdl/emit';
 import path from 'node:path';
 import { EXIT, Failure } from '../failure.js';
 import { writeGenerated } from '../output/generated.js';
@@ -20,12 +20,7 @@ export function build(file: string, flags: BuildFlags): number {
 }
 
 function writeFiles(design: Design, file: string, { to, out, dialect }: BuildFlags): number {
-  let files: GeneratedFile[];
-  try {
-    files = BUILDERS[to]!(design, { pathOf: besideDesign(file), dialect: dialect && DIALECTS[dialect] });
-  } catch (error) {
-    throw error instanceof SqlError ? new Failure(error.message) : error;
-  }
+  const files = BUILDERS[to]!(design, { pathOf: besideDesign(file), dialect: dialect && DIALECTS[dialect] });
   const removed = writeGenerated(out, files);
   const line = (verb: string, name: string): string => `${verb} ${printable(displayPath(path.resolve(out, name)))}\n`;
   const lines = [...removed.map((name) => line('removed', name)), ...files.map(({ path }) => line('wrote', path))];

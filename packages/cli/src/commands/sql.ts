@@ -1,7 +1,7 @@
 import { checksOf, type Design } from '@pdl/core';
-import { SqlError, verificationScript, type DialectName } from '@pdl/emit';
+import { verificationScript, type DialectName } from '@pdl/emit';
 import path from 'node:path';
-import { EXIT, Failure } from '../failure.js';
+import { EXIT } from '../failure.js';
 import { withDesign } from '../output/within-limits.js';
 
 export interface SqlOptions {
@@ -14,10 +14,6 @@ export function sql(file: string, { dialect }: SqlOptions): number {
 
 function printChecks(design: Design, file: string, dialect: DialectName): number {
   const title = `Verification queries for ${path.basename(file)}`;
-  try {
-    process.stdout.write(verificationScript(checksOf(design), { dialect, title, params: design.params }));
-  } catch (error) {
-    throw error instanceof SqlError ? new Failure(error.message) : error;
-  }
+  process.stdout.write(verificationScript(checksOf(design), { dialect, title, params: design.params }));
   return EXIT.clean;
 }

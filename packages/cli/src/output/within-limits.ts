@@ -1,7 +1,8 @@
 import type { Design, Diagnostic } from '@pdl/core';
+import { SqlError } from '@pdl/emit';
 import { Workspace, designOf, diagnosticsOf, madeFrom, withImports, type Module } from '@pdl/language';
 import { errorFree, openModule } from '../designs.js';
-import { EXIT } from '../failure.js';
+import { EXIT, Failure } from '../failure.js';
 import { renderDiagnostic } from './excerpts.js';
 import { styleFor } from './style.js';
 
@@ -21,5 +22,9 @@ export function withinLimits(module: Module, write: () => number): number {
 /** The same, for a command that needs a design with no errors. */
 export function withDesign(file: string, write: (design: Design) => number): number {
   const module = openModule(new Workspace(), file);
-  return errorFree(module) ? withinLimits(module, () => write(designOf(module))) : EXIT.findings;
+  try {
+    return errorFree(module) ? withinLimits(module, () => write(designOf(module))) : EXIT.findings;
+  } catch (error) {
+    throw error instanceof SqlError ? new Failure(error.message) : error;
+  }
 }
