@@ -17,3 +17,8 @@ export function cutShort(text: string, most: number): string {
 export function onOneLine(text: string): string {
   return text.replace(/('[^'\n]*'|"[^"\n]*"|`[^`\n]*`)|(?:\s|--.*)+/g, (_, quoted?: string) => quoted ?? ' ').trim();
 }
+
+/** "1 row", "1,200 rows". */
+export function counted(count: number, noun: string): string {
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
+}

@@ -45,6 +45,9 @@ export const SIMPLE_TYPES: ReadonlyMap<string, Type> = new Map(
 
 export const MAX_PRECISION = 38;
 
+/** A float tells apart all numbers of up to so many digits. */
+export const FLOAT_DIGITS = 15;
+
 export function decimal(precision: number, scale: number): DecimalType {
   return { kind: 'decimal', precision: Math.min(Math.max(precision, scale, 1), MAX_PRECISION), scale };
 }
@@ -54,8 +57,12 @@ export function digitsOf(type: Type): DecimalType {
   return type.kind === 'decimal' ? type : decimal(19, 0);
 }
 
+export function isExact(type: Type): boolean {
+  return type.kind === 'int' || type.kind === 'decimal';
+}
+
 export function isNumeric(type: Type): boolean {
-  return type.kind === 'int' || type.kind === 'decimal' || type.kind === 'float';
+  return isExact(type) || type.kind === 'float';
 }
 
 export function isTemporal(type: Type): boolean {

@@ -1,5 +1,5 @@
 // Words what profiling found. It is all a guess: data shows what holds today, and not what must.
-import { listed, quote, spellSet, type Denotation, type Type } from '@pdl/core';
+import { counted, listed, quote, spellSet, type Denotation, type Type } from '@pdl/core';
 import { emptyTable, findColumns, type Schema, type Table } from './declarations/model.js';
 
 /** What this reads of a profile. The package that measures it is not one that intake may import. */
@@ -18,12 +18,10 @@ interface Measured {
 
 const FEW_ROWS = 100;
 
-const rowsOf = (count: number): string => `${count.toLocaleString('en-US')} row${count === 1 ? '' : 's'}`;
-
 function evidenceOf({ rows, keys: [grain, ...others], primaryKey }: Measured): string | undefined {
   if (primaryKey && spellSet(primaryKey) === spellSet(grain!)) return 'The primary key.';
   const rivals = others.length > 0 ? ` So ${others.length > 1 ? 'are' : 'is'} ${listed(others.map(spellSet))}.` : '';
-  return `Guess: unique in all ${rowsOf(rows)}${rows < FEW_ROWS ? ', which is little evidence' : ''}.${rivals}`;
+  return `Guess: unique in all ${counted(rows, 'row')}${rows < FEW_ROWS ? ', which is little evidence' : ''}.${rivals}`;
 }
 
 /** Only the grain is declared. Other sets that happen to be unique would let the checker trust an accident. */
@@ -40,7 +38,7 @@ function tableOf(measured: Measured): Table {
       nullable: nulls > 0 || (rows === 0 && !keys[0]?.includes(name)),
     })),
     behavior: behavior && { ...behavior, note: `Guess: ${behavior.evidence}.` },
-    notes: [`Profiled on ${rowsOf(rows)}.`],
+    notes: [`Profiled on ${counted(rows, 'row')}.`],
     skipped: [...skipped],
   };
   const grain = keys[0] && findColumns(table, keys[0]);

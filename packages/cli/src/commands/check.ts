@@ -1,10 +1,10 @@
+import { counted } from '@pdl/core';
 import { Workspace, fixAll, reportOn, withImports, type Module } from '@pdl/language';
 import { findDesigns, openModule } from '../designs.js';
 import { EXIT } from '../failure.js';
 import { renderFindings, statusOf } from '../output/findings.js';
 import { displayPath } from '../output/paths.js';
 import { sarifLog } from '../output/sarif.js';
-import { counted } from '../output/style.js';
 import { rewriteDesign } from '../rewrite.js';
 import { watchDesigns } from '../watch.js';
 

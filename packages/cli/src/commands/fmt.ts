@@ -1,8 +1,9 @@
+import { counted } from '@pdl/core';
 import { Workspace, formatSyntax, madeFrom } from '@pdl/language';
 import { findDesigns, openModule } from '../designs.js';
 import { EXIT } from '../failure.js';
 import { displayPath } from '../output/paths.js';
-import { counted, printable } from '../output/style.js';
+import { printable } from '../output/style.js';
 import { refuse } from '../output/within-limits.js';
 import { rewriteDesign } from '../rewrite.js';
 

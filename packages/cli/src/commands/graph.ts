@@ -1,10 +1,9 @@
-import { isError, nearMiss, quote } from '@pdl/core';
+import { counted, isError, nearMiss, quote } from '@pdl/core';
 import { graphMermaid, partOf } from '@pdl/emit';
 import { MOST_BOXES, graphSvg } from '@pdl/emit/svg';
 import { Workspace, diagnosticsOf, graphOfModule, type Module } from '@pdl/language';
 import { openModule } from '../designs.js';
 import { EXIT, Failure } from '../failure.js';
-import { counted } from '../output/style.js';
 import { withinLimits } from '../output/within-limits.js';
 
 export interface GraphOptions {

@@ -1,3 +1,4 @@
+import { counted } from '@pdl/core';
 import {
   IntakeError,
   readDbt,
@@ -16,7 +17,6 @@ import { EXIT, Failure } from '../failure.js';
 import { readOptionsOf } from '../file-options.js';
 import { isFolder } from '../files.js';
 import { withoutPasswords } from '../output/passwords.js';
-import { counted } from '../output/style.js';
 
 export interface ImportFlags {
   readonly out?: string;

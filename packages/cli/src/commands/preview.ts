@@ -1,10 +1,10 @@
-import { spellSet, type Design } from '@pdl/core';
+import { counted, spellSet, type Design } from '@pdl/core';
 import { Workspace, designOf, isSound } from '@pdl/language';
 import { preview as previewDesign, type PreviewTable } from '@pdl/runtime';
 import { loadDesign, openModule } from '../designs.js';
 import { performJob, type JobFlags } from '../job.js';
 import { DESIGN_HAS_ERRORS, cellOf, renderJobError } from '../output/checks.js';
-import { counted, printable, styleFor, type Style } from '../output/style.js';
+import { printable, styleFor, type Style } from '../output/style.js';
 import { renderTable } from '../output/table.js';
 
 export interface PreviewFlags extends JobFlags {

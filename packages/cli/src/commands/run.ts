@@ -1,8 +1,9 @@
+import { counted } from '@pdl/core';
 import { run as runDesign, type RunResult } from '@pdl/runtime';
 import { performJob, type JobFlags } from '../job.js';
 import { renderVerification, verificationJson } from '../output/checks.js';
 import { displayPath } from '../output/paths.js';
-import { counted, printable, styleFor } from '../output/style.js';
+import { printable, styleFor } from '../output/style.js';
 import { renderTable } from '../output/table.js';
 
 export interface RunFlags extends JobFlags {

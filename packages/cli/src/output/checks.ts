@@ -1,9 +1,9 @@
 // The outcome of `pdl verify` and `pdl run`, as text and as JSON.
-import { cutShort, kindOf, listed, positionAt, quote, type Span } from '@pdl/core';
+import { counted, cutShort, kindOf, listed, positionAt, quote, type Span } from '@pdl/core';
 import type { CheckResult, JobError, Value, Verification } from '@pdl/runtime';
 import { renderExcerpts } from './excerpts.js';
 import { displayPath } from './paths.js';
-import { counted, printable, type Style } from './style.js';
+import { printable, type Style } from './style.js';
 import { renderTable } from './table.js';
 
 const WIDEST_CELL = 40;

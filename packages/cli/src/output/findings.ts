@@ -1,8 +1,8 @@
 // What `pdl check` prints, for designs and for SQL alike.
-import { isError, type Diagnostic } from '@pdl/core';
+import { counted, isError, type Diagnostic } from '@pdl/core';
 import { EXIT } from '../failure.js';
 import { renderDiagnostic } from './excerpts.js';
-import { counted, styleFor } from './style.js';
+import { styleFor } from './style.js';
 
 /** `notes` come before the tally. */
 export function renderFindings(

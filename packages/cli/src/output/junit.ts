@@ -1,7 +1,7 @@
-import { kindOf } from '@pdl/core';
+import { counted, kindOf } from '@pdl/core';
 import type { CheckResult, Verification } from '@pdl/runtime';
 import { DESIGN_HAS_ERRORS, placeOf, renderJobError, renderViolation } from './checks.js';
-import { counted, printable, type Style } from './style.js';
+import { printable, type Style } from './style.js';
 
 const plain: Style = (_, text) => text;
 

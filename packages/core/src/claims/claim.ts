@@ -56,7 +56,7 @@ export function qualify(variable: string, field: string): string {
   return `${spell(variable)}.${field}`;
 }
 
-export function mapFormula(formula: Formula, to: (node: PlanNode) => PlanNode): Formula {
+function mapFormula(formula: Formula, to: (node: PlanNode) => PlanNode): Formula {
   spend(5);
   if ('over' in formula) return { ...formula, over: to(formula.over), body: mapFormula(formula.body, to) };
   if ('parts' in formula) return { ...formula, parts: formula.parts.map((part) => mapFormula(part, to)) };

@@ -23,7 +23,7 @@ import {
 } from '../expr/expr.js';
 import { notNullWhen } from '../expr/nullness.js';
 import { boundsOf, convertDomain, rangeOf } from '../expr/ranges.js';
-import type { Carried, Output, PlanNode } from '../plan/plan.js';
+import { unchanged, type Carried, type Output, type PlanNode } from '../plan/plan.js';
 import { analysis } from '../plan/walk.js';
 import { fieldOf, findField, storedFields, type Relation } from '../theory/relation.js';
 import { commonType, formatType } from '../types.js';
@@ -46,7 +46,7 @@ export function conjoin(a: Facts, b: Facts): Facts {
   return { box: meet(a.box, b.box), conditions: [...a.conditions, ...b.conditions].slice(-MOST_CONDITIONS) };
 }
 
-export function assume(facts: Facts, predicate: Expr): Facts {
+function assume(facts: Facts, predicate: Expr): Facts {
   const notNull = new Map(notNullWhen(predicate).map((name) => [name, ANY_VALUE]));
   return conjoin(facts, { box: meet(boxOf(predicate), notNull), conditions: conjunctsOf(predicate) });
 }
@@ -61,8 +61,6 @@ export function carry(facts: Facts, fields: readonly Carried[]): Facts {
       .map((known) => renameFields(known, (name) => names.get(name)!)),
   };
 }
-
-const unchanged = (names: readonly string[]): Carried[] => names.map((name) => ({ from: name, to: name }));
 
 function compute(facts: Facts, outputs: readonly Output[], mayBeEmpty = false): Facts {
   const copies = outputs.flatMap(({ name, expr }) =>

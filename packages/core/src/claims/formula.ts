@@ -1,7 +1,7 @@
 import { allot } from '../budget.js';
 import { condition, fieldExpr, type Expr } from '../expr/expr.js';
 import { numberLiteral } from '../expr/literals.js';
-import { counted, freeName } from '../plan/derive.js';
+import { freeName, rowCounts } from '../plan/derive.js';
 import type { PlanNode } from '../plan/plan.js';
 import { fieldOf, isKey } from '../theory/relation.js';
 import { qualify, type Claim, type Formula, type Inclusion, type Side } from './claim.js';
@@ -45,7 +45,7 @@ function subset(left: Side, right: Side, via: Inclusion['via']): Formula {
 
 function isUnique({ node, fields }: Side): Formula {
   const name = freeName('row_count', node.relation);
-  return quantified('forall', 'r', { node: counted(node, fields, name), fields }, (row) => ({
+  return quantified('forall', 'r', { node: rowCounts(node, fields, name), fields }, (row) => ({
     kind: 'test',
     condition: condition('<=', [valueOf(row, name), numberLiteral('1', node.span)], node.span),
   }));
@@ -69,7 +69,7 @@ export function formulaOf(claim: Claim): Formula {
     case 'key':
       return isUnique(claim.of);
     case 'count': {
-      const size = (node: PlanNode): Side => ({ node: counted(node, [], 'row_count'), fields: ['row_count'] });
+      const size = (node: PlanNode): Side => ({ node: rowCounts(node, [], 'row_count'), fields: ['row_count'] });
       const [left, right] = [size(claim.left), size(claim.right)];
       return all(subset(left, right, undefined), subset(right, left, undefined));
     }

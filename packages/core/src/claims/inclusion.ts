@@ -22,7 +22,7 @@ function keyOf({ node, fields }: Side): string {
 }
 
 /** Whether every value of one type is the same value in the other. */
-export function isLossless(from: Type, to: Type): boolean {
+function isLossless(from: Type, to: Type): boolean {
   if (!isNumeric(from) || !isNumeric(to))
     return from.kind === to.kind || (from.kind === 'date' && to.kind === 'timestamp');
   return from.kind === 'float' || to.kind === 'float'

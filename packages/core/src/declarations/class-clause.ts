@@ -7,7 +7,7 @@ import { fieldOf, type Relation } from '../theory/relation.js';
 import type { ClassClause } from './syntax.js';
 
 /** How a class is written after its name. */
-export function classSignature(name: ClassName): string {
+function classSignature(name: ClassName): string {
   if (name === 'IsNMRelation') return '{a} {b}';
   const extras = { IsMultiVersion: ' [until u] [current c]', IsSnapshot: ' [per {p}]' }[name as string] ?? '';
   return hasTime(name) ? `on t${extras}` : '';

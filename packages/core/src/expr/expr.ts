@@ -119,6 +119,10 @@ export function conjunctsOf(expr: Expr): Expr[] {
   return isOperator(expr, 'and') ? expr.args.flatMap(conjunctsOf) : [expr];
 }
 
+export function disjunctsOf(expr: Expr): Expr[] {
+  return isOperator(expr, 'or') ? expr.args.flatMap(disjunctsOf) : [expr];
+}
+
 /** Rewrites bottom-up. */
 export function mapExpr(expr: Expr, rewrite: (part: Expr) => Expr): Expr {
   return rewrite(expr.args.length === 0 ? expr : { ...expr, args: expr.args.map((arg) => mapExpr(arg, rewrite)) });

@@ -1,4 +1,4 @@
-import { digitsOf, isWild, type Type } from '../types.js';
+import { digitsOf, isExact, isWild, type Type } from '../types.js';
 import {
   ANYTHING,
   ANY_VALUE,
@@ -15,7 +15,6 @@ type Bound = bigint | number;
 
 const MICROS_PER_DAY = 86_400_000_000n;
 
-const isExact = ({ kind }: Type): boolean => kind === 'int' || kind === 'decimal';
 const withNull = (domain: Domain, isNull: boolean): Domain => ({ ...domain, null: isNull });
 const atLeast = (low: bigint): Domain => between(low, Infinity);
 

@@ -72,7 +72,7 @@ export function combined(operator: SetOperator, input: PlanNode, right: PlanNode
 }
 
 /** The keys, and how many rows each has. */
-export function counted(input: PlanNode, keys: readonly string[], name: string): PlanNode {
+export function rowCounts(input: PlanNode, keys: readonly string[], name: string): PlanNode {
   const { span } = input;
   const expr: Expr = { kind: 'aggregate', name: 'count', distinct: false, args: [], type: INT, nullable: false, span };
   const columns = [...keys.map((key) => fieldOf(input.relation, key)), { name, type: INT, nullable: false }];

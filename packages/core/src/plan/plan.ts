@@ -39,6 +39,8 @@ export interface Carried {
   readonly to: string;
 }
 
+export const unchanged = (names: readonly string[]): Carried[] => names.map((name) => ({ from: name, to: name }));
+
 /** NULL never matches. A float matches one exact number at most, the one that it converts to: keys rely on this. */
 export interface JoinPair {
   readonly left: string;

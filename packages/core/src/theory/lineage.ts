@@ -1,10 +1,10 @@
 import { allot, spend } from '../budget.js';
-import type { Span } from '../source.js';
 import { boxOf, intersect, isEmpty, meet, type Box } from '../expr/domain.js';
 import { fingerprint, isPerRow, partsOf, valueArgs, type Expr } from '../expr/expr.js';
 import { unique } from '../names.js';
-import type { Carried, Collection, Operation, Output, PlanNode } from '../plan/plan.js';
+import { unchanged, type Carried, type Collection, type Operation, type Output, type PlanNode } from '../plan/plan.js';
 import { analysis } from '../plan/walk.js';
+import type { Span } from '../source.js';
 import { formatType, type Column } from '../types.js';
 import { amountsOf, carry, derive, distinctAmounts, isCollect, nested, variesByRow } from './amounts.js';
 import { spansRows, storedFieldOf, totalled, type Amount, type ByField, type Draw } from './amounts.js';
@@ -28,8 +28,6 @@ interface Path {
 /** Past these sizes detail is forgotten, which can only make two paths look more alike. */
 const MOST_PATHS = 48;
 const LONGEST_TEXT = 400;
-
-const unchanged = (names: readonly string[]): Carried[] => names.map((name) => ({ from: name, to: name }));
 
 function elementFields({ list, added }: Operation & { kind: 'explode' }): Carried[] {
   return added.map(({ from, to }) => ({ from: nested(list, from), to }));

@@ -1,13 +1,11 @@
 import { conjunctsOf, fieldsRead, isOperator, type Expr } from '../expr/expr.js';
 import { notNullWhen } from '../expr/nullness.js';
-import type { Type } from '../types.js';
+import { FLOAT_DIGITS, type Type } from '../types.js';
 import { entityKey } from './denotation.js';
 import { withoutPadding } from './partial.js';
 import { attrsOf, fieldOf, type Cut, type Relation } from './relation.js';
 
 const MOST_CUTS = 16;
-/** Numbers of up to this many digits stay different as floats. */
-const FLOAT_DIGITS = 15;
 
 /** Whether several values of `type` can equal one value of `by`, as two long exact numbers can one float. */
 export function isBlurred(type: Type, by: Type): boolean {

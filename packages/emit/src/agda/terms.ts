@@ -1,4 +1,4 @@
-import { MAX_PRECISION, digitsOf, excerpt, fieldsRead, isTemporal, microsOf, partsOf } from '@pdl/core';
+import { MAX_PRECISION, digitsOf, excerpt, fieldsRead, isExact, isTemporal, microsOf, partsOf } from '@pdl/core';
 import type { Comparison, Expr, Type } from '@pdl/core';
 import { call, integer, names, string } from './text.js';
 
@@ -23,8 +23,6 @@ export interface Term {
   /** Where it is TRUE, these fields are constant. */
   readonly fixes?: readonly string[];
 }
-
-const isExact = ({ kind }: Type): boolean => kind === 'int' || kind === 'decimal';
 
 /** Whether equal values of the two types are one value in the library. A float and an exact number are not. */
 export function sameEncoding(a: Type, b: Type): boolean {

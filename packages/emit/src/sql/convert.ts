@@ -1,10 +1,19 @@
-import { FLOAT, STRING, TIMESTAMP, decimal, digitsOf, formatType, isTemporal, isWild } from '@pdl/core';
+import {
+  FLOAT,
+  FLOAT_DIGITS,
+  STRING,
+  TIMESTAMP,
+  decimal,
+  digitsOf,
+  formatType,
+  isExact,
+  isTemporal,
+  isWild,
+} from '@pdl/core';
 import type { ListType, Type } from '@pdl/core';
 import { SqlError, type Dialect } from './dialect.js';
 import { atom } from './text.js';
 
-/** A float tells apart all numbers of so many digits. */
-const FLOAT_DIGITS = 15;
 /** Engines print a float with the same digits, up to so many before the point. A longer one has none after it. */
 const PRINTED_ALIKE = 16;
 
@@ -30,8 +39,6 @@ export function cast(sql: string, type: Type, dialect: Dialect): string {
 export function isSameType(a: Type, b: Type): boolean {
   return a.kind !== 'list' && formatType(a) === formatType(b);
 }
-
-const isExact = ({ kind }: Type): boolean => kind === 'int' || kind === 'decimal';
 
 /** Whether the engine needs both sides of a comparison converted to their common type. */
 export function comparesOnlyAlike(common: Type, dialect: Dialect): boolean {

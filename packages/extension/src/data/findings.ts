@@ -1,4 +1,4 @@
-import { cutShort } from '@pdl/core';
+import { counted, cutShort } from '@pdl/core';
 import type { Row, Value } from '@pdl/runtime';
 
 /** The parts of `pdl verify --format json` that the editor shows. */
@@ -19,9 +19,6 @@ export interface CheckReport {
 }
 
 const WIDEST_CELL = 40;
-
-const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 
 /** Text is quoted where it could not be told from NULL, or from what stands around it. */
 function cellOf(value: Value): string {

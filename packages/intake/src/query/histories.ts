@@ -2,6 +2,7 @@ import {
   closureOf,
   conjunctsOf,
   determines,
+  disjunctsOf,
   entityKey,
   fieldOf,
   fieldsRead,
@@ -80,13 +81,9 @@ function ordering(condition: Expr): { low: Expr; high: Expr; strict: boolean } |
   return { low: low!, high: high!, strict: condition.operator.length === 1 };
 }
 
-function alternatives(condition: Expr): Expr[] {
-  return isOperator(condition, 'or') ? condition.args.flatMap(alternatives) : [condition];
-}
-
 /** Whether the condition keeps only versions that have not ended. */
 function keepsLast(condition: Expr, { until, current }: Reading['denotation']): boolean {
-  return alternatives(condition).every((part) => {
+  return disjunctsOf(condition).every((part) => {
     const [a, b] = part.args;
     if (isField(part, current) || (isOperator(part, 'is-null') && isField(a, until))) return true;
     if (!isOperator(part, '=')) return false;
@@ -104,7 +101,7 @@ function keepsLast(condition: Expr, { until, current }: Reading['denotation']): 
 
 /** The time that the condition puts before a version's end, which may be open. */
 function beforeEnd(condition: Expr, denotation: Reading['denotation']): { at: Expr; strict: boolean } | undefined {
-  const [bound, ...others] = alternatives(condition).filter((part) => !keepsLast(part, denotation));
+  const [bound, ...others] = disjunctsOf(condition).filter((part) => !keepsLast(part, denotation));
   const order = bound && others.length === 0 ? ordering(bound) : undefined;
   const end = order?.high.kind === 'call' && order.high.name === 'coalesce' ? order.high.args[0] : order?.high;
   return order && isField(end, denotation.until) ? { at: order.low, strict: order.strict } : undefined;

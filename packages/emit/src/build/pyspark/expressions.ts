@@ -1,4 +1,4 @@
-import { BOOL, FLOAT, STRING, conjunctsOf, isComparison, isOperator, isWild, valueArgs } from '@pdl/core';
+import { BOOL, FLOAT, STRING, conjunctsOf, disjunctsOf, isComparison, isOperator, isWild, valueArgs } from '@pdl/core';
 import type { Expr, Operator, Relation, Type } from '@pdl/core';
 import { bounded } from '../../sql/expressions.js';
 import { cast, comparands, convert, literal, type Operand } from './convert.js';
@@ -15,10 +15,6 @@ export interface Scope {
   readonly field?: (name: string) => string;
   /** The code of the highest value of a field among the rows being captured. */
   readonly highest?: (name: string) => string;
-}
-
-function disjunctsOf(expr: Expr): Expr[] {
-  return isOperator(expr, 'or') ? expr.args.flatMap(disjunctsOf) : [expr];
 }
 
 /** Writes the expressions of one scope as code that makes a `Column`. */
