@@ -1,4 +1,5 @@
 // Text for people to read, wherever it is shown.
+import { withCommas } from './limits.js';
 
 const WIDE = /[\p{sc=Han}\p{sc=Hangul}\p{sc=Hiragana}\p{sc=Katakana}\p{Emoji_Presentation}\uFF01-\uFF60]/gu;
 
@@ -20,5 +21,5 @@ export function onOneLine(text: string): string {
 
 /** "1 row", "1,200 rows". */
 export function counted(count: number, noun: string): string {
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
+  return `${withCommas(count)} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -1,10 +1,10 @@
-import { statelessResult } from '../plan/result.js';
 import { Checker, type Host } from '../checker.js';
 import { replace, type Edit, type Fix } from '../diagnostics/diagnostic.js';
 import { nearMiss } from '../diagnostics/suggest.js';
 import { listed, quote, sameSet, spell, spellSet } from '../names.js';
 import type { Apply, Collection, PlanNode, Write } from '../plan/plan.js';
-import { CLASSES, formatClass, hasTime, inadmissible, isSubclass, type Denotation } from '../theory/denotation.js';
+import { statelessResult } from '../plan/result.js';
+import { CLASSES, formatClass, inadmissible, isSubclass, isTimeless, type Denotation } from '../theory/denotation.js';
 import { fieldOf, findField, isKey, isOpen, storedFields, type Relation } from '../theory/relation.js';
 import { fits, formatColumnType } from '../types.js';
 import { isKeyAfterCheckout, needlessField } from './declares.js';
@@ -19,7 +19,6 @@ export interface ApplyStep extends Site {
   readonly name: Apply | 'load';
 }
 
-const isTimeless = (target: Denotation): boolean => !hasTime(target.class);
 const isVersioned = (target: Denotation): boolean => target.class === 'IsMultiVersion';
 const marksEnds = (target: Denotation): boolean => target.until !== undefined || target.current !== undefined;
 

@@ -6,7 +6,7 @@ import { breakTies, resolveOrder, typeCondition, typeExpr } from '../expr/typer.
 import { listed, quote, spellSet } from '../names.js';
 import type { PlanNode } from '../plan/plan.js';
 import { textOf } from '../source.js';
-import { CLASSES, entityKey, hasTime, type Denotation } from '../theory/denotation.js';
+import { CLASSES, entityKey, isTimeless } from '../theory/denotation.js';
 import { narrow, withoutNulls } from '../theory/narrowing.js';
 import { forgiveRepeats } from '../theory/origins.js';
 import { attrsOf, determines, establishKey, fieldOf, isKey, payloadOf, type Relation } from '../theory/relation.js';
@@ -16,8 +16,6 @@ import { typeMoment } from './moment.js';
 import { warnOfStamp } from './stamps.js';
 import { headOf, sameRows, type Arguments, type Contract, type Outcome, type Site, type Step } from './step.js';
 import { CHECKOUT_NOW, describeHistory, thinning, warnIfStale } from './versions.js';
-
-const timeless = (denotation: Denotation): boolean => !hasTime(denotation.class);
 
 /** A capture that refuses the classes it does not admit, and names the one that suits. */
 function capture<K extends keyof Arguments>(contract: Omit<Contract<K>, 'family'>): Contract<K> {
@@ -35,7 +33,7 @@ function capture<K extends keyof Arguments>(contract: Omit<Contract<K>, 'family'
 function refuseCapture(checker: Checker, step: Site, relation: Relation, at: ExprSyntax | undefined): void {
   const { denotation } = relation;
   const versioned = denotation.class === 'IsMultiVersion';
-  const suited = timeless(denotation) ? 'full' : `${versioned ? 'checkout' : 'asof'} ${at ? textOf(at.span) : 'now'}`;
+  const suited = isTimeless(denotation) ? 'full' : `${versioned ? 'checkout' : 'asof'} ${at ? textOf(at.span) : 'now'}`;
   const fix: Fix = { title: `Replace with ${quote(suited)}`, edits: [replace(step.span, suited)] };
   if (versioned && step.name === 'full') {
     checker.fail('missing-checkout', {
@@ -52,7 +50,7 @@ function refuseCapture(checker: Checker, step: Site, relation: Relation, at: Exp
     title: `${quote(step.name)} cannot read an ${denotation.class}`,
     label: CLASSES[denotation.class],
     related: [{ span: relation.grainSpan, label: 'the grain of these rows' }],
-    help: `read it with ${quote(suited)}${timeless(denotation) ? '' : ' or `delta(lo, hi)`'}`,
+    help: `read it with ${quote(suited)}${isTimeless(denotation) ? '' : ' or `delta(lo, hi)`'}`,
     fixes: [fix],
   });
 }
@@ -127,7 +125,7 @@ export const CAPTURES = [
     summary: 'Reads every row of an IsEntity or IsNMRelation.',
     rule: KEPT,
     example: 'customers |> full',
-    admits: timeless,
+    admits: isTimeless,
     check: (_, input) => sameRows(input),
   }),
   capture<'collection'>({
@@ -136,7 +134,7 @@ export const CAPTURES = [
     summary: 'Keeps the rows that `before` lacks, or has with another payload. The flow is then partial.',
     rule: KEPT,
     example: 'customers |> cdc(customer_copy)',
-    admits: timeless,
+    admits: isTimeless,
     check(step, input, checker) {
       const { relation } = input;
       const right = step.other.node;
@@ -159,7 +157,7 @@ export const CAPTURES = [
     summary: 'Keeps the rows whose time is at least `lo` and before `hi`. The flow is then partial.',
     rule: KEPT,
     example: 'orders |> delta(lo, hi)',
-    admits: (denotation) => !timeless(denotation),
+    admits: (denotation) => !isTimeless(denotation),
     check(step, input, checker) {
       const lo = typeMoment(checker, step.lo, input.relation, step.name);
       const hi = checker.tainted ? lo : typeMoment(checker, step.hi, input.relation, step.name);
@@ -210,7 +208,7 @@ export const CAPTURES = [
       const { relation } = input;
       if (relation.denotation.class === 'IsMultiVersion') return checkout(step, input, checker);
       if (relation.denotation.class === 'IsSnapshot') return latestSnapshot(step, input, checker);
-      if (!timeless(relation.denotation)) {
+      if (!isTimeless(relation.denotation)) {
         return keep(input, compareTime(relation, '<=', typeMoment(checker, step.value, relation, step.name)));
       }
       typeExpr(checker, step.value, { relation, kind: 'moment' });

@@ -15,7 +15,7 @@ export function otherName(step: JoinStep): string {
   return quote(step.other.node.name ?? excerpt(step.other.span, 32));
 }
 
-export function spellPairs(pairs: readonly JoinPair[]): string {
+function spellPairs(pairs: readonly JoinPair[]): string {
   const written = pairs.map(({ left, right }) => (left === right ? spell(left) : `${spell(left)} = ${spell(right)}`));
   return `{${written.join(', ')}}`;
 }

@@ -1,5 +1,5 @@
 import { listed, quote, sameSet, spell, spellSet, unique } from '../names.js';
-import { isTemporal, comparable, type Column } from '../types.js';
+import { comparable, isTemporal, type Column } from '../types.js';
 
 export const CLASSES = {
   IsEntity: 'each row stands alone, and has no history',
@@ -38,6 +38,10 @@ export function isClassName(word: string): word is ClassName {
 
 export function hasTime(name: ClassName): boolean {
   return name !== 'IsEntity' && name !== 'IsNMRelation';
+}
+
+export function isTimeless(denotation: Denotation): boolean {
+  return !hasTime(denotation.class);
 }
 
 export function isSubclass(sub: ClassName | undefined, sup: ClassName): boolean {
