@@ -6,7 +6,7 @@ import { quote } from '../names.js';
 import { makerOf } from '../plan/maker.js';
 import type { JoinPair, Operation, PlanNode } from '../plan/plan.js';
 import { excerpt, textOf } from '../source.js';
-import { fieldOf, isOpen, type Relation } from '../theory/relation.js';
+import { fieldOf, type Relation } from '../theory/relation.js';
 import { headOf, type Step } from './step.js';
 
 /** The field that a `coalesce` stands ready for, itself or as a total, though it is never NULL. */
@@ -47,7 +47,14 @@ function warnOfMatchedMetadata(
 ): void {
   const history = step.other.node.relation;
   const pair = pairs.find(({ right }) => right === history.denotation.time);
-  if (step.on || step.asof || !pair || !isOpen(history) || fieldOf(primary, pair.left).role !== 'metadata') return;
+  if (
+    step.on ||
+    step.asof ||
+    !pair ||
+    history.denotation.class !== 'IsMultiVersion' ||
+    fieldOf(primary, pair.left).role !== 'metadata'
+  )
+    return;
   checker.report('stale-version', {
     span: headOf(step),
     title: `each row would get the version that starts at its own ${quote(pair.left)}, or none`,
