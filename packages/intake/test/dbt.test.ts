@@ -139,3 +139,14 @@ test('another file is refused by name', () => {
   expect(() => readDbt(artifact('catalog', {}))).toThrow("catalog.json is not dbt's manifest.json");
   expect(() => readDbt({ name: 'm.json', text: '{' })).toThrow('m.json is not JSON');
 });
+
+test('a damaged artifact is refused with the place, and a value of the wrong shape is quoted as JSON', () => {
+  const manifest = artifact('manifest', { 'model.p.a': { resource_type: 'model', name: 'a' } });
+  expect(() => readDbt(artifact('manifest', { 'model.p.a': { resource_type: 'model' } }))).toThrow(
+    'manifest.json is damaged: `model.p.a` has no name',
+  );
+  expect(() => readDbt(manifest, artifact('catalog', { 'model.p.a': { columns: { id: null } } }))).toThrow(
+    'catalog.json is damaged: a column of `model.p.a` has no name',
+  );
+  expect(prose(imported({ a: { config: { unique_key: { toString: 1 } } } }))).toContain('{"toString":1}');
+});

@@ -1,4 +1,5 @@
 // dbt's artifacts differ by version and adapter, so each value is read for what it turns out to be.
+import { quote } from '@pdl/core';
 import { IntakeError } from '../errors.js';
 
 export type Json = Readonly<Record<string, unknown>>;
@@ -8,13 +9,17 @@ export const objectOf = (value: unknown): Json => (typeof value === 'object' && 
 export const stringOf = (value: unknown): string | undefined =>
   typeof value === 'string' && value !== '' ? value : undefined;
 
+/** Any value, to compare or to quote. */
+export const asText = (value: unknown): string =>
+  value == null ? '' : typeof value === 'object' ? JSON.stringify(value) : String(value);
+
 /** A lone value is a list of one. */
 export const listOf = (value: unknown): readonly unknown[] =>
   Array.isArray(value) ? value : value == null ? [] : [value];
 
 /** A column's name without the quotes that a project may put around it. */
 export const unquoted = (name: unknown): string =>
-  String(name)
+  asText(name)
     .trim()
     .replace(/^["`[](.*)["`\]]$/s, '$1');
 
@@ -32,6 +37,11 @@ export function parseArtifact({ name, text }: Artifact, kind: 'manifest' | 'cata
   }
   const version = stringOf(objectOf(json.metadata).dbt_schema_version);
   if (!version?.includes(`/${kind}/`) || !json.nodes) throw new IntakeError(`${name} is not dbt's ${kind}.json`);
+  for (const [id, node] of nodesOf(json)) {
+    const columns = Object.values(objectOf(node.columns)).map(objectOf);
+    if (kind === 'manifest' ? !stringOf(node.name) : columns.some((column) => typeof column.name !== 'string'))
+      throw new IntakeError(`${name} is damaged: ${kind === 'manifest' ? '' : 'a column of '}${quote(id)} has no name`);
+  }
   return json;
 }
 

@@ -2,7 +2,7 @@
 import type { SourceFile } from '@pdl/core';
 import { IntakeError } from '../errors.js';
 import { QUERY_DIALECTS, type QueryDialect, type SqlParser } from '../query/index.js';
-import { listOf, objectOf, stringOf, type Json } from './artifacts.js';
+import { asText, listOf, objectOf, stringOf, type Json } from './artifacts.js';
 
 export interface TargetFolder {
   /** The full path of a file in the folder that holds the manifest. */
@@ -24,8 +24,8 @@ export function dialectOfAdapter(manifest: Json): QueryDialect {
 
 /** With no text if the model is not compiled. */
 export function compiledFile(node: Json, folder: TargetFolder): SourceFile {
-  const original = stringOf(node.original_file_path) ?? `${String(node.name)}.sql`;
-  const path = folder.pathOf(`compiled/${String(node.package_name)}/${original.replaceAll('\\', '/')}`);
+  const original = stringOf(node.original_file_path) ?? `${asText(node.name)}.sql`;
+  const path = folder.pathOf(`compiled/${asText(node.package_name)}/${original.replaceAll('\\', '/')}`);
   return { path, text: stringOf(node.compiled_code ?? node.compiled_sql) ?? folder.read(path) ?? '' };
 }
 

@@ -1,5 +1,5 @@
 import { attempt, Cursor, Unreadable } from '../sql/cursor.js';
-import { listOf, objectOf, stringOf, unquoted, type Json } from './artifacts.js';
+import { asText, listOf, objectOf, stringOf, unquoted, type Json } from './artifacts.js';
 import { columnsOf, type Project, type Relation } from './project.js';
 
 /** The adapters whose engines hold a table to every constraint, and those that hold it to a check. */
@@ -10,7 +10,7 @@ function noteOn(type: unknown, { node }: Relation, { dialect }: Project): string
   const config = objectOf(node.config);
   const isApplied =
     objectOf(config.contract ?? node.contract).enforced === true &&
-    /^(table|incremental)$/.test(String(config.materialized));
+    /^(table|incremental)$/.test(asText(config.materialized));
   if (!isApplied)
     return 'Not enforced: dbt applies constraints only to a table with an enforced contract. Verify it on the data.';
   if (type === 'not_null' || (type === 'check' ? CHECKING : STRICT).includes(dialect.name!)) return undefined;
@@ -23,7 +23,7 @@ function targetOf(
   { node }: Relation,
   project: Project,
 ): [Relation | undefined, unknown] {
-  const text = String(to ?? expression);
+  const text = asText(to ?? expression);
   const names =
     to_columns && listOf(to_columns).length > 0 ? to_columns : /\(([^()]*)\)\s*$/.exec(text)?.[1]?.split(',');
   return [project.resolve(text, node) ?? project.find(Cursor.over(text, project.dialect).path()), names];
@@ -54,8 +54,8 @@ export function readContract(relation: Relation, project: Project): void {
     listOf(objectOf(column).constraints).map((constraint): Json => ({ ...objectOf(constraint), columns: [name] })),
   );
   for (const constraint of [...listOf(node.constraints).map(objectOf), ...ofColumns]) {
-    const subject = stringOf(constraint.expression) ?? listOf(constraint.columns).join(', ');
-    const label = `the constraint ${String(constraint.type)} (${subject})`;
+    const subject = stringOf(constraint.expression) ?? listOf(constraint.columns).map(asText).join(', ');
+    const label = `the constraint ${asText(constraint.type)} (${subject})`;
     attempt(
       () => applyConstraint(constraint, relation, project, label),
       (cause) => table.skipped.push(`${label}: ${cause}`),

@@ -3,7 +3,7 @@ import { STRING, foldName, keysOf, storedFields, type Collection, type SourceFil
 import { findColumns, findNamed, type Column } from '../declarations/model.js';
 import { writeDeclarations } from '../declarations/write.js';
 import { shapeOf, tableOf, type Table } from '../query/index.js';
-import { listOf, objectOf, stringOf, unquoted, type Json } from './artifacts.js';
+import { asText, listOf, objectOf, stringOf, unquoted, type Json } from './artifacts.js';
 import type { DeclaredKey, Relation } from './project.js';
 
 /** Stands for the columns that no artifact lists, so that `DISTINCT *` is not taken to be on the listed ones alone. */
@@ -25,7 +25,7 @@ export function declarationOf({ node }: Relation, collections: readonly Collecti
     table.toReversed().every((part, index) => index >= path.length || foldName(part) === path[index]);
   return (
     collections.find(({ table }) => table && isOurs(table)) ??
-    collections.find(({ table, name }) => !table && (isOurs([name]) || foldName(name) === foldName(String(node.name))))
+    collections.find(({ table, name }) => !table && (isOurs([name]) || foldName(name) === foldName(asText(node.name))))
   );
 }
 
@@ -39,7 +39,7 @@ export function keysOfDeclaration({ name, node: { relation } }: Collection): Dec
 /** A strategy that replaces whole groups of rows names a group in `unique_key`, not a row. */
 export function mergeKeyOf(node: Json): DeclaredKey[] {
   const { unique_key: key, incremental_strategy: strategy } = objectOf(node.config);
-  const names = listOf(key).flatMap((part) => (/[(']/.test(String(part)) ? [part] : String(part).split(',')));
+  const names = listOf(key).flatMap((part) => (/[(']/.test(asText(part)) ? [part] : asText(part).split(',')));
   const merges = isIncremental(node) && /^(merge|default)$/.test(stringOf(strategy) ?? 'default');
   return merges && names.length > 0 ? [{ label: 'the unique_key', names: names.map(unquoted) }] : [];
 }

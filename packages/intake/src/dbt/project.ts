@@ -2,7 +2,7 @@ import { findColumns, type Column, type Table } from '../declarations/model.js';
 import { checkOf } from '../sql/checks.js';
 import { Cursor, Unreadable } from '../sql/cursor.js';
 import type { Dialect } from '../sql/dialects.js';
-import { listOf, objectOf, unquoted, type Json } from './artifacts.js';
+import { asText, listOf, objectOf, unquoted, type Json } from './artifacts.js';
 
 export interface DeclaredKey {
   /** What declares it, as a message names that. */
@@ -34,7 +34,7 @@ export class Project {
 
   /** What `ref('a')` or `source('a', 'b')` stands for. Packages and versions share names, so `user`'s parents come first. */
   resolve(call: unknown, user: Json): Relation | undefined {
-    const [, kind, inside = ''] = /\b(ref|source)\s*\(([^)]*)\)/.exec(String(call)) ?? [];
+    const [, kind, inside = ''] = /\b(ref|source)\s*\(([^)]*)\)/.exec(asText(call)) ?? [];
     const version = /\bv(?:ersion)?\s*=\s*['"]?([^'"\s,]+)/.exec(inside);
     const names = Array.from(inside.slice(0, version?.index).matchAll(/['"]([^'"]*)['"]/g), ([, name]) => name);
     const fits = ({ node }: Relation): boolean =>
@@ -42,7 +42,7 @@ export class Project {
       (kind === 'source'
         ? node.source_name === names[0]
         : node.resource_type !== 'source' && (names.length < 2 || node.package_name === names[0])) &&
-      (version ? String(node.version) === version[1] : node.version == null || node.version === node.latest_version);
+      (version ? asText(node.version) === version[1] : node.version == null || node.version === node.latest_version);
     const parent = parentsOf(user)
       .flatMap((id) => this.relations.get(id) ?? [])
       .find(fits);

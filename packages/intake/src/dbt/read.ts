@@ -2,7 +2,17 @@ import { quote, unique } from '@pdl/core';
 import { emptyTable, findNamed, type Column, type Schema, type Table } from '../declarations/model.js';
 import { DIALECTS, UNKNOWN_DIALECT, type Dialect, type DialectName } from '../sql/dialects.js';
 import { typeOf } from '../sql/types.js';
-import { listOf, nodesOf, objectOf, parseArtifact, stringOf, unquoted, type Artifact, type Json } from './artifacts.js';
+import {
+  asText,
+  listOf,
+  nodesOf,
+  objectOf,
+  parseArtifact,
+  stringOf,
+  unquoted,
+  type Artifact,
+  type Json,
+} from './artifacts.js';
 import { readContract } from './contracts.js';
 import { Project, type Relation } from './project.js';
 import { readSnapshot } from './snapshots.js';
@@ -24,15 +34,15 @@ function columnsOf(node: Json, entry: Json | undefined, dialect: Dialect): Colum
     .map(objectOf)
     .sort((a, b) => Number(a.index) - Number(b.index));
   const all = (entry ? stored : written).map(({ name, type, comment }): Column => {
-    const own = findNamed(written, String(name));
+    const own = findNamed(written, asText(name));
     const declared = stringOf(own?.data_type);
     // Some catalogs leave a decimal's digits out, so a bare one does not have its usual digits there.
     const spelled =
-      declared?.includes('(') && /^(number|numeric|decimal)$/i.test(String(type))
+      declared?.includes('(') && /^(number|numeric|decimal)$/i.test(asText(type))
         ? declared
         : (stringOf(type) ?? declared ?? '');
     const found = typeOf(spelled, entry && dialect.name !== 'bigquery' ? { ...dialect, decimal: undefined } : dialect);
-    return { name: String(name), ...found, nullable: true, doc: stringOf(own?.description) ?? stringOf(comment) };
+    return { name: asText(name), ...found, nullable: true, doc: stringOf(own?.description) ?? stringOf(comment) };
   });
   // BigQuery lists a struct's fields beside it.
   return all.filter(({ name }) => !name.includes('.') || !findNamed(all, name.split('.')[0]!));
@@ -43,9 +53,9 @@ function tableOf(node: Json, entry: Json | undefined, dialect: Dialect, withData
   const path = [
     withDatabase && (stored.database ?? node.database),
     stored.schema ?? node.schema,
-    stored.name ?? node.identifier ?? node.alias ?? node.name,
+    [stored.name, node.identifier, node.alias, node.name].find(stringOf),
   ];
-  const name = node.version == null ? String(node.name) : `${String(node.name)}_v${String(node.version)}`;
+  const name = node.version == null ? asText(node.name) : `${asText(node.name)}_v${asText(node.version)}`;
   return {
     ...emptyTable(
       path.flatMap((part) => stringOf(part) ?? []),
@@ -61,7 +71,7 @@ function tableOf(node: Json, entry: Json | undefined, dialect: Dialect, withData
 function hintAtKey({ node, table }: Relation): void {
   const names = listOf(objectOf(node.config).unique_key);
   if (names.length > 0 && table.keys.length === 0)
-    table.skipped.push(`the unique_key ${quote(names.join(', '))}: no test shows that it is unique`);
+    table.skipped.push(`the unique_key ${quote(names.map(asText).join(', '))}: no test shows that it is unique`);
 }
 
 /** Every enabled source, seed, snapshot and model, with what its tests and its contract say. */
@@ -70,11 +80,11 @@ export function readProject(
   catalog: ReadonlyMap<string, Json>,
   withEphemeral = false,
 ): { project: Project; skipped: string[] } {
-  const dialect = dialectOf(String(objectOf(manifest.metadata).adapter_type));
+  const dialect = dialectOf(asText(objectOf(manifest.metadata).adapter_type));
   const nodes = [...nodesOf(manifest)]
     .filter(([, node]) => objectOf(node.config).enabled !== false)
     .sort(([a], [b]) => (a < b ? -1 : 1));
-  const stored = nodes.filter(([, node]) => STORED.includes(String(node.resource_type)));
+  const stored = nodes.filter(([, node]) => STORED.includes(asText(node.resource_type)));
   const withDatabase = unique(stored.flatMap(([, node]) => stringOf(node.database)?.toLowerCase() ?? [])).length > 1;
 
   const skipped: string[] = [];

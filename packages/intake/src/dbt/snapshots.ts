@@ -1,6 +1,6 @@
 import { quote, TIMESTAMP, unique } from '@pdl/core';
 import { findColumns, findNamed, type Column } from '../declarations/model.js';
-import { listOf, objectOf, stringOf, unquoted } from './artifacts.js';
+import { asText, listOf, objectOf, stringOf, unquoted } from './artifacts.js';
 import type { Relation } from './project.js';
 
 /** A snapshot is a history of its `unique_key`. This comes after the tests, so that its key is the first. */
@@ -41,7 +41,7 @@ export function readSnapshot({ node, table }: Relation, isCatalogued: boolean): 
   table.keys.unshift({ label: 'the unique_key', columns, nullsEqual: true, note });
   const deleted = findNamed(table.columns, nameOf('dbt_is_deleted'));
   const remarks = [
-    config.dbt_valid_to_current && `A current version ends at ${String(config.dbt_valid_to_current)}, not at NULL.`,
+    config.dbt_valid_to_current && `A current version ends at ${asText(config.dbt_valid_to_current)}, not at NULL.`,
     deleted && `A deletion is a version too: filter on ${quote(deleted.name)}.`,
   ];
   table.behavior = {

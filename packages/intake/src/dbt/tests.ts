@@ -1,6 +1,6 @@
 import { attempt, Unreadable } from '../sql/cursor.js';
 import { stringLiteral } from '../declarations/text.js';
-import { listOf, objectOf, stringOf, unquoted, type Json } from './artifacts.js';
+import { asText, listOf, objectOf, stringOf, unquoted, type Json } from './artifacts.js';
 import { columnsOf, parentsOf, type Project, type Relation } from './project.js';
 
 /** The packages whose tests have a known meaning. Another's `unique` may mean anything. */
@@ -11,7 +11,7 @@ const NO_FAILURES = /^(!=0|<>0|>0|>=1)$/;
 function requireWhole(config: Json, args: Json): void {
   const setting = (name: string): unknown => config[name] ?? args[name];
   const compact = (name: string, usual: string): string =>
-    String(setting(name) ?? usual)
+    asText(setting(name) ?? usual)
       .replace(/\s/g, '')
       .toLowerCase();
   if (setting('where') || args.row_condition) throw new Unreadable('it tests only some rows');
@@ -29,8 +29,8 @@ function applyTest(test: Json, { table, keys }: Relation, project: Project, labe
   const args = { ...objectOf(kwargs), ...objectOf(objectOf(kwargs).arguments) };
   const config = objectOf(test.config);
   requireWhole(config, args);
-  const warns = String(config.severity).toLowerCase() === 'warn';
-  const note = warns ? `Not enforced: the test ${String(name)} only warns. Verify it on the data.` : undefined;
+  const warns = asText(config.severity).toLowerCase() === 'warn';
+  const note = warns ? `Not enforced: the test ${asText(name)} only warns. Verify it on the data.` : undefined;
   const column = test.column_name ?? args.column_name;
   const addKey = (names: unknown, nullsEqual: boolean): unknown => {
     keys.push({ label, names: listOf(names).map(unquoted) });
@@ -66,9 +66,9 @@ function applyTest(test: Json, { table, keys }: Relation, project: Project, labe
       const isBare = (value: string): boolean =>
         args.quote === false || (type?.kind !== 'string' && /^(-?[\d.]+|true|false)$/i.test(value));
       const values = listOf(args.values)
-        .map(String)
+        .map(asText)
         .map((value) => (isBare(value) ? value : stringLiteral(value, "'")));
-      return project.addCheck(table, `${String(column)} IN (${values.join(', ')})`, label, note);
+      return project.addCheck(table, `${asText(column)} IN (${values.join(', ')})`, label, note);
     }
     default:
       throw new Unreadable('the language has no clause for it');
@@ -77,7 +77,7 @@ function applyTest(test: Json, { table, keys }: Relation, project: Project, labe
 
 /** Adds what a test shows to its table. Gives a line for the list of skipped things, if it has no table. */
 export function readTest(test: Json, project: Project): string[] {
-  const label = `the test ${String(test.name)}`;
+  const label = `the test ${asText(test.name)}`;
   const parents = parentsOf(test);
   const subject = test.attached_node
     ? project.relations.get(test.attached_node)

@@ -16,5 +16,5 @@ export function modelLineOf(file: SourceFile): ModelLine | undefined {
     .slice(0, option?.index)
     .trim()
     .replace(/^"(.*)"$/, '$1');
-  return { path, dialect: option?.[1], span: { file, start: lead.length, end: line.trimEnd().length } };
+  return { path, dialect: option?.[1], span: { file, start: lead.length, end: lead.length + rest.trimEnd().length } };
 }
