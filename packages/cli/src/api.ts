@@ -31,7 +31,8 @@ export function check(text: string, options: CheckOptions = {}): Report {
   const readImport = (file: string): string =>
     files || readFile ? readWith(readFile, nameOf(file)) : readFromDisk(file);
 
-  const workspace = new Workspace((file) => given.get(file)?.text ?? readImport(file));
+  const spell = files || readFile ? (_: string, file: string): string => file : undefined;
+  const workspace = new Workspace((file) => given.get(file)?.text ?? readImport(file), spell);
   return reportOn(withImports([workspace.module(nodePath.resolve(path))]), nameOf);
 }
 

@@ -1,3 +1,4 @@
+import { withStoredAccents } from '@pdl/core';
 import { Unreadable, Workspace, readFromDisk } from '@pdl/language';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -15,7 +16,10 @@ function attempt<T>(work: () => T): T | Error {
   try {
     return work();
   } catch (error) {
-    if (error instanceof Unreadable || error instanceof Failure || 'syscall' in (error as Error)) return error as Error;
+    const { syscall, code } = error as NodeJS.ErrnoException;
+    // Node refuses a path with a NUL before it makes any system call.
+    if (error instanceof Unreadable || error instanceof Failure || syscall || code === 'ERR_INVALID_ARG_VALUE')
+      return error as Error;
     throw error;
   }
 }
@@ -47,7 +51,7 @@ class Watch {
   readonly #texts = new Map<string, string | Error>();
   readonly #workspace = new Workspace((file) => {
     const text = attempt(() => readFromDisk(file));
-    this.#texts.set(file, text);
+    if (!this.#texts.has(file)) this.#texts.set(file, text);
     if (text instanceof Error) throw text;
     return text;
   });
@@ -95,7 +99,7 @@ class Watch {
       ([file, text]) =>
         !isSame(
           text,
-          attempt(() => readFromDisk(file)),
+          attempt(() => readFromDisk(withStoredAccents(file, fs.existsSync))),
         ),
     );
     if (changed.length === 0 && isSame(files, this.#files)) return;

@@ -77,3 +77,10 @@ test('outlives a named file that goes for a while', async () => {
 test.each([[['absent.pdl']], [['--fix']]])('refuses %j at once', (args) => {
   expect(pdl(['check', '--watch', ...args], folderWith({ 'a.pdl': '' })).status).toBe(2);
 });
+
+test('outlives an import that no file can answer, and finds one whose accents are written apart', async () => {
+  const { save, shows } = watch({ 'm/a.pdl': 'import "\0"\nimport "../\u00E9.pdl"' }, 'm');
+  await shows('a.pdl unknown-name', 'a.pdl unknown-name');
+  save('e\u0301.pdl', '');
+  await shows('a.pdl unknown-name');
+});

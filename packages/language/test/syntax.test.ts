@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { CASES, SHOP, report } from '../../../test/support/design.js';
+import { CASES, SHOP, open, report } from '../../../test/support/design.js';
 
 const found = (text) =>
   report(text).diagnostics.map(({ line, code, message }) => `${line} ${code}: ${message.split('\n')[0]}`);
@@ -182,4 +182,9 @@ test('a step with no argument can end a declaration in the middle of a line', ()
     x: 'customer_id',
     s: 'a',
   });
+});
+
+test('a step that is missing at the very end lies inside the text', () => {
+  const text = `${SHOP}x = orders |>`;
+  expect(Math.max(...open(text).module.sights.map(({ span }) => span.end))).toBe(text.length);
 });

@@ -10,7 +10,7 @@ import { readFromDisk } from '../workspace/files.js';
 import type { Module } from '../workspace/module.js';
 import { Workspace } from '../workspace/workspace.js';
 import { Folders, isWithin } from './folders.js';
-import { pathOf, uriOf } from './positions.js';
+import { pathOf, spellForEditor, uriOf } from './positions.js';
 
 /** A folder that is moved or deleted is reported as one event, under the folder's name. */
 const WATCHERS = [
@@ -20,7 +20,7 @@ const WATCHERS = [
 
 /** The disk is looked over once in this many milliseconds, or more rarely if that takes over this share of the time. */
 const POLL_INTERVAL = 2000;
-const POLL_SHARE = 0.01;
+const POLL_SHARE = 0.02;
 
 /** A disk's clock ticks coarsely, so a file this young can change again and keep its stamp. */
 const YOUNG_MS = 20;
@@ -39,7 +39,7 @@ function stampOf(file: string): string | undefined {
 
 /** The workspace as the editor has it: an open file is its buffer, saved or not, and any other is what the disk holds. */
 export class Documents {
-  readonly workspace = new Workspace((file) => this.#read(file));
+  readonly workspace = new Workspace((file) => this.#read(file), spellForEditor);
   readonly folders = new Folders();
   readonly #open = new Map<string, TextDocument>();
   readonly #queries = new Map<string, SourceFile>();
@@ -139,12 +139,14 @@ export class Documents {
   }
 
   /** Not every editor has a watcher, and none looks outside its folders. */
-  #pollAfter(delay: number): void {
+  #pollAfter(delay: number, lastTook = 0): void {
     setTimeout(() => {
       const start = performance.now();
       this.#lookAt([...this.#stamps.keys()]);
       if (!this.#isWatched && this.folders.rescan()) this.onChange();
-      this.#pollAfter(Math.max(POLL_INTERVAL, (performance.now() - start) / POLL_SHARE));
+      // One slow look may only mean that the machine was busy.
+      const took = performance.now() - start;
+      this.#pollAfter(Math.max(POLL_INTERVAL, Math.min(took, lastTook) / POLL_SHARE), took);
     }, delay).unref();
   }
 
@@ -174,7 +176,8 @@ export class Documents {
   #read(file: string): string {
     const document = this.#open.get(file);
     if (document) return document.getText();
-    this.#stamps.set(file, stampOf(file));
+    // A missing file is read again by each importer. If it appears between two, the first must still hear of it.
+    if (!this.#stamps.has(file)) this.#stamps.set(file, stampOf(file));
     return readFromDisk(file);
   }
 }

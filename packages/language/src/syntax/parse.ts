@@ -102,12 +102,13 @@ function declaredNames([first, second]: readonly Token[]): string[] {
 
 export function spanOf(file: SourceFile, node: AstNode): Span {
   const { offset, end } = node.$cstNode!;
-  return { file, start: offset, end };
+  // The hole for a part that is missing has a width, also at the end of the text.
+  return { file, start: offset, end: Math.min(end, file.text.length) };
 }
 
 export function firstWordOf(file: SourceFile, node: AstNode): Span {
   const { offset, firstEnd } = node.$cstNode as unknown as Extent;
-  return { file, start: offset, end: firstEnd };
+  return { file, start: offset, end: Math.min(firstEnd, file.text.length) };
 }
 
 export function nameOf(file: SourceFile, node: AstNode & { text: string }): Name {

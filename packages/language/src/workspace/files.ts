@@ -1,6 +1,7 @@
 import { LIMITS } from '@pdl/core';
 import fs from 'node:fs';
 import nodePath from 'node:path';
+import { getSystemErrorMap } from 'node:util';
 import { Oversized, Unreadable, decode, type Encoding } from './encoding.js';
 
 /** Gives a file's text, or throws `Unreadable`. */
@@ -10,6 +11,9 @@ const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file',
   ENOTDIR: 'there is no such file',
   EACCES: 'permission is denied',
+  ELOOP: 'its symbolic links go round in a circle',
+  ENAMETOOLONG: 'its name is too long',
+  ERR_INVALID_ARG_VALUE: 'no file can have that name',
 };
 
 export function readDesignFile(path: string): { text: string; encoding: Encoding } {
@@ -20,8 +24,9 @@ export function readDesignFile(path: string): { text: string; encoding: Encoding
     return decode(fs.readFileSync(path));
   } catch (error) {
     if (error instanceof Unreadable) throw error;
-    const { code = '', message } = error as NodeJS.ErrnoException;
-    throw new Unreadable(CAUSES[code] ?? message);
+    const { code = '', errno = 0 } = error as NodeJS.ErrnoException;
+    const cause = CAUSES[code] ?? getSystemErrorMap().get(errno)?.[1];
+    throw cause ? new Unreadable(cause) : error;
   }
 }
 

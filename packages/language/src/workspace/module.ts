@@ -11,7 +11,6 @@ import {
   spend,
 } from '@pdl/core';
 import type { Diagnostic, Name, Param, SourceFile, Span } from '@pdl/core';
-import nodePath from 'node:path';
 import type { Definition, Namespace, Scope, Sight, Subject, Value } from '../lowering/context.js';
 import { define, valueOf } from '../lowering/definitions.js';
 import { TOKEN_BYTES } from '../syntax/limits.js';
@@ -19,6 +18,7 @@ import { nameOf, type Syntax } from '../syntax/parse.js';
 import { Oversized, Unreadable } from './encoding.js';
 import { Findings } from './findings.js';
 import { NameTable } from './names.js';
+import { pathFrom } from './paths.js';
 
 export interface ImportLink {
   readonly path: Name;
@@ -188,11 +188,10 @@ export class Module implements Scope {
   }
 
   #link(path: Name): ImportLink {
-    const file = path.text.startsWith('pdl:')
-      ? path.text
-      : nodePath.resolve(nodePath.dirname(this.file.path), path.text.replaceAll('\\', '/'));
+    const file = path.text.startsWith('pdl:') ? path.text : pathFrom(this.file.path, path.text);
     try {
-      return { path, file, module: this.load(file) };
+      const module = this.load(file);
+      return { path, file: module.file.path, module };
     } catch (error) {
       if (!(error instanceof Unreadable)) throw error;
       this.report({

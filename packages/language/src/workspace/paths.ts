@@ -8,7 +8,7 @@ export type Speller = (folder: string, file: string) => string;
 const folded = (name: string): string => name.normalize('NFC').toLowerCase();
 
 /** What a path that is written in a file leads to. Both separators work on every system. */
-function pathFrom(file: string, written: string): string {
+export function pathFrom(file: string, written: string): string {
   return path.resolve(path.dirname(file), written.replaceAll('\\', '/'));
 }
 

@@ -1,10 +1,12 @@
 import { LIMITS, withCommas } from '@pdl/core';
+import { dirname } from 'node:path';
 import { tooLong } from '../syntax/limits.js';
 import { parse, refused, type Syntax } from '../syntax/parse.js';
 import { Oversized } from './encoding.js';
 import { readFromDisk, type Reader } from './files.js';
 import { readLibrary } from './library.js';
 import { Module } from './module.js';
+import { asOnDisk, type Speller } from './paths.js';
 
 /**
  * The files that have been asked for and all that they import, by absolute path. A change to one file costs the
@@ -16,7 +18,10 @@ export class Workspace {
   /** Also for files that could not be read, which may yet appear. */
   readonly #importers = new Map<string, Set<string>>();
 
-  constructor(private readonly read: Reader = readFromDisk) {}
+  constructor(
+    private readonly read: Reader = readFromDisk,
+    private readonly spell: Speller = asOnDisk,
+  ) {}
 
   /** Throws `Unreadable`. */
   module(file: string): Module {
@@ -55,7 +60,7 @@ export class Workspace {
 
   /** A workspace in which one file has another text. It shares the syntax of all the others. */
   withText(file: string, text: string): Workspace {
-    const copy = new Workspace((other) => (other === file ? text : this.read(other)));
+    const copy = new Workspace((other) => (other === file ? text : this.read(other)), this.spell);
     for (const [other, syntax] of this.#syntax) if (other !== file) copy.#syntax.set(other, syntax);
     return copy;
   }
@@ -69,7 +74,8 @@ export class Workspace {
     }
   }
 
-  #import(importer: string, file: string, depth: number): Module {
+  #import(importer: string, given: string, depth: number): Module {
+    const file = given.startsWith('pdl:') ? given : this.spell(dirname(importer), given);
     this.#importers.set(file, (this.#importers.get(file) ?? new Set<string>()).add(importer));
     return this.#module(file, depth);
   }
