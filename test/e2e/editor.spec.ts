@@ -102,6 +102,16 @@ test("renaming a stored field says that the column's name changes too", async ()
   await expect.poll(() => workbench.notifications()).toMatch(/column/);
 });
 
+test('Enter after a whole name starts the next line of a flow', async () => {
+  const { keyboard } = workbench.page;
+  await keyboard.press('Control+End');
+  await keyboard.type('typed = orders', { delay: 50 });
+  expect(await design.suggestions()).toContain('orders');
+  await keyboard.type('\n|> sel-grain', { delay: 50 });
+  await keyboard.press('Escape');
+  await expect.poll(() => workbench.cursor()).toMatch(/Col 15$/);
+});
+
 test('a restarted server sees a change on disk to an import', async () => {
   await workbench.run('PDL: Restart Language Server');
   expect(await design.hover('‸lookup orders')).toContain('IsEntity');

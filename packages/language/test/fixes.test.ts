@@ -176,3 +176,8 @@ test('`checkout now` is the preferred fix, with `asof` beside it', async () => {
     ['Join `asof ordered_at`', undefined],
   ]);
 });
+
+test('a fault inside a pattern is shown on the name of a call that runs over several lines', () => {
+  const text = `${SHOP}pattern p(c: collection) = c |> sel-ek\nx = p(\n  customer_history,\n)`;
+  expect(report(text).diagnostics).toMatchObject([{ code: 'missing-checkout', line: 3, endLine: 3, endColumn: 6 }]);
+});

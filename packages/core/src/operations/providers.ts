@@ -69,8 +69,8 @@ export function checkProviders(checker: Checker, step: Site, { flow, target }: P
       missed.map(({ name }) => quote(name)),
       'or',
     )} would not reach ${quote(target.name)}`,
-    label: 'only the rows that a provider reaches are worked out again, and no provider reads that',
-    related: missed.map(({ span }) => ({ span, label: 'the flow reads all of this' })),
+    label: 'only the rows that a provider reaches are worked out again',
+    related: missed.map(({ span }) => ({ span, label: 'the flow reads this, and no provider does' })),
     help: `add a provider such as ${quote(`${spell(missed[0].name)} |> delta(lo, hi)`)}`,
   });
 }

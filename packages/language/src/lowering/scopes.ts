@@ -1,4 +1,4 @@
-import { contains, excerpt, isError, quote, type Diagnostic, type Fix, type Span } from '@pdl/core';
+import { contains, excerpt, isError, quote, textOf, type Diagnostic, type Fix, type Span } from '@pdl/core';
 import type { Argument, Run, Scope } from './context.js';
 
 /** A fix that would change the reusable step would change its other uses too, so only those at the use are kept. */
@@ -13,13 +13,19 @@ function fixesAt(use: Span, { code, fixes = [] }: Diagnostic): Fix[] {
   });
 }
 
+/** A call can fill a screen, and a line under all of it would point at nothing. */
+function firstLineOf(span: Span): Span {
+  const end = textOf(span).search(/[ \t(]*[\r\n]/);
+  return end > 0 ? { ...span, end: span.start + end } : span;
+}
+
 /** A fault inside a reusable step or a pattern is a fault of this use, since another use may be right. */
 function relocate(diagnostic: Diagnostic, use: Span, focus = use): Diagnostic {
   if (contains(use, diagnostic.span)) return diagnostic;
   const inside = { span: diagnostic.span, label: `found here, in this use of ${quote(excerpt(use, 32))}` };
   return {
     ...diagnostic,
-    span: focus,
+    span: firstLineOf(focus),
     related: [inside, ...(diagnostic.related ?? [])],
     fixes: fixesAt(use, diagnostic),
   };
