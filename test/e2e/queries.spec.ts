@@ -61,3 +61,18 @@ test('we are no formatter of SQL', async () => {
   await workbench.page.keyboard.press('Control+Shift+I');
   await expect.poll(() => workbench.page.locator('body').innerText()).toContain("no formatter for 'sql' files");
 });
+
+test('renaming the model rewrites the line that names it', async () => {
+  const { page } = workbench;
+  await page.keyboard.press('Escape');
+  await page.locator('.explorer-folders-view .monaco-list-row', { hasText: 'shop.pdl' }).click();
+  await page.keyboard.press('F2');
+  await page.locator('.explorer-folders-view input').fill('my café.pdl');
+  await page.keyboard.press('Enter');
+  // VS Code asks once whether an extension may edit on a move.
+  await page.locator('.monaco-dialog-box').getByRole('button', { name: 'OK' }).click();
+  await page.locator('.tab.active', { hasText: 'my café.pdl' }).waitFor();
+  await page.locator('.tab', { hasText: 'revenue.sql' }).click();
+  await expect.poll(() => editor.text()).toContain('-- pdl: ./my café.pdl');
+  await expect.poll(() => editor.underlined('error')).toEqual(['o.no_shipping']);
+});
