@@ -45,7 +45,9 @@ function supervise(
 ): Promise<Task | undefined> {
   const child = fork(import.meta.filename, { execArgv: ['--max-old-space-size=1024'] });
   let current: { seed: number; last: number } | undefined;
-  const watchdog = setTimeout(() => child.kill('SIGKILL'), PATIENCE_MS);
+  const abandon = () => child.kill('SIGKILL');
+  const watchdog = setTimeout(abandon, PATIENCE_MS);
+  process.on('exit', abandon);
   child.send(task);
   child.on('message', (message: Message) => {
     watchdog.refresh();
@@ -56,6 +58,7 @@ function supervise(
   return new Promise((resolve) =>
     child.on('close', (status, signal) => {
       clearTimeout(watchdog);
+      process.off('exit', abandon);
       if (status === 0) return resolve(undefined);
       const report = child.killed
         ? `no answer in ${PATIENCE_MS / 1000} s`
@@ -83,6 +86,7 @@ async function campaign(): Promise<void> {
   const names = values.only?.split(',') ?? Object.keys(TARGETS);
   if (!names.every((name) => Object.hasOwn(TARGETS, name))) refuse(`--only takes some of ${Object.keys(TARGETS)}`);
 
+  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(130));
   let failures = 0;
   for (const name of names) {
     const [tally, kinds, start] = [new Tally(), new Set<string>(), Date.now()];
