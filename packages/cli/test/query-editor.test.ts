@@ -129,7 +129,7 @@ test('SQL that is too deep to check leaves the server working', async () => {
   ];
   for (const sql of deep) {
     await editor.type(LINE + sql, 'q.sql');
-    await editor.diagnostics('q.sql', ['not-analysed']);
+    await editor.diagnostics('q.sql', ['too-large']);
     await editor.type(LINE + TRAP, 'q.sql');
     await editor.diagnostics('q.sql', ['fan-trap']);
   }

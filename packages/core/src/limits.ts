@@ -27,14 +27,16 @@ export const LIMITS = {
   /** Characters of SQL or Python for one expression. */
   expressionCode: 16 * MB,
 
-  /** The next three are for a heap of this size. A larger heap raises them in proportion. */
+  /** The next four are for a heap of this size. A larger heap raises them in proportion. */
   heap: 512 * MB,
   /** Tokens and comments in a file. */
   tokens: 400_000,
+  /** Words and symbols in a file of SQL. */
+  sqlTokens: 250_000,
   /** Bytes that a file's syntax, plan and output take, as `allot` counts them. */
   memory: 360 * MB,
   /** What `spend` may count for a file, which is some seconds' worth. */
-  work: 150_000_000,
+  work: 120_000_000,
 } as const;
 
 let room = 1;
@@ -45,7 +47,7 @@ export function fitLimitsTo(heapBytes: number): void {
 }
 
 /** A limit as it stands in this process. */
-export function heapLimit(name: 'tokens' | 'memory' | 'work'): number {
+export function heapLimit(name: 'tokens' | 'sqlTokens' | 'memory' | 'work'): number {
   return LIMITS[name] * room;
 }
 

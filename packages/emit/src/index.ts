@@ -15,6 +15,7 @@ export { selectFirstRows } from './sql/first-rows.js';
 export { tableName } from './sql/names.js';
 export { selectRows } from './sql/query.js';
 export { flowScript, pipelineScript, verificationScript, type ScriptOptions } from './sql/scripts.js';
+export { Stages } from './sql/stages.js';
 export { createTable, type Statement } from './sql/target.js';
-export { violationQuery } from './sql/violations.js';
+export { nodesQueried, violationQuery } from './sql/violations.js';
 export { writeStatements, type WritePlan } from './sql/writes.js';

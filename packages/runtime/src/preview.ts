@@ -58,7 +58,9 @@ async function read({ node, ...heading }: Wanted, limit: number, session: Sessio
   const fields = storedFields(relation);
   session.report('read', heading.name);
   const rows = await at(node.span, `cannot read the rows of ${quote(heading.name)}`, () =>
-    session.engine.query(selectFirstRows(node, limit + 1, session.context)),
+    session.reading(async (contextFor) =>
+      session.engine.query(selectFirstRows(node, limit + 1, await contextFor([node]))),
+    ),
   );
   return {
     ...heading,

@@ -1,5 +1,22 @@
-import { TIMESTAMP, collectionsOf, targetsWritten, type Check, type Collection, type Design } from '@pdl/core';
-import { DIALECTS, tableName, violationQuery, writeStatements, type Dialect, type SqlContext } from '@pdl/emit';
+import {
+  TIMESTAMP,
+  collectionsOf,
+  targetsWritten,
+  type Check,
+  type Collection,
+  type Design,
+  type PlanNode,
+} from '@pdl/core';
+import {
+  DIALECTS,
+  Stages,
+  nodesQueried,
+  tableName,
+  violationQuery,
+  writeStatements,
+  type Dialect,
+  type SqlContext,
+} from '@pdl/emit';
 import fs from 'node:fs';
 import { parseAddress, type Address } from './engines/address.js';
 import { DuckDb } from './engines/duckdb.js';
@@ -24,8 +41,13 @@ async function paramsUsed({ checks, pipelines, optional }: Scope, dialect: Diale
     table: (collection) => tableName(collection, dialect),
     param: (name, type) => (used.add(paramKey({ name, type })), 'NULL'),
   };
-  for (const check of checks.filter(({ collection }) => !collection || !optional.has(collection)))
-    await at(check.span, `the check ${check.id} has no SQL`, () => violationQuery(check, context));
+  const stages = new Stages(context, 'scratch');
+  for (const check of checks.filter(({ collection }) => !collection || !optional.has(collection))) {
+    await at(check.span, `the check ${check.id} has no SQL`, () => {
+      stages.prepare(nodesQueried(check));
+      violationQuery(check, stages.context);
+    });
+  }
   for (const write of pipelines.flatMap(({ writes }) => writes))
     await at(write.span, 'this apply has no SQL', () => writeStatements(write, context, 'scratch'));
   return used;
@@ -85,8 +107,19 @@ export class Session {
     for (const [source, table] of stored) await tables.addStoredSource(source, table);
   }
 
-  async #evaluate(check: Check): Promise<CheckResult> {
-    const rows = `(\n${violationQuery(check, this.context)}\n) AS violations`;
+  /** For queries with no write between them. `contextFor` readies the tables that a query of long flows needs. */
+  async reading<T>(work: (contextFor: (nodes: readonly PlanNode[]) => Promise<SqlContext>) => Promise<T>): Promise<T> {
+    const stages = new Stages(this.context, this.tables.scratch());
+    const result = await work(async (nodes) => {
+      for (const sql of stages.prepare(nodes)) await this.engine.execute(sql);
+      return stages.context;
+    });
+    for (const sql of stages.drop()) await this.engine.execute(sql);
+    return result;
+  }
+
+  async #evaluate(check: Check, context: SqlContext): Promise<CheckResult> {
+    const rows = `(\n${violationQuery(check, context)}\n) AS violations`;
     const violations = Number((await this.engine.query(`SELECT count(*) AS n FROM ${rows}`))[0]!.n);
     if (violations === 0) return { check, status: 'passed', violations, sample: [] };
     // Ordered by the whole row, so that the same data shows the same rows.
@@ -97,13 +130,13 @@ export class Session {
 
   /** Runs them all, to report every fault at once, and tells whether the job may go on. */
   async check(checks: readonly Check[]): Promise<boolean> {
-    for (const check of checks.filter((it) => collectionsOf(it).every((read) => this.tables.has(read)))) {
-      this.report('check', check.id);
-      this.results.set(
-        check,
-        await at(check.span, `the check ${check.id} could not be run`, () => this.#evaluate(check)),
-      );
-    }
+    await this.reading(async (contextFor) => {
+      for (const check of checks.filter((it) => collectionsOf(it).every((read) => this.tables.has(read)))) {
+        this.report('check', check.id);
+        const evaluate = async (): Promise<CheckResult> => this.#evaluate(check, await contextFor(nodesQueried(check)));
+        this.results.set(check, await at(check.span, `the check ${check.id} could not be run`, evaluate));
+      }
+    });
     return !this.failed;
   }
 }

@@ -1,6 +1,17 @@
-import { isError, type SourceFile } from '@pdl/core';
+import { isError, type Diagnostic, type SourceFile } from '@pdl/core';
 import { QUERY_DIALECTS, checkQueries, loadSqlParser, modelLineOf, type QueryResult } from '@pdl/intake/query';
-import { Workspace, decode, designOf, fileNamed, filesIn, readFromDisk, withImports, type Module } from '@pdl/language';
+import {
+  Oversized,
+  Workspace,
+  decode,
+  designOf,
+  fileNamed,
+  filesIn,
+  readFromDisk,
+  tooLong,
+  withImports,
+  type Module,
+} from '@pdl/language';
 import path from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { findDesigns, openModule } from '../designs.js';
@@ -11,11 +22,13 @@ import { printQueries, type CheckedSql } from '../output/queries.js';
 import { isSqlFile } from '../sql-arguments.js';
 import type { CheckOptions } from './check.js';
 
-async function readSql(entry: string): Promise<SourceFile> {
+/** One that is too large to read comes as the diagnostic that says so. */
+async function readSql(entry: string): Promise<SourceFile | Diagnostic> {
   const file = path.resolve(entry === '-' ? 'stdin' : entry);
   try {
     return { path: file, text: entry === '-' ? decode(await buffer(process.stdin)).text : readFromDisk(file) };
   } catch (error) {
+    if (error instanceof Oversized) return tooLong({ path: file, text: '' });
     throw failureToRead(file, error);
   }
 }
@@ -52,6 +65,10 @@ export async function checkSql(paths: readonly string[], options: CheckOptions):
   const checked: CheckedSql[] = [];
   for (const entry of queries) {
     const file = await readSql(entry);
+    if ('code' in file) {
+      checked.push({ file: file.span.file, diagnostics: [file], results: [] });
+      continue;
+    }
     const line = modelLineOf(file);
     const model = options.model ?? (line?.path && fileNamed(file.path, line.path));
     if (!model)

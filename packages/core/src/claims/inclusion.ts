@@ -165,9 +165,15 @@ function beneath(side: Side): Side[] {
   }
 }
 
-function reachable(start: Side, next: (side: Side) => Side[]): Map<string, Side> {
+/** The answer is mostly a few steps away, so a search looks at this many sides before it goes through a whole flow. */
+const REACHES = [32, Infinity];
+
+function reachable(start: Side, next: (side: Side) => Side[], most = Infinity): Map<string, Side> {
   const found = new Map([[keyOf(start), start]]);
-  for (const side of found.values()) for (const other of next(side)) found.set(keyOf(other), other);
+  for (const side of found.values()) {
+    if (found.size >= most) break;
+    for (const other of next(side)) found.set(keyOf(other), other);
+  }
   return found;
 }
 
@@ -176,14 +182,32 @@ const answers = new WeakMap<PlanNode, Map<string, boolean>>();
 /** Whether every value of `small` is one of `large`, whatever the data. */
 export function isIncluded(small: Side, large: Side): boolean {
   const known = answers.get(small.node) ?? answers.set(small.node, new Map()).get(small.node)!;
-  const question = `${keyOf(small)} ${keyOf(large)}`;
-  if (known.has(question)) return known.get(question)!;
-
   const neverNull = small.fields.every((name) => !fieldOf(small.node.relation, name).nullable);
-  const inside = new Set(reachable(large, beneath).keys());
-  const bounds = [
-    ...reachable(small, (side) => (inside.has(keyOf(side)) ? [] : above(side, neverNull).flat())).values(),
-  ]
+  const about = `${keyOf(large)} ${neverNull}`;
+  const question = `${keyOf(small)} ${about}`;
+  const isAnswered = (side: Side, key: string): boolean => answers.get(side.node)?.get(`${key} ${about}`) === true;
+  if (!known.has(question)) {
+    const search = (most: number): boolean => findsInclusion(small, large, { most, neverNull, isAnswered });
+    known.set(question, REACHES.some(search));
+  }
+  return known.get(question)!;
+}
+
+interface Search {
+  readonly most: number;
+  readonly neverNull: boolean;
+  /** An earlier search has found this side to be included, as each of a row of unions does for the next. */
+  readonly isAnswered: (side: Side, key: string) => boolean;
+}
+
+function findsInclusion(small: Side, large: Side, { most, neverNull, isAnswered }: Search): boolean {
+  const inside = new Set(reachable(large, beneath, most).keys());
+  const next = (side: Side): Side[] => {
+    const key = keyOf(side);
+    if (isAnswered(side, key)) inside.add(key);
+    return inside.has(key) ? [] : above(side, neverNull).flat();
+  };
+  const bounds = [...reachable(small, next, most).values()]
     .reverse()
     .map((side) => ({ key: keyOf(side), ways: above(side, neverNull).map((way) => way.map(keyOf)) }));
   for (let size = -1; size !== inside.size;) {
@@ -192,8 +216,7 @@ export function isIncluded(small: Side, large: Side): boolean {
     for (const { key, ways } of bounds)
       if (ways.some((way) => way.every((other) => inside.has(other)))) inside.add(key);
   }
-  known.set(question, inside.has(keyOf(small)));
-  return known.get(question)!;
+  return inside.has(keyOf(small));
 }
 
 /** Whether the two take their values from the same fields somewhere upstream. */
@@ -205,10 +228,13 @@ export function haveOneSource(a: Side, b: Side): boolean {
 
 /** Whether both are rows of one collection, in which their first `keySize` fields are a key. */
 export function areRowsOfOne(a: Side, b: Side, keySize: number): boolean {
-  const upstream = (side: Side): Map<string, Side> => reachable(side, (current) => above(current, false).flat());
-  const theirs = upstream(b);
-  const nearest = [...upstream(a)].find(
-    ([key, { node, fields }]) => theirs.has(key) && isKey(node.relation, fields.slice(0, keySize)),
-  );
-  return nearest !== undefined && isIncluded(a, nearest[1]) && isIncluded(b, nearest[1]);
+  return REACHES.some((most) => {
+    const upstream = (side: Side): Map<string, Side> =>
+      reachable(side, (current) => above(current, false).flat(), most);
+    const theirs = upstream(b);
+    const nearest = [...upstream(a)].find(
+      ([key, { node, fields }]) => theirs.has(key) && isKey(node.relation, fields.slice(0, keySize)),
+    );
+    return nearest !== undefined && isIncluded(a, nearest[1]) && isIncluded(b, nearest[1]);
+  });
 }

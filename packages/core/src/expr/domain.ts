@@ -48,7 +48,7 @@ export function unite(...domains: readonly Domain[]): Domain {
 /** A list of `in` can be longer than a call's arguments may be. */
 function uniteAll(domains: readonly Domain[]): Domain {
   const sorted = domains.flatMap((domain) => domain.intervals).sort(([a], [b]) => (a < b ? -1 : a > b ? 1 : 0));
-  spend(20 + 12 * sorted.length);
+  spend(40 + 12 * sorted.length);
   const intervals: Interval[] = [];
   for (const [low, high] of sorted) {
     const last = intervals.at(-1);

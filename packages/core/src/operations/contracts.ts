@@ -48,7 +48,7 @@ function account({ fields, identities, establishedKeys }: Relation, input: Relat
     const title = `these rows would have more than ${withCommas(LIMITS.fields)} fields`;
     throw new TooLarge(title, 'keep those that are needed, with `sel-safe`');
   }
-  spend(2 * fields.length);
+  spend(4 * fields.length);
   allot(
     NODE_BYTES +
       (fields === input.fields ? 0 : 8 * fields.length) +

@@ -103,10 +103,9 @@ function enrich(step: Step<'compute'>, input: PlanNode, checker: Checker): Outco
     const expr = checker.apart(() => typeExpr(checker, value, { relation, kind }));
     exprs.set(name.text, expr);
     for (const part of partsOf(expr, isTotal)) if (part.kind === 'window') checkWindow(checker, part, computation);
-    return {
-      ...computation.field(name, expr, relation.row),
-      role: step.name === 'enrich-metadata' ? 'metadata' : undefined,
-    };
+    // A spread would give each field a hidden class of its own, and make every pass over a wide relation slow.
+    const role = step.name === 'enrich-metadata' ? 'metadata' : undefined;
+    return Object.assign(computation.field(name, expr, relation.row), { role } as const);
   });
   let result = computation.result([...relation.fields, ...added]);
   for (const [name, expr] of exprs) {

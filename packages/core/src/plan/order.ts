@@ -1,3 +1,5 @@
+import { spend } from '../budget.js';
+import { components } from '../components.js';
 import { unique } from '../names.js';
 import { collectionsBehind, flowsOfPipeline } from './design.js';
 import type { Collection, Pipeline } from './plan.js';
@@ -14,23 +16,30 @@ export function targetsWritten(pipelines: readonly Pipeline[]): Collection[] {
 /** A target's writers come before its readers. Writers of one target, and pipelines in a cycle, stay as written. */
 export function inRunOrder(pipelines: readonly Pipeline[]): Pipeline[] {
   const writers = new Map<Collection, number[]>();
-  pipelines.forEach(({ writes }, index) => {
-    for (const { target } of writes) writers.set(target, [...(writers.get(target) ?? []), index]);
-  });
+  const earlier = pipelines.map(({ writes }, index) =>
+    writes.flatMap(({ target }) => {
+      const all = writers.get(target) ?? writers.set(target, []).get(target)!;
+      return all.push(index) > 1 ? [all.at(-2)!] : [];
+    }),
+  );
+  // The last writer of a target needs the others in turn.
   const needs = pipelines.map((pipeline, index) => [
-    ...targetsRead(pipeline).flatMap((target) => writers.get(target) ?? []),
-    ...pipeline.writes.flatMap(({ target }) => writers.get(target)!.filter((other) => other < index)),
+    ...targetsRead(pipeline).flatMap((target) => writers.get(target)?.at(-1) ?? []),
+    ...earlier[index]!,
   ]);
-  const upstream = needs.map((direct) => {
-    const reached = new Set(direct);
-    for (const index of reached) for (const other of needs[index]!) reached.add(other);
-    return reached;
-  });
+  const cycles = components(-1, (index) => needs[index] ?? [...pipelines.keys()]);
+  const cycleOf = new Map(cycles.flatMap((cycle) => cycle.map((index) => [index, cycle])));
   const ordered = new Set<number>();
+  // The members of a cycle are placed in the order of the text, so it is done when its last one is.
+  const lasts = new Map(cycles.map((cycle) => [cycle, cycle.reduce((a, b) => Math.max(a, b))]));
+  const isDone = (index: number): boolean => ordered.has(lasts.get(cycleOf.get(index)!)!);
   const visit = (index: number): void => {
     if (ordered.has(index)) return;
-    for (const other of [...upstream[index]!].sort((a, b) => a - b))
-      if (other < index || !upstream[other]!.has(index)) visit(other);
+    const upstream = new Set(needs[index]);
+    for (const other of upstream) if (!isDone(other)) for (const next of needs[other]!) upstream.add(next);
+    spend(10 * upstream.size);
+    for (const other of [...upstream].sort((a, b) => a - b))
+      if (other < index || cycleOf.get(other) !== cycleOf.get(index)) visit(other);
     ordered.add(index);
   };
   pipelines.forEach((_, index) => visit(index));

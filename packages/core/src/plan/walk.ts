@@ -37,7 +37,8 @@ export function analysis<T>(compute: (node: PlanNode, of: (input: PlanNode) => T
   const known = (node: PlanNode): T => results.get(node) as T;
   return (root) => {
     for (const node of nodesOf([root], (node) => results.has(node))) {
-      allot(200 + 50 * node.relation.fields.length);
+      allot(200);
+      spend(2 * node.relation.fields.length);
       results.set(node, compute(node, known));
     }
     return known(root);

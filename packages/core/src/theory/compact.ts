@@ -98,9 +98,10 @@ function eliminate(all: readonly Dependency[], live: ReadonlySet<Attr>): Depende
     const key = from.join();
     const entry = byLeft.get(key) ?? { from, to: new Set() };
     byLeft.set(key, entry);
-    for (const attr of right) if (!from.includes(attr)) entry.to.add(attr);
-    spend(40 + 2 * (from.length + entry.to.size));
-    for (const attr of [...from, ...entry.to]) {
+    const added = [...right].filter((attr) => !from.includes(attr));
+    spend(40 + 4 * from.length + added.length * (6 + from.length / 8));
+    for (const attr of added) entry.to.add(attr);
+    for (const attr of [...from, ...added]) {
       if (!live.has(attr)) mentions.set(attr, (mentions.get(attr) ?? new Set()).add(key));
     }
   };

@@ -1,7 +1,7 @@
 import { allot, spend } from '../budget.js';
 import { boxOf, intersect, isEmpty, meet, type Box } from '../expr/domain.js';
 import { fingerprint, isPerRow, partsOf, valueArgs, type Expr } from '../expr/expr.js';
-import { unique } from '../names.js';
+import { groupBy, unique } from '../names.js';
 import { unchanged, type Carried, type Collection, type Operation, type Output, type PlanNode } from '../plan/plan.js';
 import { analysis } from '../plan/walk.js';
 import type { Span } from '../source.js';
@@ -151,17 +151,17 @@ function bounded(paths: readonly Path[]): Path[] {
     ...new Map(paths.filter((path) => path.draws.size > 0).map((path) => [describe(path), path])).values(),
   ];
   if (distinct.length <= MOST_PATHS) return distinct;
-  const bySource = new Map<Collection, Path[]>();
-  for (const path of distinct)
-    (bySource.get(path.source) ?? bySource.set(path.source, []).get(path.source)!).push(path);
-  return Array.from(bySource, ([source, own]) => {
-    if (own.length === 1) return own[0]!;
-    const draws = new Map<string, string[]>();
-    for (const [name, drawn] of own.flatMap((path) => [...path.draws])) {
-      draws.set(name, unique([...(draws.get(name) ?? []), ...drawn]));
-    }
-    return { source, draws, formulas: new Map(), slice: new Map(), grouped: false };
-  });
+  return Array.from(
+    groupBy(distinct, ({ source }) => [source]),
+    ([source, own]) => {
+      if (own.length === 1) return own[0]!;
+      const draws = new Map<string, string[]>();
+      for (const [name, drawn] of own.flatMap((path) => [...path.draws])) {
+        draws.set(name, unique([...(draws.get(name) ?? []), ...drawn]));
+      }
+      return { source, draws, formulas: new Map(), slice: new Map(), grouped: false };
+    },
+  );
 }
 
 const pathsOf = analysis<readonly Path[]>(({ operation, relation }, of) => {

@@ -151,7 +151,7 @@ const SEARCHES_BEFORE_INDEX = 8;
 const fieldIndexes = new WeakMap<readonly Field[], Map<string, Field> | number>();
 
 export function findField({ fields }: Pick<Relation, 'fields'>, name: string): Field | undefined {
-  spend(1);
+  spend(2);
   if (fields.length > LINEAR_SEARCH_LIMIT) {
     const known = fieldIndexes.get(fields) ?? 0;
     if (typeof known !== 'number') return known.get(name);

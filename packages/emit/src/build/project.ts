@@ -8,6 +8,7 @@ import {
   formatType,
   givenFields,
   lineOf,
+  spend,
 } from '@pdl/core';
 import { projected, quote, spellSet, statusOf, unique } from '@pdl/core';
 import type { Check, Design, Obligation, PlanNode, Span, Type, Write } from '@pdl/core';
@@ -23,21 +24,28 @@ const STEM_LENGTH = 56;
 /** Hands out identifiers of lower-case ASCII, which mean the same to Python, dbt and every file system. */
 export class Identifiers {
   readonly #taken: Set<string>;
+  readonly #counts = new Map<string, number>();
 
-  constructor(taken: Iterable<string> = []) {
+  /** Those of `outer` are not hidden. */
+  constructor(
+    taken: Iterable<string> = [],
+    private readonly outer?: Identifiers,
+  ) {
     this.#taken = new Set(taken);
   }
 
-  get taken(): Iterable<string> {
-    return this.#taken;
+  #has(name: string): boolean {
+    spend(5);
+    return this.#taken.has(name) || (this.outer !== undefined && this.outer.#has(name));
   }
 
   fresh(wanted: string): string {
     const letters = foldName(wanted.normalize('NFKD')).replace(/\p{M}/gu, '');
     const words = letters.replace(/[^a-z0-9]+/g, '_').replace(/^_|_$/g, '') || 'unnamed';
     const stem = words.replace(/^(?=\d|(con|prn|aux|nul|com\d|lpt\d)$)/, 'n_').slice(0, STEM_LENGTH);
-    let name = stem;
-    for (let count = 2; this.#taken.has(name); count++) name = `${stem}_${count}`;
+    let [name, count] = [stem, this.#counts.get(stem) ?? 1];
+    while (this.#has(name)) name = `${stem}_${++count}`;
+    this.#counts.set(stem, count);
     this.#taken.add(name);
     return name;
   }
@@ -85,7 +93,7 @@ function roundedKey(write: Write): Obligation | undefined {
 
 /** The obligations of what the design uses, the assumed ones included. */
 export function checksBuilt(design: Design): Check[] {
-  const used = collectionsUsed(design);
+  const used = new Set(collectionsUsed(design));
   const rounded = unique(design.pipelines).flatMap((pipeline) =>
     pipeline.writes.flatMap((write): Check[] => {
       const obligation = roundedKey(write);
@@ -95,5 +103,5 @@ export function checksBuilt(design: Design): Check[] {
       return [{ ...obligation, id, owner: pipeline.name, status, before: status === 'runtime' ? [pipeline] : [] }];
     }),
   );
-  return [...checksOf(design).filter(({ collection }) => !collection || used.includes(collection)), ...rounded];
+  return [...checksOf(design).filter(({ collection }) => !collection || used.has(collection)), ...rounded];
 }

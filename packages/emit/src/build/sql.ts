@@ -1,4 +1,4 @@
-import { checksOf, collectionsUsed, inRunOrder, targetsRead, unique } from '@pdl/core';
+import { checksOf, collectionsUsed, groupBy, inRunOrder, targetsRead, unique } from '@pdl/core';
 import type { Check, Collection, Pipeline } from '@pdl/core';
 import type { Dialect } from '../sql/dialect.js';
 import { pipelineScript, tablesScript, gateScript, type ScriptOptions } from '../sql/scripts.js';
@@ -8,11 +8,16 @@ import { FileNames, type Builder } from './files.js';
  * What a pipeline takes on trust: its steps' needs, and the clauses of the targets that it reads. Their references wait
  * for the end, as what they point to may not be loaded yet.
  */
-export function checksBefore(pipeline: Pipeline, checks: readonly Check[]): Check[] {
-  const read = targetsRead(pipeline);
-  const isTrusted = ({ collection, test }: Check): boolean =>
-    collection !== undefined && read.includes(collection) && (test.kind !== 'reference' || test.to === collection);
-  return checks.filter((check) => check.status === 'runtime' && (check.before.includes(pipeline) || isTrusted(check)));
+export function checksBefore(checks: readonly Check[]): (pipeline: Pipeline) => Check[] {
+  const places = groupBy(checks.keys(), (index): readonly (Pipeline | Collection)[] => {
+    const { status, before, collection, test } = checks[index]!;
+    const isTrusted = collection && (test.kind !== 'reference' || test.to === collection);
+    return status !== 'runtime' ? [] : isTrusted ? [...before, collection] : before;
+  });
+  return (pipeline) =>
+    unique([pipeline, ...targetsRead(pipeline)].flatMap((user) => places.get(user) ?? []))
+      .sort((a, b) => a - b)
+      .map((index) => checks[index]!);
 }
 
 /** Scripts that are numbered in the order in which they run, and one for the sources' tables, which is not. */
@@ -29,7 +34,9 @@ export function sqlBuilder(dialect: Dialect): Builder {
       Collection[],
       Collection[],
     ];
-    const checks = checksOf(design).filter(({ collection }) => !collection || used.includes(collection));
+    const isUsed = new Set(used);
+    const checks = checksOf(design).filter(({ collection }) => !collection || isUsed.has(collection));
+    const reliedOn = checksBefore(checks);
 
     const steps: { name: string; text: string }[] = [];
     const verify = (name: string, title: string, due: readonly Check[]): void => {
@@ -43,7 +50,7 @@ export function sqlBuilder(dialect: Dialect): Builder {
     );
     for (const pipeline of inRunOrder(unique(design.pipelines))) {
       const { name } = pipeline;
-      verify(`check_before_${name}`, `Checks that ${name} relies on`, checksBefore(pipeline, checks));
+      verify(`check_before_${name}`, `Checks that ${name} relies on`, reliedOn(pipeline));
       steps.push({ name: `run_${name}`, text: pipelineScript(pipeline, titled(`The pipeline ${name}`)) });
     }
     verify(

@@ -1,4 +1,4 @@
-import type { Collection, Column, DecimalType, ListType, TimeUnit, Type } from '@pdl/core';
+import type { Collection, Column, DecimalType, ListType, PlanNode, TimeUnit, Type } from '@pdl/core';
 
 /** The design has no SQL in this dialect. The message is for the user. */
 export class SqlError extends Error {}
@@ -57,6 +57,8 @@ export interface Dialect {
   readonly title: string;
   /** Longer names are cut to this many bytes of UTF-8. */
   readonly nameLimit?: number;
+  /** A query of more plan nodes than this keeps the rows at its cuts in temporary tables. */
+  readonly longestQuery?: number;
   /** Whether `SEMI JOIN` and `ANTI JOIN` exist. */
   readonly hasSemiJoin: boolean;
   /** Whether `ASOF JOIN` exists. */
@@ -160,4 +162,6 @@ export interface SqlContext {
   param(name: string, type: Type): string;
   /** SQL text of the run's one timestamp, in UTC and without a zone. */
   readonly now: string;
+  /** Temporary tables that already hold the rows of some nodes. */
+  readonly staged?: ReadonlyMap<PlanNode, string>;
 }

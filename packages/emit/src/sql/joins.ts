@@ -1,7 +1,7 @@
 import type { JoinOperation, PlanNode } from '@pdl/core';
 import { asofJoin } from './asof.js';
 import { Matcher, joined, sift } from './matching.js';
-import { aliased, allColumns } from './names.js';
+import { aliased, allColumns, storedNames } from './names.js';
 import type { Query } from './query.js';
 import { select } from './text.js';
 
@@ -10,7 +10,9 @@ export function join({ relation }: PlanNode, operation: JoinOperation, query: Qu
   const { input, right, mode, pairs, added, predicate, asof } = operation;
   const left = query.table(input);
   const on = new Matcher(input.relation, right.relation, dialect).pairs(pairs);
-  const ours = allColumns(input.relation, dialect, 'l');
+  // The table that an asof join reads may be another.
+  const ours =
+    (asof ? undefined : query.star(left, storedNames(input.relation), 'l')) ?? allColumns(input.relation, dialect, 'l');
   if (mode === 'semi' || mode === 'anti') {
     return select({ ...sift(left, mode, query.table(right), on, dialect), columns: ours });
   }

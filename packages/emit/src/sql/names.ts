@@ -1,4 +1,13 @@
-import { findField, foldName, quote, storedFields, type Collection, type Column, type Relation } from '@pdl/core';
+import {
+  findField,
+  foldName,
+  quote,
+  spend,
+  storedFields,
+  type Collection,
+  type Column,
+  type Relation,
+} from '@pdl/core';
 import { SqlError, type Dialect } from './dialect.js';
 
 /** Leaves room for a number within every engine's limit. */
@@ -6,6 +15,7 @@ const STEM_BYTES = 48;
 
 /** The longest start of the name that fits so many bytes of UTF-8. */
 export function clip(name: string, bytes = Infinity): string {
+  if (3 * name.length <= bytes) return name;
   let kept = '';
   for (const character of name) {
     const code = character.codePointAt(0)!;
@@ -43,6 +53,7 @@ export class Namer {
 
 /** Names for helper columns that stand beside the relation's fields. */
 export function helpersFor(relation: Relation, dialect: Dialect): Namer {
+  spend(4 * relation.fields.length);
   return new Namer(
     dialect,
     relation.fields.map(({ name }) => name),
@@ -98,8 +109,19 @@ export function checkNames(relation: Relation, { nameLimit, title }: Dialect): v
   }
 }
 
+const accepted = new WeakMap<Relation, Dialect>();
+
+/** Both checks, for a stored collection. Each of its fields has a query of its own, so they are made once. */
+export function checkStored(relation: Relation, dialect: Dialect): void {
+  if (accepted.get(relation) === dialect) return;
+  checkNames(relation, dialect);
+  checkColumns(storedFields(relation), dialect);
+  accepted.set(relation, dialect);
+}
+
 /** Refuses the names that a table's columns cannot have. */
 export function checkColumns(columns: readonly Column[], dialect: Dialect): void {
+  spend(10 * columns.length);
   for (const { name, type } of columns) {
     const reason = dialect.refusesColumn(name);
     if (reason) throw new SqlError(`${dialect.title} cannot call a column ${quote(name)}: ${reason}; rename the field`);

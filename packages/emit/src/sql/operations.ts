@@ -1,4 +1,4 @@
-import { fieldOf, storedFields, type ListType, type Operation, type PlanNode } from '@pdl/core';
+import { fieldOf, storedFields, type ListType, type Operation, type Output, type PlanNode } from '@pdl/core';
 import { convert } from './convert.js';
 import { join } from './joins.js';
 import { Matcher, sift } from './matching.js';
@@ -32,11 +32,8 @@ export function translate(node: PlanNode, operation: Exclude<Operation, Of<'read
       return join(node, operation, query);
     case 'set':
       return combine(node, operation, query);
-    case 'project': {
-      const sql = query.expressions(input);
-      const columns = operation.outputs.map(({ name, expr }) => aliased(sql.value(expr), name, dialect));
-      return select({ ...query.source(input), columns });
-    }
+    case 'project':
+      return project(operation, query);
     case 'repeat': {
       const columns = [...allColumns(input.relation, dialect, 'l'), aliased('r.n', operation.name, dialect)];
       return select({
@@ -57,6 +54,20 @@ export function translate(node: PlanNode, operation: Exclude<Operation, Of<'read
       return select({ from: elements.from, columns });
     }
   }
+}
+
+function project({ input, outputs }: Of<'project'>, query: Query): string {
+  const sql = query.expressions(input);
+  const write = ({ name, expr }: Output): string => aliased(sql.value(expr), name, query.dialect);
+  const computed = outputs.findIndex(({ name, expr }) => expr.kind !== 'field' || expr.name !== name);
+  const copied = computed < 0 ? outputs : outputs.slice(0, computed);
+  const rest = outputs.slice(copied.length).map(write);
+  const source = query.source(input);
+  const star = query.star(
+    source.from,
+    copied.map(({ name }) => name),
+  );
+  return select({ ...source, columns: [...(star ?? copied.map(write)), ...rest] });
 }
 
 function group(node: PlanNode, { input, keys, outputs, whole }: Of<'group'>, query: Query): Rows {

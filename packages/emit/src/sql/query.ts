@@ -1,21 +1,18 @@
 import {
   allot,
-  analysis,
-  collectionsRead,
   foldName,
   inputsOf,
   nodesOf,
-  partsOf,
   placed,
   spend,
-  storedFields,
-  type Expr,
+  type Collection,
   type PlanNode,
   type Relation,
 } from '@pdl/core';
+import { isCut, isMaterialized } from './cuts.js';
 import type { Dialect, SqlContext } from './dialect.js';
 import { Expressions, type Scope } from './expressions.js';
-import { Namer, allColumns, checkColumns, checkNames, storedNames } from './names.js';
+import { Namer, allColumns, checkNames, checkStored, storedNames } from './names.js';
 import { translate } from './operations.js';
 import { parenthesize, select, type Source } from './text.js';
 
@@ -33,24 +30,8 @@ function wordsOf(sql: string): string[] {
 /** For each character: it is copied as a script is put together. */
 const TEXT_BYTES = 5;
 
-const INLINING_LIMIT = 1000;
-
-const isSwollen = (sizes: ReadonlyMap<string, number>): boolean =>
-  [...sizes.values()].some((size) => size > INLINING_LIMIT);
-
-/**
- * The size of each computed field's expression once a planner has put earlier steps' expressions into it, which can
- * double at each step. A node with too large a one is materialized, and the count starts again.
- */
-const inlinedSizes = analysis<ReadonlyMap<string, number>>(({ operation }, of) => {
-  if (operation.kind === 'read') return new Map();
-  if (operation.kind === 'same') return of(operation.input);
-  const given = isSwollen(of(operation.input)) ? new Map<string, number>() : of(operation.input);
-  if (operation.kind !== 'project') return given;
-  const sizeOf = (expr: Expr): number =>
-    partsOf(expr).reduce((size, part) => size + ((part.kind === 'field' && given.get(part.name)) || 1), 0);
-  return new Map(operation.outputs.map(({ name, expr }) => [name, sizeOf(expr)]));
-});
+/** More columns than this are passed on as `*`, or a flow that adds one at each step would grow as a square. */
+const MOST_LISTED = 50;
 
 /** One statement in the making. A node becomes a CTE, once, when something needs its rows by name. */
 export class Query {
@@ -62,6 +43,8 @@ export class Query {
   readonly #rows = new Map<PlanNode, Rows>();
   readonly #uses = new Map<PlanNode, number>();
   readonly #tables = new Map<PlanNode, string>();
+  /** For each table that has exactly a node's columns, that node. */
+  readonly #holders = new Map<string, PlanNode>();
 
   /** `others` is the SQL of tables that the statement names besides those that `roots` read, and `written` their rows. */
   constructor(
@@ -71,14 +54,17 @@ export class Query {
     written: readonly Relation[] = [],
   ) {
     this.dialect = context.dialect;
-    const tables = collectionsRead(roots).map((collection) => context.table(collection));
-    const nodes = nodesOf(roots);
+    const edgesOf = (node: PlanNode): PlanNode[] => (context.staged?.has(node) ? [] : inputsOf(node.operation));
+    const nodes = nodesOf(roots, undefined, edgesOf);
+    const tables = nodes.flatMap((node) =>
+      node.operation.kind === 'read' ? context.table(node.operation.collection) : (context.staged?.get(node) ?? []),
+    );
     const relations = this.dialect.lacks.includes('columns-first')
       ? [...nodes.map((node) => node.relation), ...written]
       : [];
     this.#hidden = new Set(relations.flatMap(storedNames).map(foldName));
     this.#names = new Namer(this.dialect, [...[...tables, ...others].flatMap(wordsOf), ...this.#hidden]);
-    for (const node of [...roots, ...nodes.flatMap(({ operation }) => inputsOf(operation))]) {
+    for (const node of [...roots, ...nodes.flatMap(edgesOf)]) {
       this.#uses.set(node, (this.#uses.get(node) ?? 0) + 1);
     }
     for (const node of nodes) placed(node.span, () => this.#add(node));
@@ -97,7 +83,8 @@ export class Query {
   table(node: PlanNode): string {
     let table = this.#tables.get(node);
     if (table === undefined) {
-      table = this.define(node.name ?? node.step, this.select(node), isSwollen(inlinedSizes(node)));
+      table = this.define(node.name ?? node.step, this.select(node), isMaterialized(node));
+      this.#holders.set(table, node);
       this.#name(node, table);
     }
     return table;
@@ -122,6 +109,14 @@ export class Query {
     return typeof rows === 'string' ? rows : select({ ...rows, columns: allColumns(node.relation, this.dialect) });
   }
 
+  /** What selects these columns from the table, if there are many and they are all that it has. */
+  star(table: string, names: readonly string[], alias?: string): string[] | undefined {
+    const holder = names.length > MOST_LISTED && this.#holders.get(table);
+    const own = holder ? storedNames(holder.relation) : [];
+    const isAll = holder && own.length === names.length && own.every((name, index) => name === names[index]);
+    return isAll ? [alias ? `${alias}.*` : '*'] : undefined;
+  }
+
   /** For expressions over the node's rows. Write them before asking for its `source`, as they may name its table. */
   expressions(node: PlanNode, scope: Partial<Scope> = {}): Expressions {
     return new Expressions(this.context, { relation: node.relation, captured: () => this.table(node), ...scope });
@@ -143,19 +138,26 @@ export class Query {
 
   #add(node: PlanNode): void {
     const { operation, relation } = node;
-    spend(100 + relation.fields.length);
-    checkNames(relation, this.dialect);
-    if (operation.kind === 'read') {
-      checkColumns(storedFields(relation), this.dialect);
-      const table = this.context.table(operation.collection);
-      const hides = this.#hidden.has(foldName(wordsOf(table).at(-1)!));
-      return this.#name(node, hides ? this.define('stored', `SELECT * FROM ${table}`) : table);
+    spend(100 + (operation.kind === 'read' ? 0 : 5 * relation.fields.length));
+    const staged = this.context.staged?.get(node);
+    if (staged !== undefined) {
+      this.#holders.set(staged, node);
+      return this.#name(node, staged);
     }
+    if (operation.kind === 'read') return this.#read(node, operation.collection);
+    checkNames(relation, this.dialect);
     if (operation.kind !== 'same') return void this.#rows.set(node, translate(node, operation, this));
     const { input } = operation;
-    if (this.#tables.has(input) || this.#isShared(input) || input.name !== undefined)
+    if (this.#tables.has(input) || this.#isShared(input) || input.name !== undefined || isCut(input))
       this.#name(node, this.table(input));
     else this.#rows.set(node, this.#rows.get(input)!);
+  }
+
+  #read(node: PlanNode, collection: Collection): void {
+    checkStored(node.relation, this.dialect);
+    const table = this.context.table(collection);
+    const hides = this.#hidden.has(foldName(wordsOf(table).at(-1)!));
+    this.#name(node, hides ? this.define('stored', `SELECT * FROM ${table}`) : table);
   }
 }
 

@@ -1,4 +1,4 @@
-import { collectionsRead, foldName, formatType, lineOf, nodesOf, subjectsOf } from '@pdl/core';
+import { analysis, collectionsRead, foldName, formatType, inputsOf, lineOf, subjectsOf } from '@pdl/core';
 import type { Check, Collection, Param, Pipeline, PlanNode, Span, Type, Write } from '@pdl/core';
 import { convert } from './convert.js';
 import type { Dialect, SqlContext } from './dialect.js';
@@ -7,9 +7,10 @@ import { plainName } from './dialects/standard.js';
 import { failOver } from './failure.js';
 import { tableName } from './names.js';
 import { selectRows } from './query.js';
+import { Stages } from './stages.js';
 import { createTable, type Statement } from './target.js';
 import { comment, parenthesize } from './text.js';
-import { violationQuery } from './violations.js';
+import { nodesQueried, violationQuery } from './violations.js';
 import { writeStatements } from './writes.js';
 
 export interface ScriptOptions {
@@ -81,30 +82,34 @@ export function checkQuery(check: Check, options: ScriptOptions): string {
   return violationQuery(check, new Script(options));
 }
 
+const readsHistory = analysis<boolean>(
+  ({ relation, operation }, of) => relation.denotation.class === 'IsMultiVersion' || inputsOf(operation).some(of),
+);
+
 /** A query that raises an error if the check's own has rows. */
-function enforced(check: Check, script: Script): string {
+function enforced(check: Check, script: Script, context: SqlContext): string {
   const { dialect } = script;
   const message = `${check.id} failed (${script.place(check.span)}); rows at fault: `;
-  return failOver(0, message, { from: `${parenthesize(violationQuery(check, script))} AS faults` }, dialect);
+  return failOver(0, message, { from: `${parenthesize(violationQuery(check, context))} AS faults` }, dialect);
 }
 
-function checkSection(check: Check, script: Script, stops = false): string {
+/** With `gate`, a claim that does not hold stops the script. */
+function checkSection(check: Check, script: Script, gate?: Stages): string {
   const { id, claim, span, status, test, before } = check;
   const lines = [`name: ${id}`, `${claim} (${script.place(span)})`];
   if (status === 'assumed')
     return [...lines, 'Assumed: part of the grain is not stored, so no query can tell.'].map(comment).join('\n');
   if (test.kind === 'repeat') lines.push('Rows here are only a warning.');
-  if (status === 'runtime' && !stops) {
+  if (status === 'runtime' && !gate) {
     const pipelines = before.map(({ name }) => name).join(', ');
     lines.push(`It reads a target: run it ${pipelines ? `just before ${pipelines}` : 'after the pipelines'}.`);
   }
   // A check is about every version, which `pdl check` would otherwise take for a mistake.
-  const readsHistory = nodesOf(subjectsOf(check)).some(
-    ({ relation }) => relation.denotation.class === 'IsMultiVersion',
-  );
-  if (stops && readsHistory) lines.push('pdl-allow: missing-checkout');
-  const query = stops && test.kind !== 'repeat' ? enforced(check, script) : violationQuery(check, script);
-  return [...lines.map(comment), `${query};`].join('\n');
+  if (gate && subjectsOf(check).some(readsHistory)) lines.push('pdl-allow: missing-checkout');
+  const parts = gate?.prepare(nodesQueried(check)) ?? [];
+  const context = gate?.context ?? script;
+  const query = gate && test.kind !== 'repeat' ? enforced(check, script, context) : violationQuery(check, context);
+  return [...parts.map((sql) => `${sql};`), ...lines.map(comment), `${query};`].join('\n');
 }
 
 /** A named, commented query for each check. It throws `SqlError` if the dialect cannot express one. */
@@ -119,7 +124,11 @@ export function verificationScript(checks: readonly Check[], options: ScriptOpti
 /** As `verificationScript`, but a claim that does not hold is an error, which stops whatever runs the script. */
 export function gateScript(checks: readonly Check[], options: ScriptOptions): string {
   const script = new Script(options);
-  const sections = checks.map((check) => checkSection(check, script, true));
+  const stages = new Stages(script, `${scratchFor(collectionsRead(checks.flatMap(nodesQueried)))}_part`);
+  const sections = [
+    ...checks.map((check) => checkSection(check, script, stages)),
+    ...stages.drop().map((sql) => `${sql};`),
+  ];
   return script.finish(
     'A claim that does not hold raises an error. Its inner query gives the rows at fault.',
     sections,
@@ -149,8 +158,7 @@ function tableSections(collections: readonly Collection[], script: Script): stri
 }
 
 /** A prefix for temporary tables, which would hide any table of the same name. */
-function scratchFor({ writes }: Pipeline): string {
-  const used = [...collectionsRead(writes.map(({ flow }) => flow)), ...writes.map(({ target }) => target)];
+function scratchFor(used: readonly Collection[]): string {
   const names = used.map(({ name, table }) => foldName(table?.at(-1) ?? name));
   let prefix = 'pdl_staged';
   while (names.some((name) => name.startsWith(prefix))) prefix = `_${prefix}`;
@@ -168,7 +176,10 @@ export function pipelineScript(pipeline: Pipeline, options: ScriptOptions): stri
   const script = new Script(options, true);
   const { dialect } = script;
   const { writes, span } = pipeline;
-  const prefix = scratchFor(pipeline);
+  const prefix = scratchFor([
+    ...collectionsRead(writes.map(({ flow }) => flow)),
+    ...writes.map(({ target }) => target),
+  ]);
   const tables = tableSections(
     writes.map(({ target }) => target),
     script,

@@ -1,7 +1,7 @@
-import { condition, fieldExpr, fieldOf, nodesIn, partsOf, placed, subjectsOf, unique } from '@pdl/core';
-import type { Obligation, PlanNode, Test } from '@pdl/core';
+import { condition, fieldExpr, fieldOf, fieldsRead, nodesIn, partsOf, placed, subjectsOf, unique } from '@pdl/core';
+import type { Obligation, PlanNode, Relation, Test } from '@pdl/core';
 import { counterexamples } from './claims.js';
-import { SqlError, type SqlContext } from './dialect.js';
+import { SqlError, type Dialect, type SqlContext } from './dialect.js';
 import { Matcher, exists, joined } from './matching.js';
 import { aliased, allColumns, columnsOf, grouping, helpersFor } from './names.js';
 import { ascending, over } from './order.js';
@@ -11,21 +11,35 @@ import { anyOf, rowIf, select } from './text.js';
 
 type Of<Kind extends Test['kind']> = Extract<Test, { kind: Kind }>;
 
+/** Each field has a query of its own, so showing all of a wider table in each would make the SQL grow as a square. */
+const WIDEST_SHOWN = 250;
+
+/** The columns of a row at fault: all, or of a very wide table the grain and the fields that are tested. */
+function columnsShown(relation: Relation, tested: readonly string[], dialect: Dialect, alias?: string): string[] {
+  if (relation.fields.length <= WIDEST_SHOWN) return allColumns(relation, dialect, alias);
+  const grain = relation.denotation.grain
+    .slice(0, WIDEST_SHOWN)
+    .filter((name) => fieldOf(relation, name).role !== 'external');
+  return columnsOf(relation, unique([...grain, ...tested]), dialect, alias);
+}
+
+/** The nodes that an obligation's query reads. */
+export function nodesQueried(obligation: Obligation): PlanNode[] {
+  const { test } = obligation;
+  return test.kind === 'claim' ? nodesIn({ kind: 'formula', formula: test.query }) : subjectsOf(obligation);
+}
+
 /** One SELECT that returns no rows exactly when the obligation holds, and otherwise the rows at fault. */
 export function violationQuery(obligation: Obligation, context: SqlContext): string {
-  const { test } = obligation;
-  const query = new Query(
-    context,
-    test.kind === 'claim' ? nodesIn({ kind: 'formula', formula: test.query }) : subjectsOf(obligation),
-  );
+  const query = new Query(context, nodesQueried(obligation));
   return placed(obligation.span, () => query.finish(offenders(obligation, query)));
 }
 
 function offenders({ test, subject, claim }: Obligation, query: Query): string {
   const { dialect } = query;
   const { relation } = subject;
-  const rowsWhere = (fault: string): string =>
-    select({ columns: allColumns(relation, dialect), ...query.filtered(subject, [fault]) });
+  const rowsWhere = (fault: string, tested: readonly string[]): string =>
+    select({ columns: columnsShown(relation, tested, dialect), ...query.filtered(subject, [fault]) });
   switch (test.kind) {
     case 'unique':
     case 'disjoint': {
@@ -34,9 +48,9 @@ function offenders({ test, subject, claim }: Obligation, query: Query): string {
       return select({ columns, ...query.source(subject), groupBy: grouping(groupBy, dialect), having: 'count(*) > 1' });
     }
     case 'not-null':
-      return rowsWhere(`${dialect.quoteName(test.field)} IS NULL`);
+      return rowsWhere(`${dialect.quoteName(test.field)} IS NULL`, [test.field]);
     case 'check':
-      return rowsWhere(query.expressions(subject).untrue(test.predicate));
+      return rowsWhere(query.expressions(subject).untrue(test.predicate), fieldsRead(test.predicate));
     case 'reference':
       return orphans(test, subject, query);
     case 'dependency':
@@ -69,7 +83,7 @@ function orphans({ fields, to, toFields }: Of<'reference'>, subject: PlanNode, q
   const on = new Matcher(relation, to.node.relation, dialect).pairs(pairs);
   const present = columnsOf(relation, fields, dialect, 'l').map((column) => `${column} IS NOT NULL`);
   return select({
-    columns: allColumns(relation, dialect, 'l'),
+    columns: columnsShown(relation, fields, dialect, 'l'),
     from: `${query.table(subject)} AS l`,
     where: [...present, `NOT ${exists(query.table(to.node), on)}`],
   });

@@ -6,6 +6,7 @@ import { failOver } from './failure.js';
 import { sift } from './matching.js';
 import { aliased, allColumns, columnsOf, helpersFor, storedNames } from './names.js';
 import { Query } from './query.js';
+import { Stages } from './stages.js';
 import { Target, temporary, type Statement } from './target.js';
 import { anyOf, select } from './text.js';
 
@@ -98,17 +99,19 @@ export function writeStatements(write: Write, context: SqlContext, scratch: stri
   const keyless = isKeyless(write);
   const [batch, work] = [dialect.quoteName(`${scratch}_rows`), dialect.quoteName(`${scratch}_work`)];
   const guard = keyless || !roundsKey(write) ? [] : keyGuard(write, target, batch);
-  const query = new Query(context, [flow], [target.table]);
+  const stages = new Stages(context, `${scratch}_part`);
+  const parts = stages.prepare([flow]).map((sql) => ({ sql, prepares: true }));
+  const query = new Query(stages.context, [flow], [target.table]);
   const rows = converted(write, query);
   if (apply === 'append' && guard.length === 0 && !readsTarget(flow)) {
     // One statement reads the rows, and no write can change them, so a copy would only cost time.
     return {
-      stage: [],
+      stage: parts,
       apply: [target.insert(query.finish(target.selectNew(query.define('batch', rows))))],
-      cleanup: [],
+      cleanup: uncounted(stages.drop()),
     };
   }
-  const stage = temporary(batch, query.finish(rows), dialect);
+  const stage = [...parts, ...temporary(batch, query.finish(rows), dialect), ...uncounted(stages.drop())];
   const made = [batch];
   if (guard.length > 0 && dialect.transaction === 'none') {
     // Spark need not run a query whose rows nobody asks for.

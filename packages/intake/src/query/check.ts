@@ -1,4 +1,4 @@
-import { quote, type Diagnostic, type SourceFile, type Span } from '@pdl/core';
+import { Budget, quote, type Diagnostic, type SourceFile, type Span } from '@pdl/core';
 import {
   as,
   contentOf,
@@ -135,13 +135,15 @@ export function checkQueries(
   const sights: QuerySight[] = [];
   const results: QueryResult[] = [];
   const tables = [...(model.tables ?? [])];
-  const unreadable = ({ span, reason }: Unparsed): void => {
+  const unreadable = ({ span, reason, isTooLarge }: Unparsed): void => {
     const title = `not analysed: this cannot be read as ${dialect} SQL: ${reason}`;
-    diagnostics.push({ code: 'not-analysed', span, title, help: 'mend the syntax, or choose another dialect' });
+    diagnostics.push(
+      isTooLarge
+        ? { code: 'too-large', span, title: `this SQL is not checked: ${reason}`, help: 'split it into views or files' }
+        : { code: 'not-analysed', span, title, help: 'mend the syntax, or choose another dialect' },
+    );
   };
-  const statements = statementsOf(file, parser, dialect);
-  if (!Array.isArray(statements)) unreadable(statements);
-  for (const statement of Array.isArray(statements) ? statements : []) {
+  const check = (statement: Statement): void => {
     if (statement.failure) unreadable(statement.failure);
     const context = new Context(statement, dialect, diagnostics, sights);
     const result = statement.node && checkStatement(statement, context, { ...model, tables });
@@ -153,7 +155,13 @@ export function checkQueries(
         span: result.span,
         table: result.table?.node.relation.tainted ? undefined : result.table,
       });
-  }
+  };
+  const budget = new Budget();
+  const report = (found: Diagnostic): void => void diagnostics.push(found);
+  const statements =
+    budget.attempt({ file, start: 0, end: 0 }, () => statementsOf(file, parser, dialect), report) ?? [];
+  if (!Array.isArray(statements)) unreadable(statements);
+  else for (const statement of statements) budget.attempt(statement.head, () => check(statement), report);
   const placed = diagnostics.map((found) => placedIn(file, found, sights));
   const distinct = new Map(placed.map((found) => [`${found.span.start} ${found.code}`, found]));
   return { diagnostics: [...distinct.values()].sort((a, b) => a.span.start - b.span.start), results, sights };

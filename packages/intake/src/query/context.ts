@@ -1,4 +1,4 @@
-import { checkStep, foldName, isError, lineOf, lineText, quote } from '@pdl/core';
+import { allot, checkStep, foldName, isError, lineOf, lineText, quote, spend } from '@pdl/core';
 import type {
   Code,
   Diagnostic,
@@ -46,7 +46,8 @@ function isNamed({ name, quoted }: Identifier, wanted: string, dialect: QueryDia
 
 /** What the lowering of one statement shares. */
 export class Context {
-  readonly #taken = new Set<string>();
+  /** For each name that is taken, how many have been made from it. */
+  readonly #taken = new Map<string, number>();
 
   constructor(
     readonly statement: Statement,
@@ -56,14 +57,16 @@ export class Context {
   ) {}
 
   is(identifier: Identifier, wanted: string): boolean {
+    spend(4);
     return isNamed(identifier, wanted, this.dialect);
   }
 
   /** A field's name, as near to the wanted one as can be. */
   fresh(wanted: string): string {
-    let name = wanted;
-    while (this.#taken.has(foldName(name))) name += ZERO_WIDTH;
-    this.#taken.add(foldName(name));
+    let name = wanted + ZERO_WIDTH.repeat(this.#taken.get(foldName(wanted)) ?? 0);
+    for (; this.#taken.has(foldName(name)); name += ZERO_WIDTH) spend(name.length / 4);
+    allot(300 + 4 * name.length);
+    this.#taken.set(foldName(name), 1).set(foldName(wanted), name.length - wanted.length + 1);
     return name;
   }
 
@@ -74,11 +77,13 @@ export class Context {
       return /^\s*--/.test(text) ? text : '';
     };
     const heading = code === 'missing-checkout' ? above(this.statement.head) : '';
-    return [lineText(span.file, lineOf(span)), above(span), heading].some((text) =>
-      /^(?:[^'-]|-(?!-)|'[^']*')*--\s*pdl-allow:(.*)/
-        .exec(text)?.[1]!
-        .split(/[\s,:;]+/)
-        .includes(code),
+    return [lineText(span.file, lineOf(span)), above(span), heading].some(
+      (text) =>
+        text.includes('pdl-allow:') &&
+        /^(?:[^'-]|-(?!-)|'[^']*')*--\s*pdl-allow:(.*)/
+          .exec(text)?.[1]!
+          .split(/[\s,:;]+/)
+          .includes(code),
     );
   }
 

@@ -2,6 +2,7 @@ import {
   BOOL,
   NULL,
   STRING,
+  allot,
   literal,
   numberLiteral,
   parseTimeUnit,
@@ -61,6 +62,7 @@ export class Lowering {
   }
 
   lower(wrapped: Node): Expr {
+    allot(200);
     const node = unwrap(wrapped);
     const [kind, name] = [kindOf(node), functionName(node)];
     const content = contentOf<Wrapper & Binary & { not?: boolean }>(node);
@@ -161,13 +163,14 @@ export class Lowering {
   #column(reference: ColumnRef, span: Span): Expr {
     const { frame } = this;
     const { name, table } = reference;
-    const aliased = table
-      ? undefined
-      : frame.select?.expressions.find((item) => {
-          const alias = as<{ alias: Identifier }>(item, 'alias')?.alias;
-          return alias && frame.context.is(name, alias.name) && !this.#expanding.has(item);
-        });
-    if (aliased && !frame.ownColumn(reference)) {
+    const aliased =
+      table || frame.ownColumn(reference)
+        ? undefined
+        : frame.select?.expressions.find((item) => {
+            const alias = as<{ alias: Identifier }>(item, 'alias')?.alias;
+            return alias && frame.context.is(name, alias.name) && !this.#expanding.has(item);
+          });
+    if (aliased) {
       this.#expanding.add(aliased);
       const value = this.lower(aliased);
       this.#expanding.delete(aliased);

@@ -1,4 +1,4 @@
-import { didYouMean, excerpt, fieldExpr, fieldOf, quote, type Expr, type PlanNode, type Span } from '@pdl/core';
+import { allot, didYouMean, excerpt, fieldExpr, fieldOf, quote, type Expr, type PlanNode, type Span } from '@pdl/core';
 import type { ColumnRef, Identifier, Node, Select } from './ast.js';
 import { GiveUp, type Context } from './context.js';
 import type { Column, Reading, Table } from './table.js';
@@ -68,6 +68,7 @@ export class Frame {
   }
 
   field(name: string, span: Span): Expr {
+    allot(200);
     return fieldExpr(fieldOf(this.node.relation, name), span);
   }
 

@@ -1,4 +1,4 @@
-import type { SourceFile, Span } from '@pdl/core';
+import { LIMITS, allot, heapLimit, spend, withCommas, type SourceFile, type Span } from '@pdl/core';
 import type { Identifier, Node } from './ast.js';
 
 /** Our names for the dialects, and the parser's. */
@@ -13,6 +13,9 @@ const PARSER_DIALECTS = {
 export type QueryDialect = keyof typeof PARSER_DIALECTS;
 
 export const QUERY_DIALECTS = Object.keys(PARSER_DIALECTS) as readonly QueryDialect[];
+
+/** With its share of the parser's tree. */
+const TOKEN_BYTES = 600;
 
 interface Token {
   readonly token_type: string;
@@ -29,6 +32,7 @@ interface Failed {
 export interface Unparsed {
   readonly span: Span;
   readonly reason: string;
+  readonly isTooLarge?: boolean;
 }
 
 export interface SqlParser {
@@ -118,6 +122,7 @@ export class Statement {
     let [start, end] = [Infinity, -Infinity];
     const visit = (value: unknown): void => {
       if (typeof value !== 'object' || value === null) return;
+      spend(10);
       const { span } = value as Partial<Identifier>;
       if (span && span.end > span.start) [start, end] = [Math.min(start, span.start), Math.max(end, span.end)];
       Object.values(value).forEach(visit);
@@ -148,22 +153,43 @@ export class Statement {
 }
 
 function failureOf({ error, errorStart, errorEnd }: Failed, place: (start: number, end: number) => Span): Unparsed {
-  const reason = error?.includes('E_GUARD_')
-    ? 'it is too large, or nested too deeply'
+  const isTooLarge = /E_GUARD_|call stack size/.test(error ?? '');
+  const reason = isTooLarge
+    ? 'it is too long, or nested too deeply'
     : (error ?? 'there is no statement').replace(/^.*?line \d+, column \d+: /, '');
   return {
     span: place(errorStart ?? 0, errorEnd ?? (errorStart ?? 0) + 1),
     reason: reason.replace(/^\w/, (letter) => letter.toLowerCase()),
+    isTooLarge,
   };
 }
 
 /** The parser would let a comment run on past a lone carriage return, and hide the query. */
 const withLineFeeds = (text: string): string => text.replace(/\r(?!\n)/g, '\n');
 
+/** The parser cannot be stopped once it has begun, so what is too much for it is told by a rough count of tokens. */
+function excessOf(file: SourceFile): Unparsed | undefined {
+  const refusal = (start: number, reason: string): Unparsed => ({
+    span: { file, start, end: start },
+    reason,
+    isTooLarge: true,
+  });
+  if (file.text.length > LIMITS.fileSize) return refusal(0, `the file is larger than ${LIMITS.fileSize / 2 ** 20} MB`);
+  const [token, limit] = [/\w+|\S/g, heapLimit('sqlTokens')];
+  for (let count = 1; token.test(file.text); count++) {
+    if (count > limit) return refusal(token.lastIndex, `the file has more than ${withCommas(limit)} words and symbols`);
+    allot(TOKEN_BYTES);
+  }
+  return undefined;
+}
+
 /** Each statement is parsed alone, so that one which cannot be read costs the others nothing. */
 export function statementsOf(file: SourceFile, parser: SqlParser, dialect: QueryDialect): Statement[] | Unparsed {
-  const offsets = [0];
-  for (const character of file.text) offsets.push(offsets.at(-1)! + character.length);
+  const excess = excessOf(file);
+  if (excess) return excess;
+  const offsets = new Uint32Array(file.text.length + 1).fill(file.text.length);
+  for (let offset = 0, point = 0; offset < file.text.length; offset += file.text.codePointAt(offset)! > 0xffff ? 2 : 1)
+    offsets[point++] = offset;
   const place = (start: number, end: number): Span => ({
     file,
     start: offsets[start] ?? file.text.length,

@@ -1,5 +1,6 @@
 import {
   UNKNOWN,
+  allot,
   attrsOf,
   derived,
   entity,
@@ -102,6 +103,7 @@ export function withKeys(table: Table, keys: readonly (readonly string[])[]): Ta
 export function renamed(table: Table, nameOf: (name: string, isColumn: boolean) => string, span: Span): Table {
   const { node, columns, readings, rankings } = table;
   const { relation } = node;
+  allot(500 * (columns.length + readings.length));
   const shown = columns.map(({ name, field }) => ({ name, from: field, to: nameOf(name, true) }));
   const names = new Map(shown.toReversed().map(({ from, to }) => [from, to]));
   const hidden = [...relation.denotation.grain, ...readings.flatMap(({ denotation }) => structuralFields(denotation))];

@@ -7,6 +7,8 @@ import { lowerScalarType } from './types.js';
 
 const PART_BYTES = 120;
 
+const LEAVES: ReadonlySet<string> = new Set(['NumberLiteral', 'StringLiteral', 'Word', 'Variable']);
+
 const PRECEDENCE: Readonly<Record<string, number>> = { or: 1, and: 2, '||': 3, '+': 4, '-': 4, '*': 5, '/': 5, '%': 5 };
 
 const operation = (operator: Operator, args: readonly ExprSyntax[], span: Span): ExprSyntax => ({
@@ -65,7 +67,7 @@ export function lowerVariable(node: ast.Variable | ast.Name, scope: Scope): Expr
 export function lowerExpression(node: ast.Expression, scope: Scope, depth = 0): ExprSyntax {
   const span = spanOf(scope.file, node);
   allot(PART_BYTES);
-  const below = depth + (node.$type === 'Chain' ? node.operands.length : 1);
+  const below = depth + (node.$type === 'Chain' ? node.operators.length : LEAVES.has(node.$type) ? 0 : 1);
   if (below > LIMITS.operators) {
     const title = `this expression has more than ${LIMITS.operators} operators in a row`;
     scope.report({ code: 'too-large', span, title, help: 'split it with `enrich`, or test a list with `in (...)`' });

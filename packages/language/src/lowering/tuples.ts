@@ -17,7 +17,7 @@ export function tuple(members: readonly (Data | undefined)[], span: Span): Data 
 
 /** It uses no stack, as each `<&&>` nests a tuple one deeper. */
 export function leavesOf(data: Data): Data[] {
-  spend(sizeOf(data));
+  spend(3 * sizeOf(data));
   const leaves: Data[] = [];
   const pending = [data];
   for (let next = pending.pop(); next; next = pending.pop()) {

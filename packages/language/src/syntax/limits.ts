@@ -10,7 +10,7 @@ fitLimitsTo(getHeapStatistics().heap_size_limit);
 /** With its share of the syntax tree and of the table of names. */
 export const TOKEN_BYTES = 400;
 
-const SPLIT = 'split it into files that import each other';
+const SPLIT = 'split it into several files';
 
 export function tooLong(file: SourceFile): Diagnostic {
   const title = `this file is larger than ${LIMITS.fileSize / 2 ** 20} MB, so it is not checked`;

@@ -1,4 +1,5 @@
 import type { Column } from '@pdl/core';
+import fs from 'node:fs';
 import { convertRows } from './convert.js';
 import { findLayout, type Layout } from './csv-layout.js';
 import { CsvParser, type CsvRecord } from './csv-parser.js';
@@ -74,6 +75,14 @@ async function warnOfTotal({ connection, file, table }: Load, rows: number, { wa
     );
 }
 
+/** DuckDB takes longer to plan the patterns for a column than the careful way takes to read this many bytes. */
+const BYTES_PER_COLUMN = 50_000;
+const MANY_COLUMNS = 100;
+
+function isShortAndWide({ file, columns }: Load): boolean {
+  return columns.length > MANY_COLUMNS && fs.statSync(file).size < BYTES_PER_COLUMN * columns.length;
+}
+
 export async function loadCsv(load: Load, usualDelimiter: string, options: ReadOptions): Promise<number> {
   const encoding = await detectEncoding(load.file, options);
   const head = await headOf(load.file, encoding);
@@ -83,7 +92,8 @@ export async function loadCsv(load: Load, usualDelimiter: string, options: ReadO
     pointIsUsual: layout.delimiter === ',',
     batches: () => batches(load, encoding, layout),
   };
-  const plain = encoding === 'utf-8' ? await loadPlainCsv(load, layout, source, options) : undefined;
+  const plain =
+    encoding === 'utf-8' && !isShortAndWide(load) ? await loadPlainCsv(load, layout, source, options) : undefined;
   const rows = plain ?? (await convertRows(load, source, options));
   if (rows > 1) await warnOfTotal(load, rows, options);
   return rows;

@@ -2,6 +2,7 @@ import {
   collectionsOf,
   collectionsRead,
   components,
+  groupBy,
   listed,
   nodesOf,
   onceWritten,
@@ -107,16 +108,17 @@ function place(check: Check, pipeline: Pipeline, models: ReadonlyMap<Collection,
 export function graphOf(design: Design): Graph {
   const models = modelsOf(design);
   const checks = checksBuilt(design);
-  const pipelines = unique(design.pipelines);
+  const pipelines = groupBy(unique(design.pipelines), ({ name }) => [name]);
   const tests = checks.filter((check) => {
     if (check.status === 'assumed') return false;
-    const users = check.status === 'boundary' ? pipelines.filter(({ name }) => name === check.owner) : check.before;
+    const users = check.status === 'boundary' ? (pipelines.get(check.owner) ?? []) : check.before;
     return users.length === 0 || users.map((pipeline) => place(check, pipeline, models)).includes(true);
   });
   const onSources = tests.filter(({ status }) => status === 'boundary').map(collectionsOf);
+  const readWith = groupBy([...onSources.keys()], (index) => onSources[index]!);
   for (const { after } of models.values()) {
-    const related = onSources.filter((read) => read.some((source) => after.has(source)));
-    for (const source of related.flat()) after.add(source);
+    const related = unique([...after].flatMap((source) => readWith.get(source) ?? [])).sort((a, b) => a - b);
+    for (const source of related.flatMap((index) => onSources[index]!)) after.add(source);
   }
   refuseCycles(models);
   const writes = [...models.values()].map(({ write }) => write);

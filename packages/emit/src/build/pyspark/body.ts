@@ -1,4 +1,13 @@
-import { inputsOf, nodesOf, type Collection, type PlanNode, type Relation, type Span, type Type } from '@pdl/core';
+import {
+  allot,
+  inputsOf,
+  nodesOf,
+  type Collection,
+  type PlanNode,
+  type Relation,
+  type Span,
+  type Type,
+} from '@pdl/core';
 import { Identifiers } from '../project.js';
 import { Expressions, type Scope } from './expressions.js';
 import { translate } from './operations.js';
@@ -34,13 +43,14 @@ export class Body {
   #hasParams = false;
 
   constructor(private readonly module: Module) {
-    this.#names = new Identifiers(module.names.taken);
+    this.#names = new Identifiers([], module.names);
   }
 
   /** Adds a variable, and gives its name. */
   define(wanted: string, code: string, note?: string): string {
     if (/^\w+$/.test(code)) return code;
     const name = this.#names.fresh(wanted);
+    allot(10 * code.length);
     this.#lines.push(...(note ? [comment(note)] : []), `${name} = ${code}`);
     return name;
   }

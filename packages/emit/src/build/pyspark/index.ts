@@ -148,8 +148,9 @@ class ModuleWriter implements Module {
       checks.filter(({ status }) => status === 'boundary'),
       'Nothing was written.',
     );
+    const reliedOn = checksBefore(checks);
     const steps = [...this.#pipelines].flatMap(([pipeline, signature]) => [
-      ...this.#verify(checksBefore(pipeline, checks), `The run stopped before ${pipeline.name}.`),
+      ...this.#verify(reliedOn(pipeline), `The run stopped before ${pipeline.name}.`),
       ...this.#write(pipeline, signature),
     ]);
     const last = this.#verify(

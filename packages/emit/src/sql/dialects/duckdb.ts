@@ -24,6 +24,8 @@ export const duckdb: Dialect = {
   title: 'DuckDB',
   hasSemiJoin: true,
   hasAsofJoin: true,
+  // MATERIALIZED does not always stop its planner.
+  longestQuery: 0,
   // Time zone conversions need an extension; this does not.
   now: 'make_timestamp(epoch_us(now()))',
 

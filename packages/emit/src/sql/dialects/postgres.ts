@@ -50,6 +50,8 @@ export const postgres: Dialect = {
   nameLimit: 63,
   hasSemiJoin: false,
   hasAsofJoin: false,
+  // A temporary table takes a right that a reader may lack, so only a query that would plan for seconds is cut.
+  longestQuery: 200,
   now: "(now() AT TIME ZONE 'UTC')",
 
   quoteName: doubleQuote,
