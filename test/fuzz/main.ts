@@ -97,7 +97,9 @@ async function campaign(): Promise<void> {
       kinds.add(kind);
     };
     let task: Task | undefined = { name, first: seed, last: count && seed + count - 1, size: count ? 1 : size };
+    const progress = setInterval(() => console.error(`${name}: ${tally.get('cases') ?? 0} cases so far`), 60_000);
     while (task) task = await supervise(task, tally, fail);
+    clearInterval(progress);
     const counts = [...tally].map(([what, times]) => `${times} ${what}`).join(', ');
     console.log(`${name}: ${counts} (${Math.round((Date.now() - start) / 1000)} s)`);
   }
