@@ -8,7 +8,7 @@ import { outlineOf, treesOf, type Tree } from './tree.js';
 const PAGE = { printWidth: 120, tabWidth: 2, useTabs: false };
 
 /** Its share of the trees, the layout, and the second parse. */
-const TOKEN_BYTES = 1000;
+const TOKEN_BYTES = 1800;
 
 const outline = (trees: readonly Tree[]): string => trees.map(outlineOf).join('');
 

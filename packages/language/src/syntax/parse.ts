@@ -116,7 +116,7 @@ export function nameOf(file: SourceFile, node: AstNode & { text: string }): Name
 }
 
 /** The index of the last token that starts before the offset, or -1. */
-export function tokenBefore(tokens: readonly Token[], offset: number): number {
+export function tokenBefore(tokens: readonly Pick<Token, 'startOffset'>[], offset: number): number {
   let [low, high] = [-1, tokens.length - 1];
   while (low < high) {
     const middle = (low + high + 1) >> 1;

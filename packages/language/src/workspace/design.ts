@@ -1,5 +1,5 @@
 import { ledgerOf, type Design, type Diagnostic, type Ledger, type PlanNode } from '@pdl/core';
-import { spanOf } from '../syntax/parse.js';
+import { spanOf, tokenBefore } from '../syntax/parse.js';
 import type { Value } from '../lowering/context.js';
 import { valueOf } from '../lowering/definitions.js';
 import type { Module } from './module.js';
@@ -44,13 +44,12 @@ export function designOf(module: Module): Design {
 
 /** All that the design relies on, also when it has errors. */
 export function evidenceOf(module: Module): Ledger {
-  const findings = withImports([module]).flatMap(({ diagnostics, allowed, definitions, file }) =>
-    [...diagnostics, ...allowed].map((diagnostic) => {
-      const holder = definitions.findLast(
-        ({ declaration }) => spanOf(file, declaration).start <= diagnostic.span.start,
-      );
+  const findings = withImports([module]).flatMap(({ diagnostics, allowed, definitions, file }) => {
+    const starts = definitions.map(({ declaration }) => ({ startOffset: spanOf(file, declaration).start }));
+    return [...diagnostics, ...allowed].map((diagnostic) => {
+      const holder = definitions[tokenBefore(starts, diagnostic.span.start + 1)];
       return { owner: holder?.name.text ?? '', diagnostic };
-    }),
-  );
+    });
+  });
   return ledgerOf(designOf(module), findings);
 }
