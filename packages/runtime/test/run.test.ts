@@ -14,6 +14,21 @@ describe.each(ENGINES)('on %s', (engine) => {
     expect(tallies(await next.run({ db }))).toEqual(['t +0 ~0 -0']);
   });
 
+  test.each(['commit-append', 'commit-upsert'])('%s refuses a window that cuts a total short', async (apply) => {
+    const { db } = await database(engine);
+    const daily = project(
+      `param lo: timestamp param hi: timestamp
+      source s { k: int, at: timestamp, v: int, grain {k, at}, class IsEvent on at }
+      target t { k: int, d: timestamp, v: int, grain {k, d}, class IsMultiVersion on d }
+      pipeline p = s |> delta(lo, hi) |> enrich {d = date_trunc('day', at)}
+        |> groupby-multiversion {k} {d} {v = sum(v)} |> ${apply} t`,
+      { 's.csv': 'k,at,v\n1,2025-01-01 09:00,10\n1,2025-01-01 15:00,5\n' },
+    );
+    const upTo = (hi) => ({ db, params: { lo: '2025-01-01', hi } });
+    expect(failures(await daily.run(upTo('2025-01-01 12:00')))).toEqual(['p.check']);
+    expect(await daily.csv('t', upTo('2025-01-02'))).toBe('k,d,v\n1,2025-01-01 00:00:00,15\n');
+  });
+
   test('a violation in a later target undoes the earlier ones, and their creation', async () => {
     const { db, sql, tables } = await database(engine);
     const design = `${COPY}${target('small', 'check v < 100')}pipeline q = s |> upsert small`;

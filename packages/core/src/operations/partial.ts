@@ -51,7 +51,9 @@ export function checkPartialWrite(checker: Checker, step: Site, flow: PlanNode, 
   const totals = target.node.relation.fields.flatMap(({ name }) =>
     (findField(flow.relation, name)?.partialTotals ?? []).map((total) => ({ ...total, name })),
   );
-  const cutShort = totals.find(({ period }) => !period);
+  // The latest time in a window is the right start for the version that it makes.
+  const start = step.name.startsWith('commit-') ? target.node.relation.denotation.time : undefined;
+  const cutShort = totals.find(({ period, name }) => !period && name !== start);
   if (cutShort) {
     checker.report('partial-aggregate', {
       span: step.span,
@@ -64,7 +66,7 @@ export function checkPartialWrite(checker: Checker, step: Site, flow: PlanNode, 
       help: 'use the changed rows only to find the groups, with `semi-join`, and total each over all its rows; or group by time',
     });
   }
-  if (step.name.startsWith('commit-')) return [];
+
   const periodic = new Map(
     totals
       .filter(({ period }) => period)
@@ -76,7 +78,9 @@ export function checkPartialWrite(checker: Checker, step: Site, flow: PlanNode, 
 /** An upsert up to `now` may end inside a period: that period's total is all there is, and a later run overwrites it. */
 function alignment({ cut, period }: PartialTotal, step: Site, subject: PlanNode): Obligation[] {
   const { span } = cut;
-  const bounds = cut.bounds!.filter((bound, index) => !(index === 1 && bound.kind === 'now' && step.name === 'upsert'));
+  const bounds = cut.bounds!.filter(
+    (bound, index) => !(index === 1 && bound.kind === 'now' && step.name.endsWith('upsert')),
+  );
   const isAligned = (bound: Expr): Expr => condition('=', [periodStart(bound, period!), bound], span);
   const predicate = bounds.map(isAligned).reduce((a, b) => condition('and', [a, b], span));
   const names = listed(bounds.map((bound) => quote(excerpt(bound.span))));

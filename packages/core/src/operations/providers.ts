@@ -1,12 +1,14 @@
 // A flow that works out only the rows which its providers reach needs a provider for each thing that can change.
 import type { Checker } from '../checker.js';
+import { partsOf, type Expr } from '../expr/expr.js';
 import { listed, quote, spell } from '../names.js';
-import type { Collection, PlanNode, Write } from '../plan/plan.js';
+import type { Collection, JoinOperation, Operation, PlanNode, Write } from '../plan/plan.js';
 import { analysis, collectionsRead, inputsOf, nodesOf } from '../plan/walk.js';
 import { hasTime } from '../theory/denotation.js';
 import { cutsOf } from '../theory/partial.js';
 import type { Site } from './step.js';
 
+const isRead = ({ operation }: PlanNode): boolean => operation.kind === 'read';
 const isWindow = ({ step }: PlanNode): boolean => step === 'delta' || step === 'cdc';
 
 function partsOfDriver({ operation }: PlanNode): PlanNode[] {
@@ -21,15 +23,30 @@ const isDriver = analysis<boolean>(
 
 /** What the provider starts from, and whatever goes into its `delta` or `cdc`. Its links are not among them. */
 function watchedBy(provider: PlanNode): Collection[] {
-  const chain = nodesOf([provider], undefined, ({ operation }) => inputsOf(operation).slice(0, 1));
-  return collectionsRead([chain[0]!, ...chain.filter(isWindow)]);
+  const chain = nodesOf([provider], undefined, ({ operation }) =>
+    inputsOf(operation).slice(0, operation.kind === 'set' ? 2 : 1),
+  );
+  return collectionsRead(chain.filter((node) => isRead(node) || isWindow(node)));
 }
 
 const hasDriver = analysis<boolean>((node, of) => isDriver(node) || inputsOf(node.operation).some(of));
 
+const isFixed = (at: Expr): boolean => partsOf(at).every(({ kind }) => !['now', 'param', 'highest'].includes(kind));
+
+/** Each row is joined to what held at its own time, which later rows do not change. */
+function joinsByTime({ asof, pairs, right }: JoinOperation): boolean {
+  return asof ? isFixed(asof) : pairs.some((pair) => pair.right === right.relation.denotation.time);
+}
+
+/** Whether one more row of the input can change a row that the result already has. */
+function comparesRows(operation: Operation): boolean {
+  if (operation.kind !== 'project') return operation.kind === 'group' || operation.kind === 'pick';
+  return operation.outputs.some(({ expr }) => partsOf(expr).some(({ kind }) => kind === 'window'));
+}
+
 /**
- * The nodes whose later rows can change a row that is already stored. Those of an `asof` join cannot, nor can the event
- * that a `lookup` has found, as it never changes; what was joined to that event can.
+ * The nodes whose later rows can change a row that is already stored. The event that a `lookup` has found cannot, as it
+ * never changes; what was joined to that event can.
  */
 function contentOf(flow: PlanNode): PlanNode[] {
   const changing = new Set<PlanNode>();
@@ -37,11 +54,11 @@ function contentOf(flow: PlanNode): PlanNode[] {
   const pending = [{ node: flow, among: changing }];
   for (const { node, among } of pending) {
     const { operation } = node;
-    if (among.has(node) || isWindow(node)) continue;
+    if (among.has(node) || isWindow(node) || (operation.kind === 'state' && isFixed(operation.at))) continue;
     among.add(node);
     if (isDriver(node) || operation.kind === 'read') continue;
-    pending.push({ node: operation.input, among: operation.kind === 'group' ? changing : among });
-    if (!('right' in operation) || (operation.kind === 'join' && operation.asof)) continue;
+    pending.push({ node: operation.input, among: comparesRows(operation) ? changing : among });
+    if (!('right' in operation) || (operation.kind === 'join' && joinsByTime(operation))) continue;
     const isFound = node.step === 'lookup' && operation.right.relation.denotation.class === 'IsEvent';
     pending.push({ node: operation.right, among: isFound ? settled : changing });
   }
@@ -57,10 +74,11 @@ export function checkProviders(checker: Checker, step: Site, { flow, target }: P
   // One that reads all its rows may well reach every key.
   if (providers.length === 0 || providers.some(({ relation }) => cutsOf(relation).length === 0)) return;
   const watched = new Set([target, ...providers.flatMap(watchedBy)]);
-  const missed = content.flatMap(({ operation, relation }) =>
-    operation.kind === 'read' && hasTime(relation.denotation.class) && !watched.has(operation.collection)
-      ? [operation.collection]
-      : [],
+  const read = new Set([target, ...collectionsRead(nodesOf([flow], isDriver).filter(isRead))]);
+  // A provider that the flow does not read may be what a target is loaded from.
+  const hasStandIn = [...watched].some((collection) => !read.has(collection));
+  const missed = collectionsRead(content.filter(isRead)).filter(
+    (it) => hasTime(it.node.relation.denotation.class) && !watched.has(it) && !(hasStandIn && it.role === 'target'),
   );
   if (!missed[0]) return;
   checker.report('missed-change', {

@@ -1,10 +1,12 @@
 // Steps that are sound as written, and that show their author to have meant something else.
 import type { Checker } from '../checker.js';
+import { rowsOf } from '../claims/claim.js';
 import { replace } from '../diagnostics/diagnostic.js';
 import { partsOf, type Expr } from '../expr/expr.js';
 import { quote } from '../names.js';
 import { makerOf } from '../plan/maker.js';
 import type { JoinPair, Operation, PlanNode } from '../plan/plan.js';
+import { inputsOf, nodesOf } from '../plan/walk.js';
 import { excerpt, textOf } from '../source.js';
 import { fieldOf, type Relation } from '../theory/relation.js';
 import { headOf, type Step } from './step.js';
@@ -16,6 +18,10 @@ function needlessDefault(expr: Expr): string | undefined {
   return value?.kind === 'field' && !first!.nullable ? value.name : undefined;
 }
 
+function passesThrough(flow: PlanNode, node: PlanNode): boolean {
+  return nodesOf([flow], undefined, ({ operation }) => inputsOf(operation).slice(0, 1)).includes(node);
+}
+
 /** A group with no rows has no total, and a `lookup` of the totals drops the very rows that a default is for. */
 function warnOfLostDefault(checker: Checker, input: PlanNode, expr: Expr): void {
   for (const part of partsOf(expr)) {
@@ -25,7 +31,9 @@ function warnOfLostDefault(checker: Checker, input: PlanNode, expr: Expr): void 
     const { operation, step, span } = node;
     if (step !== 'lookup' || operation.kind !== 'join') continue;
     const total = makerOf(operation.right, operation.added.find(({ to }) => to === name)!.from);
-    if (total.node.operation.kind !== 'group') continue;
+    const grouping = total.node.operation;
+    // Each of the rows that were grouped has its group.
+    if (grouping.kind !== 'group' || passesThrough(operation.input, rowsOf(grouping.input))) continue;
     const keyword = { ...span, end: span.start + step.length };
     const isHere = span.file === part.span.file && textOf(keyword) === step;
     return checker.report('chasm-trap', {
@@ -67,6 +75,6 @@ function warnOfMatchedMetadata(
 export function warnOfSlips(checker: Checker, step: Step, operation: Operation): void {
   if ('outputs' in operation)
     for (const { expr } of operation.outputs) warnOfLostDefault(checker, operation.input, expr);
-  if (operation.kind === 'join' && 'asofPlace' in step)
+  if (operation.kind === 'join' && operation.added.length > 0 && 'asofPlace' in step)
     warnOfMatchedMetadata(checker, step, operation.input.relation, operation.pairs);
 }

@@ -4,6 +4,7 @@ import type { Expr } from '../expr/expr.js';
 import { quote } from '../names.js';
 import { makerOf } from '../plan/maker.js';
 import type { PlanNode, Write } from '../plan/plan.js';
+import { nodesOf } from '../plan/walk.js';
 import { fieldOf, findField, payloadOf } from '../theory/relation.js';
 import { isTemporal } from '../types.js';
 import type { Site } from './step.js';
@@ -45,14 +46,19 @@ export function warnOfStamp(
   });
 }
 
-/** Versions that are dated by the run restate every entity, unless a `cdc` has kept only those that changed. */
+function dropsKnownRows({ operation }: PlanNode): boolean {
+  if (operation.kind === 'set') return operation.operator === 'diff';
+  return operation.kind === 'changed' || (operation.kind === 'join' && operation.mode === 'anti');
+}
+
+/** Versions that are dated by the run restate every entity, unless the flow has itself kept only those that changed. */
 export function checkCommittedStamps(
   checker: Checker,
   step: Site,
   { flow, target }: Pick<Write, 'flow' | 'target'>,
 ): void {
   const { relation } = target.node;
-  if (flow.relation.cuts.some(({ bounds }) => !bounds) || !isStamp(flow, relation.denotation.time!)) return;
+  if (!isStamp(flow, relation.denotation.time!) || nodesOf([flow]).some(dropsKnownRows)) return;
   const compared = payloadOf(relation).filter((name) => findField(flow.relation, name));
   warnOfStamp(checker, step, flow, compared, target.node);
 }
