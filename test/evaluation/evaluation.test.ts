@@ -29,23 +29,28 @@ test('a mutant is run whatever the checker says, and is counted where it is firs
   const cases = [
     ['sum(quantity) => sum(shipping)', 'fault error'],
     ['augment promotions => lookup promotions', 'fault warning'],
-    ['orders.csv: customer_id = 999', 'fault boundary'],
-    ['order_lines.csv: its last row twice', 'fault boundary plain'],
+    ['orders.csv: customer_id = 999', 'fault boundary sources'],
+    ['order_lines.csv: its last row twice', 'fault boundary targets sources'],
     ['count(distinct order_id) =>', 'fault escaped'],
     ['append fact_line => upsert fact_line', 'harmless'],
     ['{currency, rated_on} => {currency}', 'unrunnable'],
   ];
   const verdicts = [];
   for (const [note] of cases) verdicts.push(await judge.verdictOn(mutant(study.name, note)));
-  const told = verdicts.map(({ status, caught, byPlainTests }) => [status, caught, byPlainTests && 'plain']);
+  const told = verdicts.map((it) => [
+    it.status,
+    it.caught,
+    it.failsOnTargets && 'targets',
+    it.failsOnSources && 'sources',
+  ]);
   expect(told.map((words) => words.filter(Boolean).join(' '))).toEqual(cases.map(([, verdict]) => verdict));
-  expect(summaryOf([study], verdicts)).toContain('| All | 5 | 1 | 1 | 2 | 0 | 1 | 1 |');
+  expect(summaryOf([study], verdicts)).toContain('| All | 5 | 1 | 1 | 2 | 0 | 1 | 1 | 2 |');
 });
 
 test('a check on a target rolls the run back', async () => {
   const found = mutant('order-dimension', 'hash(order_id, day) => hash(day)');
   const verdict = await (await Judge.of(found.study, warehouse)).verdictOn(found);
-  expect(verdict).toMatchObject({ caught: 'run', byPlainTests: true });
+  expect(verdict).toMatchObject({ caught: 'run', failsOnTargets: true });
 });
 
 test.each([

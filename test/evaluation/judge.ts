@@ -1,4 +1,4 @@
-import { isError, type Code, type Design, type Obligation } from '@pdl/core';
+import { isError, type Code, type Collection, type Design, type Obligation } from '@pdl/core';
 import { Workspace, designOf, type Module } from '@pdl/language';
 import { run } from '@pdl/runtime';
 import fs from 'node:fs';
@@ -12,9 +12,17 @@ import { planOf, type Warehouse } from './unchecked.js';
 /** The first thing that tells the author. `run` is a check on a target, which rolls the run back. */
 export type Catch = 'error' | 'warning' | 'boundary' | 'run' | 'escaped';
 
+/** What a mutant does when nothing stops it. */
+interface Effect {
+  changesRows: boolean;
+  breaksClause: boolean;
+  /** Whether a unique, not-null or relationship test fails there. */
+  failsOnTargets: boolean;
+  failsOnSources: boolean;
+}
+
 export type Verdict = { readonly mutant: Mutant; readonly codes: readonly Code[] } & (
-  | { readonly status: 'unrunnable' | 'harmless' }
-  | { readonly status: 'fault'; readonly caught: Catch; readonly byPlainTests: boolean }
+  { readonly status: 'unrunnable' | 'harmless' } | ({ readonly status: 'fault'; readonly caught: Catch } & Effect)
 );
 
 const PLAIN_TESTS = ['unique', 'not-null', 'reference'];
@@ -65,28 +73,26 @@ export class Judge {
       );
       const effect = await this.#effectOf(module, loads);
       if (!effect) return { ...found, status: 'unrunnable' };
-      if (!effect.isFault) return { ...found, status: 'harmless' };
+      if (!Object.values(effect).includes(true)) return { ...found, status: 'harmless' };
       const { diagnostics } = module;
       const typed = diagnostics.some(isError) ? 'error' : diagnostics.length > 0 ? 'warning' : undefined;
       const caught = typed ?? (await catchWithData(designOf(module), loads, path.join(scratch, 'targets.duckdb')));
-      return { ...found, status: 'fault', caught, byPlainTests: effect.byPlainTests };
+      return { ...found, status: 'fault', caught, ...effect };
     } finally {
       fs.rmSync(scratch, { recursive: true });
     }
   }
 
   /** The plain tests are those of the right design, so they are as good as they can be. */
-  async #effectOf(
-    module: Module,
-    loads: readonly Load[],
-  ): Promise<{ isFault: boolean; byPlainTests: boolean } | undefined> {
+  async #effectOf(module: Module, loads: readonly Load[]): Promise<Effect | undefined> {
     const { warehouse, study, right } = this;
     const plan = planOf(module);
     if (!plan) return undefined;
-    const plain = clausesOf({ collections: collectionsOf(study.design, 'target') }).filter(({ test }) =>
-      PLAIN_TESTS.includes(test.kind),
-    );
-    let isFault = false;
+    const plainTestsOn = (role: Collection['role']): Obligation[] =>
+      clausesOf({ collections: collectionsOf(study.design, role) }).filter(({ test }) =>
+        PLAIN_TESTS.includes(test.kind),
+      );
+    const effect = { changesRows: false, breaksClause: false, failsOnTargets: false, failsOnSources: false };
     await warehouse.reset(plan);
     for (const [index, load] of loads.entries()) {
       try {
@@ -95,9 +101,13 @@ export class Judge {
         if (module.diagnostics.some(isError)) return undefined;
         throw error;
       }
-      if (await warehouse.breaksAny(plain)) return { isFault: true, byPlainTests: true };
-      isFault ||= (await warehouse.contents(plan)) !== right[index] || (await warehouse.breaksAny(clausesOf(plan)));
+      effect.changesRows ||= (await warehouse.contents(plan)) !== right[index];
+      effect.failsOnTargets ||= await warehouse.breaksAny(plainTestsOn('target'));
+      // The right data passes these, and has been seen to.
+      if (load !== study.loads[index]) effect.failsOnSources = await warehouse.breaksAny(plainTestsOn('source'));
+      // A fault needs no second reason, and this one is the slowest to look for.
+      if (!effect.changesRows) effect.breaksClause ||= await warehouse.breaksAny(clausesOf(plan));
     }
-    return { isFault, byPlainTests: false };
+    return effect;
   }
 }

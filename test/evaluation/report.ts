@@ -19,11 +19,14 @@ const CATCHES: Record<Catch, string> = {
 
 const count = <T>(items: readonly T[], is: (item: T) => boolean): string => String(items.filter(is).length);
 
+const failsAnywhere = ({ failsOnTargets, failsOnSources }: Fault): boolean => failsOnTargets || failsOnSources;
+
 function tally(faults: readonly Fault[]): string[] {
   return [
     String(faults.length),
     ...Object.keys(CATCHES).map((how) => count(faults, ({ caught }) => caught === how)),
-    count(faults, ({ byPlainTests }) => byPlainTests),
+    count(faults, ({ failsOnTargets }) => failsOnTargets),
+    count(faults, failsAnywhere),
   ];
 }
 
@@ -36,7 +39,7 @@ function settled({ module }: Study): string {
 function escapesTable(escapes: readonly Fault[]): string {
   const rows = unique(escapes.map(({ mutant }) => mutant.mutation)).map((mutation) => {
     const own = escapes.filter(({ mutant }) => mutant.mutation === mutation);
-    return [mutation.name, String(own.length), count(own, ({ byPlainTests }) => byPlainTests)];
+    return [mutation.name, String(own.length), count(own, failsAnywhere)];
   });
   return table([['Escape', 'Faults', 'Plain tests'], ...rows]);
 }
@@ -47,7 +50,7 @@ export function summaryOf(studies: readonly Study[], verdicts: readonly Verdict[
   const harmless = verdicts.filter(({ status }) => status === 'harmless');
   const where = (is: (mutant: Fault['mutant']) => boolean): string[] =>
     tally(faults.filter(({ mutant }) => is(mutant)));
-  const columns = ['Faults', ...Object.values(CATCHES), 'Plain tests'];
+  const columns = ['Faults', ...Object.values(CATCHES), 'Tests on targets', 'And on sources'];
   return paragraphs(
     `Of ${verdicts.length} mutants, ${faults.length} are faults and ${count(verdicts, ({ status }) => status === 'unrunnable')} ` +
       `cannot be run. ${harmless.length} are harmless on this data, and ${count(harmless, ({ codes }) => codes.length > 0)} ` +
@@ -56,6 +59,7 @@ export function summaryOf(studies: readonly Study[], verdicts: readonly Verdict[
       ['Kind', ...columns],
       ...KINDS.map((kind) => [kind, ...where(({ mutation }) => mutation.kind === kind)]),
       ['All', ...tally(faults)],
+      ['That change a stored row', ...tally(faults.filter(({ changesRows }) => changesRows))],
       ['In the design alone', ...where(({ data }) => !data)],
       ['In the data', ...where(({ data }) => data !== undefined)],
     ]),
@@ -71,6 +75,6 @@ export function summaryOf(studies: readonly Study[], verdicts: readonly Verdict[
 export function lineOf(verdict: Verdict): string {
   const { study, mutation, note } = verdict.mutant;
   const fate = verdict.status === 'fault' ? verdict.caught : verdict.status;
-  const plain = verdict.status === 'fault' && verdict.byPlainTests ? 'plain tests' : '';
+  const plain = verdict.status === 'fault' && failsAnywhere(verdict) ? 'plain tests' : '';
   return [fate, unique(verdict.codes).join(' '), plain, study.name, mutation.name, note].join('\t');
 }
