@@ -168,7 +168,7 @@ export function lowerWindow(node: Node, lowering: Lowering): OpenWindow {
       (args.length === 1 || isOne(args[1])) &&
       (args.length < 3 || isFarFuture(args[2]))
     )
-      return window('lead', [args[0]!]);
+      return { ...window('lead', [args[0]!]), type: args[0]!.type };
     const value = opaque(text, args, lowering.spanOf(node));
     const skipsNulls = kindOf(content.this) === 'ignore_nulls' || contentOf(call).ignore_nulls === true;
     // These are one value for the partition, as an unordered `max` is.

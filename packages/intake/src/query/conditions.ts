@@ -1,6 +1,6 @@
 import { attrsOf, conjunctsOf, derived, findField, fingerprint, isOperator, narrow, type Expr } from '@pdl/core';
 import type { Frame } from './frame.js';
-import { afterConditions, isHistory, versionFacts } from './histories.js';
+import { afterConditions, isHistory, restarted, versionFacts } from './histories.js';
 import { settled } from './table.js';
 import { equated, isOne, operation } from './values.js';
 
@@ -58,9 +58,12 @@ export function applyConditions(frame: Frame, conditions: readonly Expr[]): void
   const dependencies = narrowed.dependencies.with(
     learnt.map(({ from, to }) => ({ from: attrsOf(narrowed, from), to: attrsOf(narrowed, [to]) })),
   );
-  frame.readings = frame.readings.map((reading) =>
-    isHistory(reading) ? afterConditions(reading, conditions, input.relation) : reading,
-  );
+  frame.readings = [
+    ...frame.readings.map((reading) =>
+      isHistory(reading) ? afterConditions(reading, conditions, input.relation) : reading,
+    ),
+    ...frame.readings.flatMap((reading) => restarted(reading, conditions)),
+  ];
   frame.node = settled(
     derived('where', predicate.span, { kind: 'filter', input, predicate }, { ...narrowed, dependencies }),
   );

@@ -18,7 +18,7 @@ import { isSwallowed } from './chains.js';
 import { notAnalysed } from './context.js';
 import type { Frame } from './frame.js';
 import { lowerExists, lowerMembership, lowerScalar } from './subqueries.js';
-import { compared, equated, negatedIf, opaque, operation } from './values.js';
+import { compared, equated, negatedIf, opaque, operation, typeOf } from './values.js';
 
 const OPERATORS: Readonly<Record<string, Operator>> = {
   and: 'and',
@@ -231,8 +231,8 @@ export class Lowering {
     const keeps = {
       int: /^(big_?int|int(eger|64|8)?|text|string|var_?char)$/,
       string: /^(text|string|var_?char)$/,
-      date: /^(date|timestamp|datetime)$/,
-    }[value.type.kind as string];
+      date: /^(date|timestamp(_?ntz)?|datetime)$/,
+    }[typeOf(value).kind as string];
     if (value.kind === 'literal' && value.type.kind === 'string' && /^(date|timestamp)/.test(type)) return value;
     return keeps?.test(type) && !to.length ? value : opaque(`cast ${JSON.stringify(to)}`, [value], span);
   }

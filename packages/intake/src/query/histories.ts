@@ -1,5 +1,6 @@
 import {
   closureOf,
+  collectionsRead,
   conjunctsOf,
   determines,
   disjunctsOf,
@@ -10,9 +11,10 @@ import {
   isOperator,
   listed,
   quote,
+  renameDenotation,
   sameSet,
 } from '@pdl/core';
-import type { Expr, PlanNode, Relation, SortKey } from '@pdl/core';
+import type { Expr, PlanNode, Relation, WindowExpr } from '@pdl/core';
 import { as, functionName, someBelow, type ColumnRef, type Node } from './ast.js';
 import type { Context } from './context.js';
 import type { Frame } from './frame.js';
@@ -118,8 +120,10 @@ export function versionFacts(
 ): Determined[] {
   const { denotation } = reading;
   const { time } = denotation;
-  const entity = entityKey(denotation);
-  if (conditions.some((condition) => keepsLast(condition, denotation))) return [{ from: entity, to: time! }];
+  const entity = denotation.grain.filter((name) => name !== time);
+  // A row that an outer join padded has no end either, and no entity key sets it apart from a timeline's last.
+  if (!reading.isTimeline && conditions.some((condition) => keepsLast(condition, denotation)))
+    return [{ from: entity, to: time! }];
   const starts = conditions.flatMap((condition) => ordering(condition) ?? []).filter(({ low }) => isField(low, time));
   return conditions.flatMap((condition) => {
     const end = beforeEnd(condition, denotation);
@@ -195,20 +199,41 @@ export function checkJoinedHistories(frame: Frame): void {
   });
 }
 
-/** The reading, given that `end` is the next `time` in each partition of its rows. */
+/** The readings, given that the field `end` is this `lead`. If that is the next time in its partition, it ends the row. */
 export function endingAt(
-  reading: Reading,
-  relation: Relation,
+  { readings, node }: Frame,
   end: string,
-  time: Expr | undefined,
-  partition: readonly string[],
-  order: readonly SortKey[],
-): Reading {
-  const { denotation, thinnedBy } = reading;
-  const isNext = isField(time, denotation.time) && order[0]?.field === denotation.time && !order[0]?.descending;
-  const isEnd =
-    isHistory(reading) && isNext && sameSet(partition, entityKey(denotation)) && isKey(relation, denotation.grain);
-  return isEnd && !thinnedBy && !denotation.until ? { ...reading, denotation: { ...denotation, until: end } } : reading;
+  { args, partition, order, span }: WindowExpr,
+): readonly Reading[] {
+  const { relation } = node;
+  const time = order[0]?.field;
+  if (time === undefined || order[0]!.descending || !isField(args[0], time) || partition.includes(time))
+    return readings;
+  const ended = readings.find(({ denotation, thinnedBy }) => {
+    const isOwn =
+      denotation.class === 'IsMultiVersion' && denotation.time === time && sameSet(partition, entityKey(denotation));
+    return isOwn && isKey(relation, denotation.grain) && !thinnedBy && !denotation.until;
+  });
+  if (ended) return readings.map((it) => (it === ended ? { ...it, denotation: { ...it.denotation, until: end } } : it));
+  const grain = [...partition, time];
+  if (!isKey(relation, grain)) return readings;
+  const denotation = { class: 'IsMultiVersion', grain, time, until: end } as const;
+  return [
+    ...readings,
+    { collection: collectionsRead([node])[0]!, denotation, span, isWindowed: true, isTimeline: true },
+  ];
+}
+
+/** A timeline that is joined back on its time starts at the other side's field as well. */
+export function restarted(reading: Reading, conditions: readonly Expr[]): Reading[] {
+  const { denotation, isTimeline } = reading;
+  return (isTimeline ? conditions : []).flatMap((condition) => {
+    const [own, other] = isField(condition.args[0], denotation.time) ? condition.args : condition.args.toReversed();
+    if (!isOperator(condition, '=') || !isField(own, denotation.time) || other?.kind !== 'field') return [];
+    if (denotation.grain.includes(other.name) || other.name === denotation.until) return [];
+    const to = (name: string): string => (name === denotation.time ? other.name : name);
+    return [{ ...reading, denotation: renameDenotation(denotation, to) }];
+  });
 }
 
 /** The reading, whose end a select list may show only with a far date in the place of NULL. */

@@ -45,6 +45,7 @@ export function shapeOf(table: Table): Shape {
   if (!key) return { columns, keys: [] };
   // The rows are still those of a stored collection if its grain is theirs, and is shown.
   const classed = table.readings
+    .filter(({ isTimeline }) => !isTimeline)
     .toSorted((a, b) => (a.collection.name < b.collection.name ? -1 : 1))
     .filter(
       ({ denotation: { grain, time } }) =>

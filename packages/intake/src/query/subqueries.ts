@@ -24,7 +24,7 @@ import {
 } from './ast.js';
 import type { Correlation, Frame } from './frame.js';
 import { asksForEntities, isOpenHistory, refuseHistory } from './histories.js';
-import type { Table } from './table.js';
+import type { Reading, Table } from './table.js';
 import { negatedIf, opaque } from './values.js';
 
 /** Checks a subquery. `probe` is how many of its first columns the outer row fixes; without it, it gives a value. */
@@ -104,14 +104,16 @@ function soleTableOf(query: Node, { environment, place }: Frame): PlanNode | und
   return environment.table(partsOfName(table), place).node;
 }
 
+const isStored = ({ isTimeline }: Reading): boolean => !isTimeline;
+
 export function lowerExists(query: Node, negated: boolean, frame: Frame, span: Span): Expr {
   const { table, correlation } = run(query, frame, 0);
   const test = testOf(correlation, [], frame, span);
   const absent = negatedIf(true, test);
-  const [inner, ...others] = table.readings;
+  const [inner, ...others] = table.readings.filter(isStored);
   const searched = others.length === 0 ? soleTableOf(query, frame) : undefined;
   // NOT EXISTS a later row of the same entity: this one is the latest.
-  for (const { collection, denotation, span: read } of inner && searched ? frame.readings : []) {
+  for (const { collection, denotation, span: read } of inner && searched ? frame.readings.filter(isStored) : []) {
     if (collection !== inner!.collection || denotation.time === undefined) continue;
     // The later version may be one that the subquery does not see.
     const source = frame.items.find(({ readings }) => readings.includes(read))?.source;

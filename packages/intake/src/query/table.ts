@@ -36,6 +36,8 @@ export interface Reading {
   readonly isWindowed?: boolean;
   /** A history whose versions repeat the rows of other tables, until one is chosen for each. */
   readonly isJoined?: boolean;
+  /** No stored history, but rows that `lead` has given intervals. It says only that these do not overlap. */
+  readonly isTimeline?: boolean;
   /** A condition has read what differs between versions. */
   readonly isSifted?: boolean;
   /** The condition that removed versions by their payload. */

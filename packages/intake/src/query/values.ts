@@ -12,7 +12,7 @@ import {
   parseTemporal,
   partsOf,
 } from '@pdl/core';
-import type { Expr, Operator, Span } from '@pdl/core';
+import type { Expr, Operator, Span, Type } from '@pdl/core';
 
 // The engine checks a query's types. Here an expression only has to say what it reads, and how its value adds up.
 
@@ -117,3 +117,9 @@ export function isFarFuture(value: Expr | undefined): boolean {
 }
 
 export const has = (expr: Expr, kind: Expr['kind']): boolean => partsOf(expr).some((part) => part.kind === kind);
+
+/** A date that has a literal for its default is still a date. */
+export function typeOf(value: Expr): Type {
+  const [first, ...rest] = value.kind === 'call' && value.name === 'coalesce' ? value.args : [];
+  return first?.type.kind === 'date' && rest.every(({ kind }) => kind === 'literal') ? first.type : value.type;
+}

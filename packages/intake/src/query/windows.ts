@@ -84,10 +84,7 @@ function compute(frame: Frame, { arity, partitionSize, descending, ...open }: Op
     denotation: entity(relation.denotation.grain),
     dependencies: relation.dependencies.with(ties),
   });
-  if (open.name === 'lead')
-    frame.readings = frame.readings.map((reading) =>
-      endingAt(reading, relation, name!, open.args[0], partition, order),
-    );
+  if (open.name === 'lead') frame.readings = endingAt(frame, name!, window);
   if (faults)
     frame.rankings = new Map(frame.rankings).set(
       name!,
