@@ -238,6 +238,11 @@ test("a design's declarations win", () => {
   expect(checked({ ...shop({}), 'shop.pdl': design }, '--model', 'shop.pdl').found).toEqual(['stg_orders not-a-key']);
 });
 
+test('a manifest may be larger than a design', () => {
+  const files = artifacts({ a: { sql: 'select 1 as n', node: { description: 'x'.repeat(17 * 2 ** 20) } } });
+  expect(checked(files).grains).toEqual({ a: [] });
+});
+
 test('SQL that the manifest lacks is read from the compiled folder', () => {
   const files = artifacts({ a: { sql: '' }, b: { sql: '' } });
   expect(run(files)).toMatchObject({ status: 2, stderr: expect.stringContaining('run `dbt compile`') });

@@ -2,7 +2,7 @@ import { isError } from '@pdl/core';
 import { IntakeError } from '@pdl/intake';
 import { checkDbtProject, type CheckedModel, type DbtHost } from '@pdl/intake/dbt-check';
 import { QUERY_DIALECTS, loadSqlParser } from '@pdl/intake/query';
-import { Workspace, designOf, readFromDisk, withImports } from '@pdl/language';
+import { Workspace, designOf, readDesignFile, withImports } from '@pdl/language';
 import fs from 'node:fs';
 import path from 'node:path';
 import { findArtifacts } from '../dbt-artifacts.js';
@@ -12,9 +12,12 @@ import { failureToRead } from '../files.js';
 import { printQueries, type CheckedSql } from '../output/queries.js';
 import type { CheckOptions } from './check.js';
 
+/** A large project's manifest is far past the limit on a design. Node has no longer string than this. */
+const LARGEST_ARTIFACT = 500 * 2 ** 20;
+
 function read(name: string): { name: string; text: string } {
   try {
-    return { name, text: readFromDisk(path.resolve(name)) };
+    return { name, text: readDesignFile(path.resolve(name), LARGEST_ARTIFACT).text };
   } catch (error) {
     throw failureToRead(name, error);
   }

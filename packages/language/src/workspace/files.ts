@@ -16,11 +16,11 @@ const CAUSES: Readonly<Record<string, string>> = {
   ERR_INVALID_ARG_VALUE: 'no file can have that name',
 };
 
-export function readDesignFile(path: string): { text: string; encoding: Encoding } {
+export function readDesignFile(path: string, largest: number = LIMITS.fileSize): { text: string; encoding: Encoding } {
   try {
     const stats = fs.statSync(path);
     if (!stats.isFile()) throw new Unreadable(stats.isDirectory() ? 'it is a folder' : 'it is not a regular file');
-    if (stats.size > LIMITS.fileSize) throw new Oversized(`it is larger than ${LIMITS.fileSize / 2 ** 20} MB`);
+    if (stats.size > largest) throw new Oversized(`it is larger than ${largest / 2 ** 20} MB`);
     return decode(fs.readFileSync(path));
   } catch (error) {
     if (error instanceof Unreadable) throw error;
