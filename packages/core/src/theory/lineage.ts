@@ -25,6 +25,17 @@ interface Path {
   readonly grouped: boolean;
 }
 
+interface Shared {
+  readonly source: Collection;
+  /** The fields that have one value for a stored row, whichever side it comes by. */
+  readonly agreeing: ReadonlySet<string>;
+}
+
+/** Stored rows that both sides of a union can take a value from. */
+export interface Repeat extends Pick<Shared, 'agreeing'> {
+  readonly identity: Identity;
+}
+
 /** Past these sizes detail is forgotten, which can only make two paths look more alike. */
 const MOST_PATHS = 48;
 const LONGEST_TEXT = 400;
@@ -214,13 +225,17 @@ const pathsOf = analysis<readonly Path[]>(({ operation, relation }, of) => {
   }
 });
 
+function agree(a: Path, b: Path, name: string): boolean {
+  return a.formulas.has(name) && a.formulas.get(name) === b.formulas.get(name);
+}
+
 /**
  * Whether a stored row can reach one row of a union by `a` and another by `b`. One that lands on the same grain both
  * ways is no repeat, as the left row wins. Nor are totals over rows that filters have kept apart.
  */
 function canRepeat(a: Path, b: Path, grain: readonly string[], filtersSuffice: boolean): boolean {
   if (a.source !== b.source) return false;
-  if (grain.every((name) => a.formulas.has(name) && a.formulas.get(name) === b.formulas.get(name))) return false;
+  if (grain.every((name) => agree(a, b, name))) return false;
   const apart = [...a.slice].some(([key, is]) => b.slice.has(key) && isEmpty(intersect(is, b.slice.get(key)!)));
   return !((filtersSuffice || (a.grouped && b.grouped)) && apart);
 }
@@ -229,14 +244,24 @@ function canRepeat(a: Path, b: Path, grain: readonly string[], filtersSuffice: b
  * The fields in which both sides of a union can hold the same amount, with a collection that stores it. A product is
  * the same amount only if each of its factors can come from the same stored row.
  */
-function takenByBoth(left: PlanNode, right: PlanNode, filtersSuffice: boolean): Map<string, Collection> {
+function takenByBoth(left: PlanNode, right: PlanNode, filtersSuffice: boolean): Map<string, Shared> {
   const { fields, denotation } = left.relation;
   const [ourPaths, theirPaths] = [pathsOf(left), pathsOf(right)];
   spend(ourPaths.length * theirPaths.length * (1 + denotation.grain.length));
   const risky = ourPaths.flatMap((a) =>
     theirPaths.filter((b) => canRepeat(a, b, denotation.grain, filtersSuffice)).map((b) => [a, b] as const),
   );
-  const shared = new Map<string, Collection>();
+  const known = new Map<Collection, Shared>();
+  const sharedOf = (source: Collection): Shared => {
+    if (!known.has(source)) {
+      const pairs = risky.filter(([a]) => a.source === source);
+      spend(pairs.length * fields.length);
+      const agreeing = fields.filter(({ name }) => pairs.every(([a, b]) => agree(a, b, name)));
+      known.set(source, { source, agreeing: new Set(agreeing.map(({ name }) => name)) });
+    }
+    return known.get(source)!;
+  };
+  const shared = new Map<string, Shared>();
   for (const { name } of risky.length > 0 ? fields : []) {
     const draws = (path: Path, draw: Draw): boolean => (spend(2), path.draws.get(name)?.includes(draw) ?? false);
     const sourceOf = (ours: Amount, theirs: Amount): Collection | undefined => {
@@ -251,7 +276,7 @@ function takenByBoth(left: PlanNode, right: PlanNode, filtersSuffice: boolean): 
     };
     const [ours = [], theirs = []] = [left, right].map((side) => amountsAt(side).get(name));
     const source = ours.flatMap((a) => theirs.map((b) => sourceOf(a, b))).find(Boolean);
-    if (source) shared.set(name, source);
+    if (source) shared.set(name, sharedOf(source));
   }
   return shared;
 }
@@ -265,11 +290,12 @@ export function repeatsAcross(
   right: PlanNode,
   span: Span,
   filtersSuffice = false,
-): Map<string, Identity> {
+): Map<string, Repeat> {
   return new Map(
-    Array.from(takenByBoth(left, right, filtersSuffice), ([name, source]) => {
+    Array.from(takenByBoth(left, right, filtersSuffice), ([name, { source, agreeing }]) => {
       const { denotation, grainSpan } = source.node.relation;
-      return [name, { of: source.name, grain: denotation.grain, span: grainSpan, matched: [], multipliedBy: span }];
+      const identity = { of: source.name, grain: denotation.grain, span: grainSpan, matched: [], multipliedBy: span };
+      return [name, { identity, agreeing }];
     }),
   );
 }

@@ -1,5 +1,6 @@
 import { unique } from '../names.js';
 import type { Attr, Dependency } from './dependencies.js';
+import type { Repeat } from './lineage.js';
 import { countsOnce, matchedMarkers, singledOut } from './origins.js';
 import { attrsOf, fieldOf, type Attrs, type Field, type Identity, type Relation, type Term } from './relation.js';
 
@@ -38,13 +39,13 @@ function determinantsOf(relation: Relation): Determinant[] {
 }
 
 /** The fields that are the same wherever one of the terms is. */
-function companionsOf(relation: Relation, terms: readonly Term[], withConstants: boolean): Set<string> {
+function companionsOf(relation: Relation, terms: readonly Term[]): Set<string> {
   const { dependencies, fields } = relation;
-  const constants = withConstants ? undefined : dependencies.closure([]);
+
   const closures = terms.map((term) =>
     dependencies.closure([...singledOut(relation, term), ...matchedMarkers(relation, term)]),
   );
-  const isCompanion = ({ attr }: Field): boolean => !constants?.has(attr) && closures.every((it) => it.has(attr));
+  const isCompanion = ({ attr }: Field): boolean => closures.every((it) => it.has(attr));
   return new Set(fields.filter(isCompanion).map(({ name }) => name));
 }
 
@@ -58,7 +59,7 @@ export function traceRepeats(
   sides: readonly Relation[],
   repeated: readonly Field[],
   united: Pick<Relation, 'fields'> & { readonly identities: Map<Attr, Identity> },
-  takenByBoth: ReadonlyMap<string, Identity>,
+  takenByBoth: ReadonlyMap<string, Repeat>,
   attrs: Attrs,
 ): Dependency[] {
   if (repeated.length === 0) return [];
@@ -81,13 +82,14 @@ export function traceRepeats(
   for (const field of repeated) {
     const identity = identities.get(originOf(field))!;
     const terms = sides.map((side) => fieldOf(side, field.name).origins);
-    // A tag is constant on each side, but differs between the two copies of a row that both sides have.
-    const withConstants = !takenByBoth.has(field.name);
-    const kind = JSON.stringify([terms, withConstants]);
+    const both = takenByBoth.get(field.name);
+    const kind = JSON.stringify([terms, both?.identity.of]);
     if (!twins.has(kind)) {
       const twin = attrs.fresh();
-      const companions = sides.map((side, index) => companionsOf(side, terms[index]!, withConstants));
-      const shared = united.fields.filter(({ name }) => companions.every((names) => names.has(name)));
+      const companions = sides.map((side, index) => companionsOf(side, terms[index]!));
+      // A tag or a party is fixed on each side, yet differs between the two copies of a row that both sides have.
+      const agrees = (name: string): boolean => both?.agreeing.has(name) ?? true;
+      const shared = united.fields.filter(({ name }) => companions.every((names) => names.has(name)) && agrees(name));
       dependencies.push({ from: [twin], to: shared.map(({ attr }) => attr) });
       identities.set(twin, identity);
       twins.set(kind, twin);

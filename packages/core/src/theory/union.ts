@@ -5,6 +5,7 @@ import { sameSet, unique } from '../names.js';
 import { excerpt, type Span } from '../source.js';
 import { commonType } from '../types.js';
 import { Dependencies, type Attr } from './dependencies.js';
+import type { Repeat } from './lineage.js';
 import { mergeCuts } from './narrowing.js';
 import { countsOnce } from './origins.js';
 import { mergeNarrowings, moveNarrowing } from './partial.js';
@@ -20,7 +21,7 @@ export function uniteRelations(
   left: Relation,
   right: Relation,
   span: Span,
-  takenByBoth: ReadonlyMap<string, Identity> = new Map(),
+  takenByBoth: ReadonlyMap<string, Repeat> = new Map(),
 ): Relation {
   allot(500 + 400 * left.fields.length);
   spend(left.references.length * right.references.length);
@@ -39,7 +40,8 @@ export function uniteRelations(
 
   const fields = left.fields.map((ours): Field => {
     const theirs = fieldOf(right, ours.name);
-    const repeated = repeatedIdentity(left, ours) ?? repeatedIdentity(right, theirs) ?? takenByBoth.get(ours.name);
+    const repeated =
+      repeatedIdentity(left, ours) ?? repeatedIdentity(right, theirs) ?? takenByBoth.get(ours.name)?.identity;
     // An identity that determines nothing: only a grouping down to single rows makes its value safe to total.
     const origin = repeated ? attrs.fresh() : row;
     if (repeated) identities.set(origin, { ...repeated, matched: [], twin: undefined });
