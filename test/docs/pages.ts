@@ -6,6 +6,7 @@ export const read = (file: string) => fs.readFileSync(path.join(ROOT, file), 'ut
 
 export const PAGES = [
   'README.md',
+  'examples/README.md',
   ...fs
     .readdirSync(path.join(ROOT, 'docs'))
     .filter((name) => name.endsWith('.md'))
