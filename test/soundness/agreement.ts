@@ -12,6 +12,8 @@ import { Fault, type Run } from './trial.js';
 /** One design on one engine, held against the interpreter. */
 class Comparison {
   #interpreter!: Interpreter;
+  /** The tables after the last run. */
+  #stored: World['tables'] = {};
 
   constructor(
     private readonly engine: Engine,
@@ -35,7 +37,7 @@ class Comparison {
   async load(world: World): Promise<void> {
     const { engine } = this;
     const isFirst = !this.#interpreter;
-    this.#interpreter = new Interpreter(world);
+    this.#interpreter = new Interpreter({ ...world, tables: { ...this.#stored, ...world.tables } });
     const statements = this.design.collections.flatMap((collection) => {
       if (collection.role === 'target') return isFirst ? createTable(collection, this.#context) : [];
       const table = tableName(collection, engine.dialect);
@@ -115,6 +117,7 @@ class Comparison {
 
   async compareRun({ pipeline: { writes, span }, before, after }: Run, times: number): Promise<void> {
     this.#interpreter = new Interpreter(before);
+    this.#stored = after.tables;
     const plans = writes.map((write, index) => writeStatements(write, this.#context, `scratch${index}`));
     const statements = (['stage', 'apply', 'cleanup'] as const).flatMap((phase) =>
       plans.flatMap((plan) => plan[phase].map(({ sql }) => sql)),

@@ -20,7 +20,7 @@ export type Box = ReadonlyMap<string, Domain>;
 
 export const ANY_VALUE: Domain = { intervals: [[-Infinity, Infinity]], null: false };
 export const ANYTHING: Domain = { ...ANY_VALUE, null: true };
-export const ONLY_NULL: Domain = { intervals: [], null: true };
+const ONLY_NULL: Domain = { intervals: [], null: true };
 const NOTHING: Domain = { intervals: [], null: false };
 
 export const between = (low: bigint | number, high: bigint | number): Domain =>
