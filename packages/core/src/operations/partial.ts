@@ -34,8 +34,8 @@ export function checkPartialWrite(checker: Checker, step: Site, flow: PlanNode, 
   const cuts = cutsOf(flow.relation);
   const name = quote(target.name);
   const cut = step.name === 'merge-delete' ? cuts[0] : cuts.find(({ before }) => before === target);
-  const deleting =
-    (step.name === 'merge-delete' || step.name === 'replace') && (cut ?? exclusionOf(flow, target))?.span;
+  const deletes = step.name === 'merge-delete' || step.name === 'replace';
+  const deleting = deletes && (cut ?? exclusionOf(flow, target))?.span;
   if (deleting) {
     checker.fail('partial-delete', {
       span: step.span,
@@ -46,7 +46,7 @@ export function checkPartialWrite(checker: Checker, step: Site, flow: PlanNode, 
       fixes: [{ title: 'Replace with `upsert`', edits: [replace(step.keyword, 'upsert')] }],
     });
   }
-  if (step.name === 'replace' || step.name === 'merge-delete') return [];
+  if (deletes) return [];
 
   const totals = target.node.relation.fields.flatMap(({ name }) =>
     (findField(flow.relation, name)?.partialTotals ?? []).map((total) => ({ ...total, name })),

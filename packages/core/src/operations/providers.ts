@@ -3,7 +3,7 @@ import type { Checker } from '../checker.js';
 import { partsOf, type Expr } from '../expr/expr.js';
 import { listed, quote, spell } from '../names.js';
 import type { Collection, JoinOperation, Operation, PlanNode, Write } from '../plan/plan.js';
-import { analysis, collectionsRead, inputsOf, nodesOf } from '../plan/walk.js';
+import { analysis, collectionsRead, computesWindow, inputsOf, nodesOf } from '../plan/walk.js';
 import { hasTime } from '../theory/denotation.js';
 import { cutsOf } from '../theory/partial.js';
 import type { Site } from './step.js';
@@ -40,8 +40,7 @@ function joinsByTime({ asof, pairs, right }: JoinOperation): boolean {
 
 /** Whether one more row of the input can change a row that the result already has. */
 function comparesRows(operation: Operation): boolean {
-  if (operation.kind !== 'project') return operation.kind === 'group' || operation.kind === 'pick';
-  return operation.outputs.some(({ expr }) => partsOf(expr).some(({ kind }) => kind === 'window'));
+  return operation.kind === 'group' || operation.kind === 'pick' || computesWindow(operation);
 }
 
 /**

@@ -74,7 +74,8 @@ function warnOfMatchedMetadata(
 
 export function warnOfSlips(checker: Checker, step: Step, operation: Operation): void {
   if ('outputs' in operation)
-    for (const { expr } of operation.outputs) warnOfLostDefault(checker, operation.input, expr);
+    for (const { expr } of operation.outputs)
+      if (expr.kind !== 'field') warnOfLostDefault(checker, operation.input, expr);
   if (operation.kind === 'join' && operation.added.length > 0 && 'asofPlace' in step)
     warnOfMatchedMetadata(checker, step, operation.input.relation, operation.pairs);
 }

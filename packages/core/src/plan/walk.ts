@@ -1,9 +1,17 @@
 import { allot, spend } from '../budget.js';
+import { partsOf } from '../expr/expr.js';
 import type { Collection, Operation, PlanNode } from './plan.js';
 
 export function inputsOf(operation: Operation): PlanNode[] {
   if (operation.kind === 'read') return [];
   return 'right' in operation ? [operation.input, operation.right] : [operation.input];
+}
+
+export function computesWindow(operation: Operation): boolean {
+  if (operation.kind !== 'project') return false;
+  return operation.outputs.some(
+    ({ expr }) => expr.kind !== 'field' && partsOf(expr).some(({ kind }) => kind === 'window'),
+  );
 }
 
 /** The nodes that `roots` are computed from, each once and after its inputs. It uses no stack, as flows can be long. */

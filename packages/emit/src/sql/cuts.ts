@@ -1,5 +1,14 @@
 // Where a long flow is cut, so that no engine has to plan it whole.
-import { allot, analysis, inputsOf, partsOf, type Expr, type Operation, type PlanNode } from '@pdl/core';
+import {
+  allot,
+  analysis,
+  computesWindow,
+  inputsOf,
+  partsOf,
+  type Expr,
+  type Operation,
+  type PlanNode,
+} from '@pdl/core';
 
 /** Planning takes more than linear time in the size of a query, and DuckDB refuses a thousand CTEs. A join counts twice. */
 const MOST_STEPS = 100;
@@ -16,10 +25,7 @@ interface Stretch {
 const isFull = ({ steps, groupings }: Stretch): boolean => steps >= MOST_STEPS || groupings >= MOST_GROUPINGS;
 
 function isGrouping(operation: Operation): boolean {
-  if (operation.kind !== 'project') return ['group', 'pick', 'state'].includes(operation.kind);
-  return operation.outputs.some(
-    ({ expr }) => expr.kind !== 'field' && partsOf(expr).some(({ kind }) => kind === 'window'),
-  );
+  return ['group', 'pick', 'state'].includes(operation.kind) || computesWindow(operation);
 }
 
 const stretchOf = analysis<Stretch>(({ operation, name }, of) => {

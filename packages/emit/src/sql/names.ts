@@ -68,14 +68,16 @@ export function storedNames(relation: Relation): string[] {
   return storedFields(relation).map(({ name }) => name);
 }
 
-/** The quoted names of fields that must have a column, each after `alias` if there is one. */
+/** The names of fields that must have a column. */
+export function stored(relation: Relation, names: readonly string[]): readonly string[] {
+  const external = names.find((name) => findField(relation, name)?.role === 'external');
+  if (external === undefined) return names;
+  throw new SqlError(`${quote(external)} is external, so there is no column to tell rows apart by`);
+}
+
+/** The same, quoted, and each after `alias` if there is one. */
 export function columnsOf(relation: Relation, names: readonly string[], dialect: Dialect, alias?: string): string[] {
-  return names.map((name) => {
-    if (findField(relation, name)?.role === 'external') {
-      throw new SqlError(`${quote(name)} is external, so there is no column to tell rows apart by`);
-    }
-    return (alias ? `${alias}.` : '') + dialect.quoteName(name);
-  });
+  return stored(relation, names).map((name) => (alias ? `${alias}.` : '') + dialect.quoteName(name));
 }
 
 export function allColumns(relation: Relation, dialect: Dialect, alias?: string): string[] {

@@ -1,7 +1,8 @@
 import { FLOAT, commonType, digitsOf, fieldOf, isWild } from '@pdl/core';
 import type { JoinPair, ListType, Relation, Type } from '@pdl/core';
 import { isLossy, isSameType } from '../../sql/convert.js';
-import { atom, call, column, infix, kind, method, stored, str } from './python.js';
+import { stored } from '../../sql/names.js';
+import { atom, call, column, infix, kind, method, str } from './python.js';
 
 export const cast = (code: string, type: Type): string => method(code, 'cast', kind(type));
 

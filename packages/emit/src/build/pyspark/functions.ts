@@ -1,9 +1,10 @@
 import { FLOAT, INT, MAX_PRECISION, STRING, TIMESTAMP, decimal, digitsOf, isWild, storedFields } from '@pdl/core';
 import type { AggregateExpr, AggregateFunction, Expr, Relation, ScalarFunction, SortKey, WindowExpr } from '@pdl/core';
 import { collectOrder } from '../../sql/order.js';
+import { stored } from '../../sql/names.js';
 import { cast, literal } from './convert.js';
 import type { Expressions } from './expressions.js';
-import { call, infix, method, stored, str, strings } from './python.js';
+import { call, infix, method, str, strings } from './python.js';
 
 type Writer = (expr: Expr, code: Expressions) => string;
 

@@ -1,11 +1,11 @@
 import { BOOL, entityKey, fieldOf, freeName, isWild, storedFields } from '@pdl/core';
 import type { Carried, JoinOperation, Operation, Output, PlanNode, Relation, Type } from '@pdl/core';
-import { storedNames } from '../../sql/names.js';
+import { storedNames, stored } from '../../sql/names.js';
 import type { Body } from './body.js';
 import { agreeing, convert, matching } from './convert.js';
 import type { Expressions, Scope } from './expressions.js';
 import { sortKeys } from './functions.js';
-import { allOf, call, column, dict, keywords, method, optional, stored, str, strings } from './python.js';
+import { allOf, call, column, dict, keywords, method, optional, str, strings } from './python.js';
 
 type Of<Kind extends Operation['kind']> = Extract<Operation, { kind: Kind }>;
 

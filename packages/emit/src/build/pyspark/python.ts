@@ -1,5 +1,4 @@
-import { findField, quote, type Relation, type Type } from '@pdl/core';
-import { SqlError } from '../../sql/dialect.js';
+import type { Type } from '@pdl/core';
 
 const WIDTH = 88;
 
@@ -79,13 +78,6 @@ export const not = (condition: string): string => `~${atom(condition)}`;
 
 /** A column of the one input, or of a join's side. */
 export const column = (name: string, side: 'col' | 'left' | 'right' = 'col'): string => `${side}(${str(name)})`;
-
-/** The names of fields that must have a column. */
-export function stored(relation: Relation, names: readonly string[]): readonly string[] {
-  const external = names.find((name) => findField(relation, name)?.role === 'external');
-  if (external === undefined) return names;
-  throw new SqlError(`${quote(external)} is external, so there is no column to tell rows apart by`);
-}
 
 const KINDS: Partial<Record<Type['kind'], string>> = {
   int: 'bigint',

@@ -1,10 +1,11 @@
 import { BOOL, freeName, type Obligation } from '@pdl/core';
 import { SqlError } from '../../sql/dialect.js';
+import { stored } from '../../sql/names.js';
 import type { Body } from './body.js';
 import { counterexamples } from './claims.js';
 import { agreeing, matching } from './convert.js';
 import { sift } from './operations.js';
-import { allOf, call, column, dict, keywords, method, not, optional, stored, str, strings } from './python.js';
+import { allOf, call, column, dict, keywords, method, not, optional, str, strings } from './python.js';
 
 /** A DataFrame that is empty exactly when the obligation holds, and otherwise has the rows at fault. */
 export function violations({ test, subject, claim }: Obligation, body: Body): string {
