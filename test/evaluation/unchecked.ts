@@ -23,7 +23,7 @@ const MEANINGLESS: readonly Code[] = [
   'wrong-capture',
 ];
 
-/** A refused pipeline is not in its design, but the sights of its applies still have the flow and the target. */
+/** A refused pipeline is not in its design, but the occurrences of its applies still have the flow and the target. */
 export function planOf(module: Module): Design | undefined {
   if (module.diagnostics.some(({ code }) => MEANINGLESS.includes(code))) return undefined;
   const design = designOf(module);
@@ -31,7 +31,7 @@ export function planOf(module: Module): Design | undefined {
     result?.value?.kind === 'stored' ? [result.value.collection] : [],
   );
   const writes = new Map<Collection, Write>();
-  for (const { span, subject } of module.sights) {
+  for (const { span, subject } of module.occurrences) {
     if (subject.kind !== 'step' || subject.operation?.family !== 'apply') continue;
     const { operation, input, output } = subject;
     const target = stored.find(({ node }) => node === output);

@@ -1,7 +1,7 @@
 import { Unreadable, Workspace, readFromDisk, reportOn, withImports, type Report } from '@pdl/language';
 import nodePath from 'node:path';
 
-export type { CollectionReport, DiagnosticReport, FieldReport, Place, Report } from '@pdl/language';
+export type { CollectionReport, DiagnosticReport, FieldReport, Place, Report, SourceRange } from '@pdl/language';
 
 /** Imports are read from the disk, unless `files` or `readFile` is given: then the disk is never touched. */
 export interface CheckOptions {

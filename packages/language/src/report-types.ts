@@ -1,7 +1,7 @@
 // The public shapes of a check's result. This file imports nothing, so its declarations can ship as they are.
 
 /** Lines and columns count from 1, in UTF-16 units. The end is just past the last character. */
-export interface Place {
+export interface SourceRange {
   file: string;
   line: number;
   column: number;
@@ -9,13 +9,16 @@ export interface Place {
   endColumn: number;
 }
 
-export interface DiagnosticReport extends Place {
+/** @deprecated Use `SourceRange`, which is the same type. */
+export type Place = SourceRange;
+
+export interface DiagnosticReport extends SourceRange {
   severity: 'error' | 'warning';
   code: string;
   message: string;
   /** The titles of the quick fixes. */
   fixes: string[];
-  related: (Place & { message: string })[];
+  related: (SourceRange & { message: string })[];
 }
 
 export interface FieldReport {

@@ -1,14 +1,14 @@
 import { Budget, allot, entityKey, formatType, keysOf, messageOf, placed, positionAt, severityOf } from '@pdl/core';
 import type { Diagnostic, Fix, PlanNode, Span } from '@pdl/core';
 import { fixesOf } from './fixes/fan-trap/index.js';
-import type { CollectionReport, DiagnosticReport, Place, Report } from './report-types.js';
+import type { CollectionReport, DiagnosticReport, SourceRange, Report } from './report-types.js';
 import { namedNodes } from './workspace/design.js';
 import type { Module } from './workspace/module.js';
 import { madeFrom } from './workspace/output.js';
 
 type Naming = (path: string) => string;
 
-function placeOf({ file, start, end }: Span, nameOf: Naming): Place {
+function sourceRangeOf({ file, start, end }: Span, nameOf: Naming): SourceRange {
   const { line: endLine, column: endColumn } = positionAt(file, end);
   return { file: nameOf(file.path), ...positionAt(file, start), endLine, endColumn };
 }
@@ -16,12 +16,12 @@ function placeOf({ file, start, end }: Span, nameOf: Naming): Place {
 export function reportDiagnostic(diagnostic: Diagnostic, nameOf: Naming, fixes: readonly Fix[] = []): DiagnosticReport {
   const { code, span, related = [] } = diagnostic;
   return {
-    ...placeOf(span, nameOf),
+    ...sourceRangeOf(span, nameOf),
     severity: severityOf(code),
     code,
     message: messageOf(diagnostic),
     fixes: fixes.map(({ title }) => title),
-    related: related.map(({ span, label }) => ({ ...placeOf(span, nameOf), message: label })),
+    related: related.map(({ span, label }) => ({ ...sourceRangeOf(span, nameOf), message: label })),
   };
 }
 

@@ -186,5 +186,5 @@ test('a step with no argument can end a declaration in the middle of a line', ()
 
 test('a step that is missing at the very end lies inside the text', () => {
   const text = `${SHOP}x = orders |>`;
-  expect(Math.max(...open(text).module.sights.map(({ span }) => span.end))).toBe(text.length);
+  expect(Math.max(...open(text).module.occurrences.map(({ span }) => span.end))).toBe(text.length);
 });

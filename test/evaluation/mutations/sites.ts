@@ -36,8 +36,8 @@ export function stepsIn<T extends ast.Term>(study: Study, is: (node: unknown) =>
     const holder = AstUtils.getContainerOfType(node, ast.isBinding);
     if (holder?.flow.parts.length === 1 && holder.flow.parts[0] === node) return [];
     const subject = study.module
-      .sightsAt(span.start)
-      .find((sight) => sight.span.start === span.start && sight.subject.kind === 'step')?.subject;
+      .occurrencesAt(span.start)
+      .find((occurrence) => occurrence.span.start === span.start && occurrence.subject.kind === 'step')?.subject;
     if (subject?.kind !== 'step' || !subject.input || !subject.output) return [];
     const { operation, input, other, output } = subject;
     return [{ node, span, keyword: operation?.name ?? output.step, input, other, output }];

@@ -101,8 +101,8 @@ async function run({ file, text, seed }: Design, tally: Tally): Promise<void> {
     if (span.file !== module.file) throw new Broken(`${code} is reported in another file`);
   expectPresentable(module.diagnostics, text);
   sarifLog([module]);
-  for (const { span } of module.sights) expectInside(span, 'a sight');
-  for (const { subject } of random.some(module.sights, 20, 20)) expectPlainWords(describe(subject) ?? '', text);
+  for (const { span } of module.occurrences) expectInside(span, 'an occurrence');
+  for (const { subject } of random.some(module.occurrences, 20, 20)) expectPlainWords(describe(subject) ?? '', text);
   tryFixes(workspace, module, random, tally);
   tryFormat(module, tally);
   if (random.chance(0.2)) tryVariants(module);

@@ -57,7 +57,7 @@ function spacingBetween(type: string, left: Piece, right: Piece): Spacing {
 }
 
 /** Says where lines may break and how they indent. Each method leaves the gap before its first token to its caller. */
-class Layout {
+class LineBreaker {
   constructor(private readonly gaps: Gaps) {}
 
   /** `enclosed`: the piece is alone in its brackets, which indent it already. */
@@ -169,6 +169,6 @@ export function layOut(syntax: Syntax, declarations: readonly Tree[]): Doc {
   const commas = new Set<Token>();
   for (const declaration of declarations) addListCommas(declaration, commas);
   const gaps = new Gaps(syntax, commas);
-  const layout = new Layout(gaps);
+  const layout = new LineBreaker(gaps);
   return [declarations.map((tree) => [gaps.before(firstToken(tree), 'declaration'), layout.piece(tree)]), gaps.end()];
 }

@@ -20,7 +20,7 @@ import { lowerFieldSet } from './fields.js';
 import type { FlowEvaluator } from './flows.js';
 import { CLAIM_NAMES, namingNodes } from './names.js';
 import { extend, scopeFor, withArguments } from './scopes.js';
-import { ANYTHING, loadsIn } from './stages.js';
+import { ANYTHING, pendingAppliesIn } from './stages.js';
 
 const RELATIONS = { equals: 'equal', 'subset-of': 'subset', 'proper-subset-of': 'proper-subset' } as const;
 
@@ -182,7 +182,7 @@ function refuseUnproved(
 
 /** The data, with a claim on its first apply. */
 function claiming(data: Data, claim: (effect: Effect) => readonly Obligation[] | undefined): Data {
-  const first = loadsIn(data)[0];
+  const first = pendingAppliesIn(data)[0];
   const visit = (part: Data): Data =>
     part === first
       ? { ...part, claims: [...part.claims, claim] }
@@ -232,7 +232,7 @@ export function withClaims(stage: Stage, clauses: readonly ast.ClaimClause[], wr
         );
         return all.every((obligation) => obligation !== undefined) ? all : undefined;
       };
-      const count = loadsIn(result).length;
+      const count = pendingAppliesIn(result).length;
       if (count === 0) return obligations({ input, output: onlyRows(result) })?.reduce(attach, result);
       return claiming(result, ({ output, before, writes }) =>
         obligations(count === 1 ? { input, output, before } : { input }, writes),

@@ -33,7 +33,7 @@ export interface Effect {
 }
 
 /** Rows that have reached an apply. It is checked once its pipeline has settled the target. */
-export interface Load {
+export interface PendingApply {
   readonly kind: 'load';
   readonly step: ApplyStep;
   readonly flow: PlanNode;
@@ -57,7 +57,7 @@ export interface Tuple {
 }
 
 /** What moves along a flow. */
-export type Data = Rows | Load | Bound | Tuple;
+export type Data = Rows | PendingApply | Bound | Tuple;
 
 /** One application of steps to rows. */
 export interface Run {
@@ -138,7 +138,7 @@ export type Subject =
       readonly output?: PlanNode;
     };
 
-export interface Sight {
+export interface Occurrence {
   readonly span: Span;
   readonly subject: Subject;
 }

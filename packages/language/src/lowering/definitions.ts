@@ -9,7 +9,7 @@ import { FlowEvaluator } from './flows.js';
 import { namesUsed } from './names.js';
 import { declarePattern } from './patterns.js';
 import { writesOf } from './pipelines.js';
-import { loadsIn } from './stages.js';
+import { pendingAppliesIn } from './stages.js';
 import { lowerScalarType } from './types.js';
 
 const NAMESPACES: Readonly<Record<Definition['declaration']['$type'], Namespace>> = {
@@ -133,7 +133,7 @@ function evaluate({ declaration, name, scope, doc }: Definition): Value | undefi
 function evaluateBinding(declaration: ast.Binding, name: Name, scope: Scope): Value | undefined {
   const value = new FlowEvaluator(scope).definition(declaration);
   if (value?.kind === 'rows') return { kind: 'rows', node: bind(name, value.node) };
-  if (!value || value.kind === 'stage' || loadsIn(value).length === 0) return value;
+  if (!value || value.kind === 'stage' || pendingAppliesIn(value).length === 0) return value;
   const help = `start with \`pipeline ${name.text} =\``;
   scope.report({ code: 'syntax', span: name.span, title: 'only a pipeline can write rows', help });
   return undefined;

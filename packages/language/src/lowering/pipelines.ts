@@ -1,23 +1,23 @@
 import { OPERATIONS, checkApply, firstRepeat, quote, type Collection, type Span, type Write } from '@pdl/core';
 import type * as ast from '../generated/ast.js';
 import { spanOf } from '../syntax/parse.js';
-import type { Data, Load, Scope } from './context.js';
+import type { Data, PendingApply, Scope } from './context.js';
 import type { FlowEvaluator } from './flows.js';
 import { describeData } from './stages.js';
 import { targetOf } from './step-stages.js';
 import { leavesOf } from './tuples.js';
 
-type Aimed = Load & { readonly target: Collection };
+type TargetedApply = PendingApply & { readonly target: Collection };
 
 /** Gives each apply of a shape its target. A flat tuple of targets serves for any nesting. */
-function aim(result: Data, targets: Data, span: Span, scope: Scope): Aimed[] | undefined {
+function aim(result: Data, targets: Data, span: Span, scope: Scope): TargetedApply[] | undefined {
   const refuse = (title: string, help?: string): undefined =>
     void scope.report({ code: 'shape-mismatch', span, title, help });
   if (result.kind === 'tuple' && targets.kind === 'tuple') {
     const isFlat = targets.members.every(({ kind }) => kind !== 'tuple');
     const members = isFlat ? leavesOf(result) : result.members;
     if (members.length === targets.members.length) {
-      const aimed: Aimed[] = [];
+      const aimed: TargetedApply[] = [];
       for (const [index, member] of members.entries()) {
         const some = aim(member, targets.members[index]!, span, scope);
         if (!some) return undefined;
@@ -48,7 +48,7 @@ function aim(result: Data, targets: Data, span: Span, scope: Scope): Aimed[] | u
   return [{ ...result, target }];
 }
 
-function loadsOfShape(declaration: ast.PipelineDeclaration, evaluator: FlowEvaluator): Aimed[] | undefined {
+function loadsOfShape(declaration: ast.PipelineDeclaration, evaluator: FlowEvaluator): TargetedApply[] | undefined {
   const { scope, run } = evaluator;
   const [source, targets] = [declaration.source!, declaration.target!].map((end) => {
     const value = evaluator.term(end);
@@ -73,7 +73,7 @@ function loadsOfShape(declaration: ast.PipelineDeclaration, evaluator: FlowEvalu
   return result && targets && aim(result, targets, spanOf(scope.file, declaration.target!), scope);
 }
 
-function loadsOfFlow(declaration: ast.PipelineDeclaration, evaluator: FlowEvaluator): Aimed[] | undefined {
+function loadsOfFlow(declaration: ast.PipelineDeclaration, evaluator: FlowEvaluator): TargetedApply[] | undefined {
   const { scope } = evaluator;
   const value = evaluator.definition(declaration);
   if (!value) return undefined;
@@ -86,7 +86,7 @@ function loadsOfFlow(declaration: ast.PipelineDeclaration, evaluator: FlowEvalua
       help: 'write `pipeline name = collection |> ... |> upsert target`, or leave out `pipeline` to name a flow',
     });
   }
-  if (leaves.every((load): load is Aimed => load.target !== undefined)) return leaves;
+  if (leaves.every((load): load is TargetedApply => load.target !== undefined)) return leaves;
   const { step, host, flow } = leaves.find(({ target }) => !target)!;
   scope.note(step.span, { kind: 'step', operation: OPERATIONS.get(step.name), input: flow });
   const help = `write \`${step.name} target\`, or name the ends in the header: \`pipeline name: source -> target\``;

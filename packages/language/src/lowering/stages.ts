@@ -11,7 +11,7 @@ import {
   withCommas,
 } from '@pdl/core';
 import type { ApplyStep, Collection, Documented, Operand, PlanNode, Site, Span, Step } from '@pdl/core';
-import type { Bound, Data, Load, Rows, Run, Scope, Stage } from './context.js';
+import type { Bound, Data, PendingApply, Rows, Run, Scope, Stage } from './context.js';
 import { scopeFor } from './scopes.js';
 import type { Template } from './steps.js';
 import { leavesOf, tupleOf } from './tuples.js';
@@ -28,7 +28,7 @@ export function familiesOf(...stages: readonly Stage[]): Stage['families'] {
   return new Set(stages.flatMap(({ families }) => [...families]));
 }
 
-export function loadsIn(data: Data): Load[] {
+export function pendingAppliesIn(data: Data): PendingApply[] {
   return leavesOf(data).filter((leaf) => leaf.kind === 'load');
 }
 
@@ -58,7 +58,7 @@ export function isAffordable({ count, depth, scope, use }: Run, span: Span): boo
   return false;
 }
 
-type Action = (input: Exclude<Data, Bound | Load>, scope: Scope, run: Run) => Data | undefined;
+type Action = (input: Exclude<Data, Bound | PendingApply>, scope: Scope, run: Run) => Data | undefined;
 
 /** The stage of one operation. Against a pattern's bounds, only its class rule is checked. */
 function operationStage(site: Site, written: Scope, action: Action): Stage {

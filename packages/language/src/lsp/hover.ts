@@ -9,7 +9,7 @@ export function hover(module: Module, offset: number): Hover | null {
   const { tokens } = module.syntax;
   const token = tokens[tokenBefore(tokens, offset + 1)];
   if (!token || offset > token.endOffset + 1) return null;
-  const sight = module.sightsAt(token.startOffset)[0];
-  const value = sight && describe(sight.subject);
+  const occurrence = module.occurrencesAt(token.startOffset)[0];
+  const value = occurrence && describe(occurrence.subject);
   return value ? { contents: { kind: 'markdown', value }, range: toRange(spanOfToken(module.file, token)) } : null;
 }

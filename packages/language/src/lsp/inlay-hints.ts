@@ -10,10 +10,10 @@ function changed(before: Relation, after: Relation): Relation['denotation'] | un
 }
 
 /** The grain and class after each step that changes them. Inside a reusable step, only where all its uses agree. */
-export function inlayHints({ file, sights }: Module, range: Range): InlayHint[] {
+export function inlayHints({ file, occurrences }: Module, range: Range): InlayHint[] {
   const [start, end] = [toOffset(file, range.start), toOffset(file, range.end)];
   const hints = new Map<number, InlayHint | undefined>();
-  for (const { span, subject } of sights) {
+  for (const { span, subject } of occurrences) {
     if (subject.kind !== 'step' || span.file !== file || span.end < start || span.end > end) continue;
     const { input, output, operation } = subject;
     if (!input || !output || operation?.family === 'apply') continue;

@@ -10,7 +10,7 @@ export interface Token extends IToken {
   readonly startColumn: number;
 }
 
-type Place = Pick<Token, 'startOffset' | 'startLine' | 'startColumn'>;
+type TokenStart = Pick<Token, 'startOffset' | 'startLine' | 'startColumn'>;
 
 export interface Scan {
   readonly tokens: readonly Token[];
@@ -75,7 +75,7 @@ export class Scanner {
     }
   }
 
-  token(kind: string, image: string, at: Place): Token {
+  token(kind: string, image: string, at: TokenStart): Token {
     const { startOffset, startLine, startColumn } = at;
     const tokenType = this.types[kind]!;
     return {
@@ -113,7 +113,7 @@ export class Scanner {
     return { tokens, comments };
   }
 
-  #next(text: string, at: Place): Token {
+  #next(text: string, at: TokenStart): Token {
     const offset = at.startOffset;
     const char = text[offset]!;
     if (PUNCTUATION.includes(char)) return this.token(char, char, at);

@@ -11,7 +11,7 @@ import {
   spend,
 } from '@pdl/core';
 import type { Diagnostic, Name, Param, SourceFile, Span } from '@pdl/core';
-import type { Definition, Namespace, Scope, Sight, Subject, Value } from '../lowering/context.js';
+import type { Definition, Namespace, Scope, Occurrence, Subject, Value } from '../lowering/context.js';
 import { define, valueOf } from '../lowering/definitions.js';
 import { TOKEN_BYTES } from '../syntax/limits.js';
 import { nameOf, type Syntax } from '../syntax/parse.js';
@@ -29,7 +29,7 @@ export interface ImportLink {
 
 /** With more imports than this, one table of all their names is quicker than a look in each. */
 const FEW_IMPORTS = 16;
-const SIGHT_BYTES = 150;
+const OCCURRENCE_BYTES = 150;
 
 function boundsOf({ declaration }: Definition): string | undefined {
   return declaration.$type === 'PatternDeclaration'
@@ -51,7 +51,7 @@ export class Module implements Scope {
   readonly budget: Budget;
   readonly #names: NameTable;
   readonly #findings: Findings;
-  readonly #sights: Sight[] = [];
+  readonly #occurrences: Occurrence[] = [];
   #links?: readonly ImportLink[];
   #imports?: readonly Module[];
   #importedNames?: readonly NameTable[];
@@ -95,14 +95,14 @@ export class Module implements Scope {
     return (this.#diagnostics ??= this.#check());
   }
 
-  get sights(): readonly Sight[] {
+  get occurrences(): readonly Occurrence[] {
     void this.diagnostics;
-    return this.#sights;
+    return this.#occurrences;
   }
 
   /** What is known at an offset: the innermost first, and of equals the last seen. */
-  sightsAt(offset: number): Sight[] {
-    return this.sights
+  occurrencesAt(offset: number): Occurrence[] {
+    return this.occurrences
       .filter(({ span }) => span.file === this.file && span.start <= offset && offset < span.end)
       .reverse()
       .sort((a, b) => a.span.end - a.span.start - (b.span.end - b.span.start));
@@ -173,8 +173,8 @@ export class Module implements Scope {
   }
 
   note(span: Span, subject: Subject): void {
-    allot(SIGHT_BYTES);
-    this.#sights.push({ span, subject });
+    allot(OCCURRENCE_BYTES);
+    this.#occurrences.push({ span, subject });
   }
 
   #isUnreadable(name: string): boolean {
@@ -219,15 +219,15 @@ export class Module implements Scope {
   #refuseDuplicates(): void {
     const tables = [...this.#imported, this.#names];
     for (const definition of this.definitions) {
-      const first = tables.map((table) => table.twinOf(definition)).find(Boolean)!;
-      const twin = isOverload(first, definition)
+      const first = tables.map((table) => table.firstClashWith(definition)).find(Boolean)!;
+      const earlier = isOverload(first, definition)
         ? this.findAll('collection', first.name.text).find((other) => boundsOf(other) === boundsOf(definition))!
         : first;
-      if (twin !== definition) refuseDuplicate(new Checker(this), definition.name, twin.name);
+      if (earlier !== definition) refuseDuplicate(new Checker(this), definition.name, earlier.name);
     }
     for (const module of this.imports.slice(1)) {
       const firstOf = (definition: Definition): Definition =>
-        this.#imported.map((table) => table.twinOf(definition)).find(Boolean)!;
+        this.#imported.map((table) => table.firstClashWith(definition)).find(Boolean)!;
       const clash = module.definitions.find((definition) => firstOf(definition).scope !== module);
       if (!clash) continue;
       this.report({

@@ -23,7 +23,7 @@ export class NameTable {
   }
 
   /** The first whose name an engine would take for this one's. */
-  twinOf({ namespace, name }: Definition): Definition | undefined {
+  firstClashWith({ namespace, name }: Definition): Definition | undefined {
     return this.#folded.get(foldName(keyOf(namespace, name.text)));
   }
 }

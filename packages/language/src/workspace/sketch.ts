@@ -1,7 +1,7 @@
 import { isError, type PlanNode } from '@pdl/core';
 import { graphOf, type Graph, type Sketch } from '@pdl/emit';
 import path from 'node:path';
-import type { Definition, Sight } from '../lowering/context.js';
+import type { Definition, Occurrence } from '../lowering/context.js';
 import { valueOf } from '../lowering/definitions.js';
 import { spanOf } from '../syntax/parse.js';
 import { diagnosticsOf, withImports } from './design.js';
@@ -28,10 +28,10 @@ function groupBy<T>(items: readonly T[], keyOf: (item: T) => Definition | undefi
   return groups;
 }
 
-/** Sights come in the order of evaluation, so those inside a reusable step or a pattern follow its use. */
-function sightsByDefinition(module: Module): Map<Definition | undefined, Sight[]> {
+/** Occurrences come in the order of evaluation, so those inside a reusable step or a pattern follow its use. */
+function occurrencesByDefinition(module: Module): Map<Definition | undefined, Occurrence[]> {
   let current: Definition | undefined;
-  return groupBy(module.sights, ({ span }) => {
+  return groupBy(module.occurrences, ({ span }) => {
     const holder = span.file === module.file ? definitionAt(module, span.start) : undefined;
     const kind = holder && valueOf(holder)?.kind;
     return (current = holder && kind !== 'stage' && kind !== 'pattern' ? holder : current);
@@ -39,10 +39,10 @@ function sightsByDefinition(module: Module): Map<Definition | undefined, Sight[]
 }
 
 /** What is left of a flow that has no value. */
-function remainsOf(sights: readonly Sight[]): Pick<Sketch, 'remains' | 'ends'> {
+function remainsOf(occurrences: readonly Occurrence[]): Pick<Sketch, 'remains' | 'ends'> {
   const remains: PlanNode[] = [];
   const ends: Sketch['ends'][number][] = [];
-  for (const { span, subject } of sights) {
+  for (const { span, subject } of occurrences) {
     if (subject.kind !== 'step' || !subject.input) continue;
     const { operation, input, output } = subject;
     if (output && operation?.family === 'apply') ends.push({ input, span, target: output });
@@ -55,7 +55,7 @@ function remainsOf(sights: readonly Sight[]): Pick<Sketch, 'remains' | 'ends'> {
 
 function sketchesOf(module: Module, isRoot: (definition: Definition) => boolean): Sketch[] {
   const diagnostics = groupBy(module.diagnostics, ({ span }) => definitionAt(module, span.start));
-  let sights: Map<Definition | undefined, Sight[]> | undefined;
+  let occurrences: Map<Definition | undefined, Occurrence[]> | undefined;
   return module.definitions.flatMap((definition): Sketch[] => {
     const { name, declaration } = definition;
     if (!['Stored', 'Binding', 'PipelineDeclaration'].includes(declaration.$type)) return [];
@@ -83,7 +83,7 @@ function sketchesOf(module: Module, isRoot: (definition: Definition) => boolean)
         return [{ ...sketch, ends }];
       }
       case undefined:
-        return [{ ...sketch, ...remainsOf((sights ??= sightsByDefinition(module)).get(definition) ?? []) }];
+        return [{ ...sketch, ...remainsOf((occurrences ??= occurrencesByDefinition(module)).get(definition) ?? []) }];
       default:
         return [];
     }

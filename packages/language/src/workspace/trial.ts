@@ -1,6 +1,6 @@
 import { Budget, spend, type Diagnostic } from '@pdl/core';
 import type * as ast from '../generated/ast.js';
-import type { Sight, Value } from '../lowering/context.js';
+import type { Occurrence, Value } from '../lowering/context.js';
 import { define, valueOf } from '../lowering/definitions.js';
 import { extend } from '../lowering/scopes.js';
 import { parse, type Syntax } from '../syntax/parse.js';
@@ -11,7 +11,7 @@ export interface Trial {
   readonly syntax: Syntax;
   readonly declaration: ast.Binding | ast.PipelineDeclaration;
   readonly value?: Value;
-  readonly sights: readonly Sight[];
+  readonly occurrences: readonly Occurrence[];
   /** With the warnings that a comment silences. */
   readonly diagnostics: readonly Diagnostic[];
 }
@@ -24,13 +24,13 @@ export function tryDeclaration(text: string, module: Module): Trial | undefined 
   if (declaration?.$type !== 'Binding' && declaration?.$type !== 'PipelineDeclaration') return undefined;
   const budget = new Budget(module.budget.taken);
   const { work } = budget;
-  const sights: Sight[] = [];
+  const occurrences: Occurrence[] = [];
   const diagnostics: Diagnostic[] = [];
   const scope = extend(module, {
     file: syntax.file,
     syntax,
     budget,
-    note: (span, subject) => void sights.push({ span, subject }),
+    note: (span, subject) => void occurrences.push({ span, subject }),
     report: (found) => void diagnostics.push(found),
     allow: (found) => void diagnostics.push(found),
     resolve(namespace, name) {
@@ -41,5 +41,5 @@ export function tryDeclaration(text: string, module: Module): Trial | undefined 
   const value = valueOf(define(declaration, scope));
   // Its memory is soon free again, but whoever asked pays for the time.
   spend(work - budget.work + 100 * syntax.tokens.length);
-  return { syntax, declaration, value, sights, diagnostics };
+  return { syntax, declaration, value, occurrences, diagnostics };
 }

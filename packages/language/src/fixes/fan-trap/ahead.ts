@@ -2,7 +2,7 @@ import { fieldsRead, findField, foldName, isKey, isPerRow, partsOf, spell, textO
 import type { Expr, JoinOperation } from '@pdl/core';
 import type * as ast from '../../generated/ast.js';
 import type { TextEdit } from '../edits.js';
-import { Layout } from './layout.js';
+import { StepEditor } from './step-editor.js';
 import { Partials, countsRepeats, finish, groupFields, regroup } from './partials.js';
 import { computedBy, isOncePerRow, readBy, type Link, type Site, type Total } from './site.js';
 
@@ -116,7 +116,7 @@ function splitTotals(site: Site, sides: readonly Side[], between: readonly Link[
 }
 
 /** The join's edits, once its other side is a grouping. */
-function rejoin(link: Link, { partials, moved }: Side, layout: Layout): TextEdit[] {
+function rejoin(link: Link, { partials, moved }: Side, editor: StepEditor): TextEdit[] {
   const { pairs, mode, input } = joinOf(link)!;
   const node = link.node as ast.JoinStep;
   const { start } = link.span;
@@ -127,7 +127,7 @@ function rejoin(link: Link, { partials, moved }: Side, layout: Layout): TextEdit
   const { end } = node.other!.$cstNode!;
   return [
     { start, end: start + node.keyword.length, text: keyword },
-    ...layout.extendOperand(link, moved, partials.step),
+    ...editor.extendOperand(link, moved, partials.step),
     ...((node.pairs ?? node.on) ? [] : [{ start: end, end, text: ` on {${written.join(', ')}}` }]),
   ];
 }
@@ -144,12 +144,12 @@ function rewrite(site: Site, link: Link, between: readonly Link[], hands: readon
   const totals = splitTotals(site, sides, between);
   if (!totals) return undefined;
 
-  const layout = new Layout(site.checked.syntax);
+  const editor = new StepEditor(site.checked.syntax);
   const [left, right] = (['left', 'right'] as const).map((hand) => sides.find((side) => side.hand === hand));
   return [
-    ...(left ? [layout.insertBefore(link, left.moved, left.partials.step)] : []),
-    ...(right ? rejoin(link, right, layout) : []),
-    ...sides.flatMap(({ moved }) => moved.map((step) => layout.remove(step))),
+    ...(left ? [editor.insertBefore(link, left.moved, left.partials.step)] : []),
+    ...(right ? rejoin(link, right, editor) : []),
+    ...sides.flatMap(({ moved }) => moved.map((step) => editor.remove(step))),
     ...regroup(site, totals),
   ];
 }

@@ -23,7 +23,7 @@ function invariantsOf({ checked, grouping, totals }: Site): string {
   const { fields, denotation } = grouping.output.relation;
   const isTrap = ({ code, span }: Diagnostic): boolean =>
     code === 'fan-trap' && totals.some(({ expr }) => contains(expr.span, span));
-  const joins = checked.sights.flatMap(({ subject }) => {
+  const joins = checked.occurrences.flatMap(({ subject }) => {
     const operation = subject.kind === 'step' ? subject.output?.operation : undefined;
     return operation?.kind === 'join' ? [JSON.stringify([operation.mode, operation.pairs])] : [];
   });

@@ -32,9 +32,9 @@ export interface Site {
 export const isAggregate = (expr: Expr): expr is AggregateExpr => expr.kind === 'aggregate';
 
 /** Nothing for a step that is checked more than once, as under `each`: one rewriting would have to suit every use. */
-function linkOf(node: ast.Term, { syntax, sights }: Trial): Link | undefined {
+function linkOf(node: ast.Term, { syntax, occurrences }: Trial): Link | undefined {
   const span = spanOf(syntax.file, node);
-  const uses = sights.flatMap(({ span: at, subject }) =>
+  const uses = occurrences.flatMap(({ span: at, subject }) =>
     subject.kind === 'step' && subject.input && subject.output && contains(at, span) && contains(span, at)
       ? [{ node, span, input: subject.input, output: subject.output }]
       : [],

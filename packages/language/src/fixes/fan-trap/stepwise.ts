@@ -1,6 +1,6 @@
 import { attrsOf, fieldsRead, foldName, isKey, matchedMarkers, provenanceOf, reduce, storedFields } from '@pdl/core';
 import type { TextEdit } from '../edits.js';
-import { Layout } from './layout.js';
+import { StepEditor } from './step-editor.js';
 import { Partials, finish, groupFields, regroup } from './partials.js';
 import type { Site } from './site.js';
 
@@ -31,5 +31,5 @@ export function* totalsStepwise(site: Site): Iterable<TextEdit[]> {
   if (isKey(relation, [...partials.keys])) return;
   const split = totals.filter((total) => !stay.includes(total));
   const texts = new Map(split.map((total) => [total, finish(site, total, partials)]));
-  yield [new Layout(site.checked.syntax).insertBefore(grouping, [], partials.step), ...regroup(site, texts)];
+  yield [new StepEditor(site.checked.syntax).insertBefore(grouping, [], partials.step), ...regroup(site, texts)];
 }

@@ -52,7 +52,7 @@ export function rowsEndingAt(cursor: Cursor, last: Token | undefined, first = la
   if (!last) return undefined;
   const { module } = cursor;
   if (first === last && patternParameters(cursor).some(({ name }) => name === unquote(last.image))) return undefined;
-  for (const { span, subject } of module.sights) {
+  for (const { span, subject } of module.occurrences) {
     if (span.end !== last.endOffset + 1 || span.start !== first!.startOffset || span.file !== module.file) continue;
     const node = resultOf(subject);
     if (node) return node;
@@ -74,7 +74,7 @@ function rowsOfUnread({ module, tokens }: Cursor, first: Token, last: Token): Pl
 export function inputAtUse(cursor: Cursor): PlanNode | undefined {
   const { module, tokens } = cursor;
   const own = definitionNamed(cursor, tokens[0]);
-  const use = module.sights.find(
+  const use = module.occurrences.find(
     ({ span, subject }) => subject.kind === 'definition' && subject.definition === own && span !== own.name.span,
   );
   return use?.span.file === module.file ? inputAt(cursor, use.span.start) : undefined;
@@ -89,7 +89,7 @@ export function headerEnd(cursor: Cursor, end: 'source' | 'target'): PlanNode | 
 
 /** What reaches the step that starts at an offset, as the checker saw it. */
 function inputAt({ module }: Cursor, offset: number): PlanNode | undefined {
-  for (const { span, subject } of module.sights)
+  for (const { span, subject } of module.occurrences)
     if (span.start === offset && span.file === module.file && subject.kind === 'step' && subject.input)
       return subject.input;
   return undefined;

@@ -63,7 +63,7 @@ export function definitionSuggestion(definition: Definition): Suggestion {
   return shown(declaration.$type === 'Binding' ? Kind.Variable : Kind.Struct, detail);
 }
 
-/** The definitions in sight, one for each name, but for the flow that is being written. */
+/** The visible definitions, one for each name, but for the flow that is being written. */
 export function definitionsOf({ module, tokens }: Cursor, namespace: Namespace): Definition[] {
   const isOwn = ({ declaration, scope }: Definition): boolean =>
     scope === module && 'flow' in declaration && declaration.$cstNode!.offset === tokens[0]?.startOffset;

@@ -58,7 +58,7 @@ export function fingerprint(module: Module, places: Places): Map<string, Fact> {
     facts.set(`${code} ${place(span)}`, { span, change: title, mayGo: code === 'duplicate-name' });
   for (const { name, origin } of Names.of(module).occurrences)
     add(name.span, 'this name would come to mean something else', place(origin.span));
-  for (const { span, subject } of module.sights) {
+  for (const { span, subject } of module.occurrences) {
     if (subject.kind === 'claim') addClaim(subject.obligation);
     if (subject.kind !== 'step' || !subject.output) continue;
     const keys = joinsOf(subject).map(({ input, right, pairs }) =>

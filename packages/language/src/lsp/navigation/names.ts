@@ -15,7 +15,7 @@ export type Meaning =
   | { readonly kind: 'variable' };
 
 /** A name as written, and where it was given. The two are one place for a declaration. */
-export interface Occurrence {
+export interface NameUse {
   readonly name: Name;
   readonly origin: Name;
   readonly meaning: Meaning;
@@ -47,11 +47,11 @@ export function originOf({ span }: Field): Name {
 export class Names {
   static readonly #known = new WeakMap<Module, Names>();
 
-  readonly occurrences: Occurrence[] = [];
+  readonly occurrences: NameUse[] = [];
   readonly ties: Tie[] = [];
   /** What looks like a field in this file and was not resolved here: after an error, or in a reusable step. */
   readonly unresolved: Name[] = [];
-  readonly #occurrencesAt = new Map<string, Occurrence[]>();
+  readonly #occurrencesAt = new Map<string, NameUse[]>();
   readonly #tiesAt = new Map<string, Tie[]>();
 
   static of(module: Module): Names {
@@ -61,14 +61,14 @@ export class Names {
   }
 
   private constructor(private readonly module: Module) {
-    for (const { span, subject } of module.sights) this.#see(span, subject);
+    for (const { span, subject } of module.occurrences) this.#see(span, subject);
     for (const definition of module.definitions) {
       this.#readDeclared(definition);
       this.#readUnchecked(definition);
     }
   }
 
-  at(name: Name): readonly Occurrence[] {
+  at(name: Name): readonly NameUse[] {
     return this.#occurrencesAt.get(keyOf(name)) ?? [];
   }
 

@@ -4,7 +4,7 @@ import { spanOfToken } from '../../syntax/messages.js';
 import { tokenBefore } from '../../syntax/parse.js';
 import { withImports } from '../../workspace/design.js';
 import type { Module } from '../../workspace/module.js';
-import { Names, keyOf, type Occurrence, type Tie } from './names.js';
+import { Names, keyOf, type NameUse, type Tie } from './names.js';
 
 /** The name that the cursor is in, or just behind. */
 export function nameAt({ syntax: { tokens }, file }: Module, offset: number): Name | undefined {
@@ -46,7 +46,7 @@ export class Project {
     return found;
   }
 
-  occurrences(name: Name): Occurrence[] {
+  occurrences(name: Name): NameUse[] {
     return this.dependents(name.span.file.path).flatMap((module) => Names.of(module).at(name));
   }
 

@@ -2,7 +2,7 @@ import type { Name } from '@pdl/core';
 import { DocumentHighlightKind, type DocumentHighlight, type Location } from 'vscode-languageserver';
 import type { Module } from '../../workspace/module.js';
 import { toLocation, toRange, uriOf } from '../positions.js';
-import { Names, keyOf, type Occurrence } from './names.js';
+import { Names, keyOf, type NameUse } from './names.js';
 import { Project, nameAt } from './project.js';
 
 const START = { line: 0, character: 0 };
@@ -14,7 +14,7 @@ export function inOrder(names: readonly Name[]): Name[] {
 }
 
 /** A field that a pattern's argument names is declared with no occurrence of its own. */
-function declares(occurrences: readonly Occurrence[]): boolean {
+function declares(occurrences: readonly NameUse[]): boolean {
   return occurrences.length === 0 || occurrences.some(({ name, origin }) => keyOf(name) === keyOf(origin));
 }
 

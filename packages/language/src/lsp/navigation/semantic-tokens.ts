@@ -3,7 +3,7 @@ import { SemanticTokensBuilder, type SemanticTokens } from 'vscode-languageserve
 import type { Definition } from '../../lowering/context.js';
 import type { Module } from '../../workspace/module.js';
 import { toPosition } from '../positions.js';
-import { Names, keyOf, type Occurrence } from './names.js';
+import { Names, keyOf, type NameUse } from './names.js';
 
 const TYPES = ['property', 'class', 'struct', 'parameter', 'variable', 'function', 'event'] as const;
 const MODIFIERS = ['declaration', 'readonly', 'defaultLibrary', 'grain'] as const;
@@ -22,13 +22,13 @@ const OF_DECLARATION: Readonly<Record<Definition['declaration']['$type'], TokenT
   Assertion: 'event',
 };
 
-function typeOf({ meaning }: Occurrence): TokenType {
+function typeOf({ meaning }: NameUse): TokenType {
   if (meaning.kind !== 'definition') return meaning.kind === 'field' ? 'property' : meaning.kind;
   const { declaration, result } = meaning.definition;
   return result?.value?.kind === 'stage' ? 'function' : OF_DECLARATION[declaration.$type];
 }
 
-function isInGrain(names: Names, { origin, meaning }: Occurrence): boolean {
+function isInGrain(names: Names, { origin, meaning }: NameUse): boolean {
   if (meaning.kind !== 'field') return false;
   // The clauses of a body are read before its rows have an identity or a grain. The field's declaration has both.
   const declared = meaning.relation.identities.size === 0 ? names.at(origin)[0]?.meaning : undefined;
@@ -36,7 +36,7 @@ function isInGrain(names: Names, { origin, meaning }: Occurrence): boolean {
   return relation.denotation.grain.includes(meaning.field.name);
 }
 
-function modifiersOf(names: Names, { name, origin, meaning }: Occurrence): number {
+function modifiersOf(names: Names, { name, origin, meaning }: NameUse): number {
   const grain = names.at(name).every((occurrence) => isInGrain(names, occurrence));
   const holds = {
     declaration: keyOf(name) === keyOf(origin),

@@ -7,7 +7,7 @@ import type { Link } from './site.js';
 const insert = (at: number, text: string): TextEdit => ({ start: at, end: at, text });
 
 /** Moves and adds steps. A step travels with its pipe, the comments above it and the comment that ends its line. */
-export class Layout {
+export class StepEditor {
   constructor(private readonly syntax: Syntax) {}
 
   remove(step: Link): TextEdit {
