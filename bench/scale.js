@@ -37,7 +37,6 @@ function pdl(args, cwd) {
   const { status, output } = spawnSync(process.execPath, [...NODE, BIN, ...args], {
     cwd,
     stdio: ['ignore', 'pipe', 'inherit', 'pipe'],
-    env: { ...process.env, XDG_CACHE_HOME: folder },
     maxBuffer: Infinity,
   });
   if (status !== 0) throw new Error(`pdl ${args[0]} failed: ${output[1].subarray(0, 2000)}`);

@@ -1,15 +1,13 @@
 // Generates the parser from the grammar, then bundles everything that ships into dist/.
 import { build } from 'esbuild';
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
 import { writeApiFiles } from './declarations.js';
 import { writeNotices } from './notices.js';
 import { generateParser } from './parser.js';
 
 const PATTERNS = 'packages/language/library/patterns.pdl';
 
-await generateParser();
+generateParser();
 
 // The library is part of the bundle, so that the API needs no file. A copy on disk is for go-to-definition.
 const library = { 'pdl:patterns': fs.readFileSync(PATTERNS, 'utf8') };
@@ -20,18 +18,6 @@ fs.writeFileSync(
 );
 fs.cpSync(PATTERNS, 'dist/patterns.pdl');
 fs.cpSync('packages/emit/agda', 'dist/agda', { recursive: true, filter: (file) => !file.endsWith('.agdai') });
-
-// Langium's index passes on all of a CommonJS module's exports, which stops esbuild from dropping any of the index.
-const shakeLangium = {
-  name: 'shake-langium',
-  setup({ onLoad }) {
-    onLoad({ filter: /langium[\\/]lib[\\/]utils[\\/](event|cancellation)\.js$/ }, ({ path }) => {
-      const [, from] = /export \* from '(.*)'/.exec(fs.readFileSync(path, 'utf8'));
-      const names = Object.keys(createRequire(path)(from));
-      return { contents: `export { ${names.join(', ')} } from '${from}';` };
-    });
-  },
-};
 
 // The SQL parser's CommonJS form looks for its WebAssembly beside the bundle.
 const SQL_PARSER = './node_modules/@polyglot-sql/sdk/dist';
@@ -46,7 +32,6 @@ const bundle = (entry, outfile, options) =>
     target: 'node20',
     format: 'cjs',
     external: ['vscode', '@duckdb/node-api', 'pg'],
-    plugins: [shakeLangium],
     alias: { '@polyglot-sql/sdk': `${SQL_PARSER}/index.cjs` },
     metafile: true,
     sourcemap: process.argv.includes('--sourcemap'),
@@ -55,9 +40,7 @@ const bundle = (entry, outfile, options) =>
   });
 
 const bundles = await Promise.all([
-  bundle('packages/cli/src/main.ts', 'dist/cli.cjs'),
-  // A script with cached code cannot call `import()`.
-  bundle('packages/cli/src/check-main.ts', 'dist/check.cjs', { supported: { 'dynamic-import': false } }),
+  bundle('packages/cli/src/main.ts', 'dist/pdl.cjs', { banner: { js: '#!/usr/bin/env node' } }),
   bundle('packages/cli/src/api.ts', 'dist/api.cjs'),
   bundle('packages/extension/webview/main.ts', 'dist/panel.js', {
     platform: 'browser',
@@ -67,10 +50,5 @@ const bundles = await Promise.all([
   }),
   bundle('packages/extension/src/index.ts', 'dist/extension.cjs', { minify: true }),
 ]);
-const digest = createHash('sha256').update(fs.readFileSync('dist/check.cjs')).digest('hex').slice(0, 24);
-await bundle('packages/cli/src/launcher.ts', 'dist/pdl.cjs', {
-  banner: { js: '#!/usr/bin/env node' },
-  define: { CHECK_DIGEST: JSON.stringify(digest) },
-});
 writeApiFiles();
 writeNotices(bundles.map(({ metafile }) => metafile));

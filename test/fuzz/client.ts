@@ -26,7 +26,7 @@ export const CAPABLE = {
 /** Starts the built command. With a `drive`, it sees that folder as Windows would show `C:\`. */
 export function spawnPdl(args: readonly string[], cwd: string, drive?: string): ChildProcessWithoutNullStreams {
   const preload = drive ? ['--require', path.join(ROOT, 'test/fuzz/windows.cjs')] : [];
-  const env = { ...process.env, PDL_DRIVE: drive, NODE_DISABLE_COMPILE_CACHE: drive && '1' };
+  const env = { ...process.env, PDL_DRIVE: drive };
   return spawn(process.execPath, [...preload, path.join(ROOT, 'dist/pdl.cjs'), ...args], { cwd, env });
 }
 

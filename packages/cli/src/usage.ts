@@ -1,4 +1,4 @@
-// The part of the command line that both bundles have.
+// The root command, `pdl check`, and the helpers that every command's help text uses.
 import { Command, Option } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
 import type { CheckOptions } from './commands/check.js';

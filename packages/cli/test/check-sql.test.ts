@@ -92,7 +92,6 @@ test('a design is checked without the WebAssembly', () => {
   fs.mkdirSync(path.join(cwd, 'dist'));
   for (const name of fs.readdirSync(dist).filter((name) => name.endsWith('.cjs')))
     fs.copyFileSync(path.join(dist, name), path.join(cwd, 'dist', name));
-  // `--dialect` takes the command to the bundle that can read SQL.
   for (const more of [[], ['--dialect', 'duckdb']]) {
     const args = ['dist/pdl.cjs', 'check', 'shop.pdl', ...more];
     expect(spawnSync(process.execPath, args, { cwd, encoding: 'utf8' })).toMatchObject({ status: 0, stderr: '' });

@@ -1,7 +1,8 @@
 import { TooLarge, allot } from '@pdl/core';
 import { printer } from 'prettier/doc';
 import { newlineOf } from '../fixes/edits.js';
-import { parse, type Syntax } from '../syntax/parse.js';
+import { parse } from '../pdl-core-module.js';
+import type { Syntax } from '../syntax/parse.js';
 import { layOut } from './layout.js';
 import { outlineOf, treesOf, type Tree } from './tree.js';
 

@@ -1,5 +1,5 @@
 import { RESERVED_WORDS, heapLimit } from '@pdl/core';
-import { createToken, type IToken, type TokenType } from 'chevrotain';
+import type { IToken, TokenType } from 'chevrotain';
 import { PdlTerminals } from '../generated/ast.js';
 
 /** `kind` is a keyword's or a symbol's own text, or a terminal's name. */
@@ -19,7 +19,7 @@ export interface Scan {
   readonly surplus?: Token;
 }
 
-/** Text that is no token: a stray character, or a quote that its line does not close. */
+/** The kind of text that is no token: a stray character, or a quote that its line does not close. */
 export const BAD = 'BAD';
 
 const ANY_CASE = new Set([...RESERVED_WORDS, 'cast', 'over', 'order', 'by']);
@@ -41,23 +41,6 @@ const UNCLOSED_OR_STRAY = /['"`][^\r\n]*|./suy;
 function matchAt(pattern: RegExp, text: string, offset: number): string | undefined {
   pattern.lastIndex = offset;
   return pattern.test(text) ? text.slice(offset, pattern.lastIndex) : undefined;
-}
-
-/** The names of the grammar's tokens. */
-export interface Vocabulary {
-  readonly keywords: readonly string[];
-  readonly terminals: readonly string[];
-}
-
-/** Makes each keyword that is a word, and not a reserved one, a kind of name too. */
-export function tokenTypes({ keywords, terminals }: Vocabulary): Record<string, TokenType> {
-  const id = createToken({ name: 'ID' });
-  const canBeName = (word: string): boolean => /^[A-Za-z]+$/.test(word) && !RESERVED_WORDS.has(word);
-  const types = [
-    ...keywords.map((name) => createToken({ name, pattern: name, categories: canBeName(name) ? [id] : [] })),
-    ...[...terminals, BAD].map((name) => (name === 'ID' ? id : createToken({ name }))),
-  ];
-  return Object.fromEntries(types.map((type) => [type.name, type]));
 }
 
 /** Cuts text into the grammar's tokens, longest first, with every keyword ending at a word boundary. */

@@ -1,64 +1,69 @@
-import type { BaseParser, ILookaheadStrategy, IToken, Rule, TokenType } from 'chevrotain';
+// Makes the same choices as Chevrotain's LL(2) strategy, from the lookahead paths that Chevrotain computes, in less time:
+//
+// - The paths of a choice are computed when the parser first reaches it, not for the whole grammar at start-up.
+// - They are indexed by their first token. With the paths [ID '('], [ID] and [NUMBER], a `NUMBER` goes straight to the
+//   third alternative, and only an `ID` needs a look at the second token.
+import { getLookaheadPaths, tokenMatcher } from 'chevrotain';
+import type { BaseParser, ILookaheadStrategy, IToken, TokenType } from 'chevrotain';
 
-/** For each choice in the grammar and each of its alternatives: the runs of one or two tokens that select it. */
-export type Decisions = Readonly<Record<string, readonly (readonly (readonly string[])[])[]>>;
+type Choice = Omit<Parameters<typeof getLookaheadPaths>[0], 'occurrence'> & { prodOccurrence: number };
+type Options<Method extends 'buildLookaheadForAlternation' | 'buildLookaheadForOptional'> = Parameters<
+  ILookaheadStrategy[Method]
+>[0];
 
 interface Candidate {
   readonly alternative: number;
   readonly second?: TokenType;
 }
 
-interface Reader {
+/** Chevrotain calls a lookahead function with the parser as `this`, for the sake of this method. */
+interface TokenStream {
   LA(distance: number): IToken;
 }
 
-export function decisionKey(kind: string, { rule, prodOccurrence }: { rule: Rule; prodOccurrence: number }): string {
-  return `${rule.name.replace('\u200B', '')} ${kind} ${prodOccurrence}`;
+/** The function gives the index of the first alternative that the next two tokens can start. */
+function chooserFor(choice: Choice): (parser: BaseParser) => number | undefined {
+  let alternatives: TokenType[][][] | undefined;
+  const byFirstToken = new Map<TokenType, Candidate[]>();
+  const candidatesFor = (token: IToken): Candidate[] => {
+    alternatives ??= getLookaheadPaths({ ...choice, occurrence: choice.prodOccurrence });
+    const found = alternatives.flatMap((paths, alternative) =>
+      paths.filter(([first]) => !first || tokenMatcher(token, first)).map(([, second]) => ({ alternative, second })),
+    );
+    byFirstToken.set(token.tokenType, found);
+    return found;
+  };
+  return (parser) => {
+    const stream = parser as unknown as TokenStream;
+    const first = stream.LA(1);
+    const candidates = byFirstToken.get(first.tokenType) ?? candidatesFor(first);
+    for (let index = 0; index < candidates.length; index++) {
+      const { alternative, second } = candidates[index]!;
+      if (!second || tokenMatcher(stream.LA(2), second)) return alternative;
+    }
+    return undefined;
+  };
 }
 
-const matches = ({ tokenTypeIdx }: IToken, type: TokenType): boolean =>
-  tokenTypeIdx === type.tokenTypeIdx || type.categoryMatchesMap![tokenTypeIdx] === true;
+export class IndexedLookaheadStrategy implements ILookaheadStrategy {
+  /** The grammar is ambiguous on purpose: of two alternatives that fit, the first wins. */
+  validate(): [] {
+    return [];
+  }
 
-/**
- * Chevrotain's own decisions, made when we build. Working them out is slow, as every keyword is also a name, and it
- * tries each run in turn, where this goes straight to those that start with the next token.
- */
-export function tabledLookahead(decisions: Decisions, types: Readonly<Record<string, TokenType>>): ILookaheadStrategy {
-  const decider = (key: string): ((parser: BaseParser) => number | undefined) => {
-    const byFirstToken = new Map<number, Candidate[]>();
-    const candidatesFor = (token: IToken): Candidate[] => {
-      const found = decisions[key]!.flatMap((runs, alternative) =>
-        runs
-          .filter(([first]) => first === undefined || matches(token, types[first]!))
-          .map(([, second]) => ({ alternative, second: second === undefined ? undefined : types[second] })),
-      );
-      byFirstToken.set(token.tokenTypeIdx, found);
-      return found;
+  buildLookaheadForAlternation(options: Options<'buildLookaheadForAlternation'>): () => number | undefined {
+    if (options.hasPredicates) throw new Error('the lookahead strategy does not support guarded alternatives');
+    const choose = chooserFor({ ...options, prodType: 'Alternation' });
+    return function (this: BaseParser) {
+      return choose(this);
     };
-    return (parser) => {
-      const reader = parser as unknown as Reader;
-      const first = reader.LA(1);
-      const candidates = byFirstToken.get(first.tokenTypeIdx) ?? candidatesFor(first);
-      for (let index = 0; index < candidates.length; index++) {
-        const { alternative, second } = candidates[index]!;
-        if (!second || matches(reader.LA(2), second)) return alternative;
-      }
-      return undefined;
+  }
+
+  /** An optional or repeated part has two alternatives: to enter it, and to skip it. */
+  buildLookaheadForOptional(options: Options<'buildLookaheadForOptional'>): () => boolean {
+    const choose = chooserFor(options);
+    return function (this: BaseParser) {
+      return choose(this) === 0;
     };
-  };
-  return {
-    validate: () => [],
-    buildLookaheadForAlternation(options) {
-      const decide = decider(decisionKey('Alternation', options));
-      return function (this: BaseParser) {
-        return decide(this);
-      };
-    },
-    buildLookaheadForOptional(options) {
-      const decide = decider(decisionKey(options.prodType, options));
-      return function (this: BaseParser) {
-        return decide(this) === 0;
-      };
-    },
-  };
+  }
 }

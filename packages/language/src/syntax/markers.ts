@@ -82,7 +82,7 @@ function lacksOperand(tokens: readonly Token[], index: number): boolean {
 }
 
 /** One declaration's tokens as the grammar wants them. */
-export function prepare(tokens: readonly Token[], scanner: Scanner): Token[] {
+export function insertMarkers(tokens: readonly Token[], scanner: Scanner): Token[] {
   const prepared: Token[] = [];
   const brackets: Bracket[] = [{ isCall: false, inOrdering: false }];
   const isPattern = tokens[0]!.kind === 'pattern';

@@ -1,7 +1,7 @@
 import { OPERATIONS, RESERVED_WORDS, didYouMean, quote, type Diagnostic, type SourceFile, type Span } from '@pdl/core';
 import { CLOSERS, HEADERS, PIPES, depthChange } from './layout.js';
 import { BAD, isName, type Token } from './lexer.js';
-import type { Failure } from './services.js';
+import type { Failure } from './parser.js';
 
 const WANTED_BY_RULE: Readonly<Record<string, string>> = {
   Model: 'a declaration',

@@ -1,20 +1,21 @@
 import { Budget, LIMITS, spend, type Diagnostic, type Name, type SourceFile, type Span } from '@pdl/core';
-import type { AstNode } from 'langium';
-import type { Declaration } from '../generated/ast.js';
+import type { AstNode, Mutable } from 'langium';
+import type { Declaration, Model } from '../generated/ast.js';
 import { Comments } from './comments.js';
 import { splitHyphens } from './hyphens.js';
 import { HEADERS, declarationEnd, intendedEnd, startsLine } from './layout.js';
 import { isName, unquote, type Token } from './lexer.js';
 import { tooDeep, tooLong, tooManyErrors, tooManyTokens } from './limits.js';
 import { spanOfToken } from './messages.js';
+import type { Extent, PdlParser } from './parser.js';
 import { Recovery } from './recovery.js';
-import { GrammarParser } from './services.js';
-import type { Extent } from './tree-builder.js';
 
 export interface Syntax {
   readonly file: SourceFile;
   readonly tokens: readonly Token[];
   readonly comments: Comments;
+  /** The root of the syntax tree, which holds `declarations`. */
+  readonly model: Model;
   readonly declarations: readonly Declaration[];
   /** The names of declarations that could not be read at all. A use of one is no second mistake. */
   readonly unreadable: ReadonlySet<string>;
@@ -23,19 +24,26 @@ export interface Syntax {
   readonly diagnostics: readonly Diagnostic[];
 }
 
-let parser: GrammarParser | undefined;
+function modelOf(declarations: Declaration[]): Model {
+  const model: Model = { $type: 'Model', declarations };
+  declarations.forEach((declaration: Mutable<AstNode>, index) => {
+    declaration.$container = model;
+    declaration.$containerIndex = index;
+  });
+  return model;
+}
 
 /** The syntax of a file that is past a limit as a whole. */
 export function refused(diagnostic: Diagnostic): Syntax {
   const { file } = diagnostic.span;
   const nothing = { tokens: [], comments: new Comments(file, []), declarations: [], unreadable: new Set<string>() };
-  return { file, ...nothing, isCutShort: true, diagnostics: [diagnostic] };
+  return { file, ...nothing, model: modelOf([]), isCutShort: true, diagnostics: [diagnostic] };
 }
 
 /** Each declaration is parsed alone, so a fault in one costs the others nothing. */
-export function parse(file: SourceFile): Syntax {
+export function parseFile(file: SourceFile, parser: PdlParser): Syntax {
   if (file.text.length > LIMITS.fileSize) return refused(tooLong(file));
-  const { scanner } = (parser ??= new GrammarParser());
+  const { scanner } = parser;
   const recovery = new Recovery(parser, file);
   const { diagnostics } = recovery;
   const report = (diagnostic: Diagnostic): void => void diagnostics.push(diagnostic);
@@ -58,7 +66,8 @@ export function parse(file: SourceFile): Syntax {
     start = end;
   }
   const comments = new Comments(file, scan.comments);
-  return { file, tokens, comments, declarations, unreadable, isCutShort: budget.isClosed, diagnostics };
+  const model = modelOf(declarations);
+  return { file, tokens, comments, model, declarations, unreadable, isCutShort: budget.isClosed, diagnostics };
 }
 
 function readAt(

@@ -1,10 +1,10 @@
 import { spend, type Diagnostic, type SourceFile } from '@pdl/core';
 import type { Declaration } from '../generated/ast.js';
 import { CLOSERS, PIPES, depthChange, startsLine } from './layout.js';
-import { prepare } from './markers.js';
+import { insertMarkers } from './markers.js';
 import type { Token } from './lexer.js';
 import { describeFailure } from './messages.js';
-import type { Failure, GrammarParser } from './services.js';
+import type { Failure, PdlParser } from './parser.js';
 
 /** After this many faulty lines in one declaration, the rest of it is left unread. */
 const MOST_REPAIRS = 8;
@@ -29,14 +29,14 @@ export class Recovery {
   readonly diagnostics: Diagnostic[] = [];
 
   constructor(
-    private readonly parser: GrammarParser,
+    private readonly parser: PdlParser,
     readonly file: SourceFile,
   ) {}
 
   attempt(tokens: readonly Token[]): Trial {
     spend(WORK_PER_TOKEN * tokens.length);
-    const prepared = prepare(tokens, this.parser.scanner);
-    const result = this.parser.parse(this.file.text, prepared);
+    const prepared = insertMarkers(tokens, this.parser.scanner);
+    const result = this.parser.parseDeclaration(this.file.text, prepared);
     if ('declaration' in result) return { tokens, ...result };
     return { tokens, failure: { ...result.failure, offset: prepared[result.failure.index]!.startOffset, prepared } };
   }

@@ -3,7 +3,8 @@ import type * as ast from '../generated/ast.js';
 import type { Occurrence, Value } from '../lowering/context.js';
 import { define, valueOf } from '../lowering/definitions.js';
 import { extend } from '../lowering/scopes.js';
-import { parse, type Syntax } from '../syntax/parse.js';
+import { parse } from '../pdl-core-module.js';
+import type { Syntax } from '../syntax/parse.js';
 import type { Module } from './module.js';
 
 /** One declaration, checked apart from its file. */

@@ -1,7 +1,8 @@
-import { LIMITS, withCommas } from '@pdl/core';
+import { LIMITS, withCommas, type SourceFile } from '@pdl/core';
 import { dirname } from 'node:path';
+import { parse } from '../pdl-core-module.js';
 import { tooLong } from '../syntax/limits.js';
-import { parse, refused, type Syntax } from '../syntax/parse.js';
+import { refused, type Syntax } from '../syntax/parse.js';
 import { Oversized } from './encoding.js';
 import { readFromDisk, type Reader } from './files.js';
 import { readLibrary } from './library.js';
@@ -21,6 +22,7 @@ export class Workspace {
   constructor(
     private readonly read: Reader = readFromDisk,
     private readonly spell: Speller = asOnDisk,
+    private readonly parseFile: (file: SourceFile) => Syntax = parse,
   ) {}
 
   /** Throws `Unreadable`. */
@@ -60,14 +62,14 @@ export class Workspace {
 
   /** A workspace in which one file has another text. It shares the syntax of all the others. */
   withText(file: string, text: string): Workspace {
-    const copy = new Workspace((other) => (other === file ? text : this.read(other)), this.spell);
+    const copy = new Workspace((other) => (other === file ? text : this.read(other)), this.spell, this.parseFile);
     for (const [other, syntax] of this.#syntax) if (other !== file) copy.#syntax.set(other, syntax);
     return copy;
   }
 
   #parse(path: string): Syntax {
     try {
-      return parse({ path, text: path.startsWith('pdl:') ? readLibrary(path) : this.read(path) });
+      return this.parseFile({ path, text: path.startsWith('pdl:') ? readLibrary(path) : this.read(path) });
     } catch (error) {
       if (!(error instanceof Oversized)) throw error;
       return refused(tooLong({ path, text: '' }));

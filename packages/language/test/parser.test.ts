@@ -1,16 +1,20 @@
 import { designsIn } from '@pdl/language';
+import { createLangiumParser } from 'langium';
 import fs from 'node:fs';
 import path from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { ROOT } from '../../../test/support/design.js';
+import { parserConfig } from '../src/generated/module.js';
+import { createPdlCoreServices } from '../src/pdl-core-module.js';
 import { declarationEnd } from '../src/syntax/layout.js';
-import { prepare } from '../src/syntax/markers.js';
-import { referenceServices } from '../src/syntax/reference.js';
-import { GrammarParser } from '../src/syntax/services.js';
+import { insertMarkers } from '../src/syntax/markers.js';
 
-const ours = new GrammarParser();
-let input = [];
-const { LangiumParser: stock, Lexer: lexer } = referenceServices(() => input).parser;
+const ours = createPdlCoreServices().parser.LangiumParser;
+
+/** Langium's own parser and lookahead, on our lexer's tokens. */
+const { LangiumParser: stock, Lexer: lexer } = createPdlCoreServices({
+  parser: { ParserConfig: () => parserConfig, LangiumParser: createLangiumParser },
+}).parser;
 
 /** With each node's place and its link to its container. */
 function plain(value, container?) {
@@ -27,10 +31,11 @@ function plain(value, container?) {
 }
 
 function readByStock(text: string, tokens) {
-  input = tokens.map((token) => {
+  const input = tokens.map((token) => {
     const tokenType = lexer.definition[token.kind];
     return { ...token, tokenType, tokenTypeIdx: tokenType.tokenTypeIdx };
   });
+  vi.spyOn(lexer, 'tokenize').mockReturnValueOnce({ tokens: input, hidden: [], errors: [] });
   const { value, parserErrors } = stock.parse(text);
   const [error] = parserErrors;
   if (!error) return JSON.stringify(plain(value.declarations[0], value));
@@ -38,7 +43,7 @@ function readByStock(text: string, tokens) {
 }
 
 function readByOurs(text: string, tokens) {
-  const { declaration, failure } = ours.parse(text, tokens);
+  const { declaration, failure } = ours.parseDeclaration(text, tokens);
   return failure ? `${failure.index} ${failure.rule}` : JSON.stringify(plain(declaration, declaration.$container));
 }
 
@@ -53,9 +58,25 @@ test.each(files.map((file) => path.relative(ROOT, file)))(
       end = declarationEnd(tokens, start);
       const whole = tokens.slice(start, end);
       for (const variant of [whole, whole.toSpliced(1 + (start % whole.length), 1)]) {
-        const prepared = prepare(variant, ours.scanner);
+        const prepared = insertMarkers(variant, ours.scanner);
         expect(readByOurs(text, prepared)).toBe(readByStock(text, prepared));
       }
     }
   },
 );
+
+test("a whole file gives the same tree through Langium's `parse`, with either parser", () => {
+  const text = fs.readFileSync(path.join(ROOT, 'packages/language/library/patterns.pdl'), 'utf8');
+  const [mine, theirs] = [ours, stock].map((parser) => {
+    const { value, parserErrors } = parser.parse(text);
+    return { parserErrors, declarations: plain(value.declarations, value) };
+  });
+  expect(mine.declarations.length).toBeGreaterThan(3);
+  expect(mine).toEqual(theirs);
+});
+
+test('`parse` reports a syntax error as a parser error, and keeps the declarations around it', () => {
+  const { value, parserErrors } = ours.parse('a = b\nc = d |> filter(]\ne = f');
+  expect(value.declarations.map(({ name }) => name.text)).toEqual(['a', 'c', 'e']);
+  expect(parserErrors.map(({ token }) => [token.startLine, token.image])).toEqual([[2, ']']]);
+});

@@ -1,8 +1,20 @@
-import type { IRecognitionException, TokenType } from 'chevrotain';
-import { AbstractLangiumParser, AstUtils, GrammarAST, GrammarUtils } from 'langium';
-import type { AstNode, BaseParser, LangiumCoreServices } from 'langium';
-import { reflection, type Model } from '../generated/ast.js';
-import { unquote, type Token } from './lexer.js';
+// Langium's parser, building the same syntax tree without the concrete tree beside it, which takes most of the stock
+// parser's time and memory. Langium still turns the grammar into calls of `rule`, `consume`, `subrule` and `action`;
+// this class decides what those calls build. For `x = orders`:
+//
+//   rule Binding   subrule Name   -> consume ID "x"   -> Name { text: 'x' }, assigned to `name`
+//                  consume '='
+//                  subrule Flow … -> NameTerm { text: 'orders' }, passed up by each rule that adds nothing to it
+//
+// It supports what pdl.langium uses: no cross-references, data type rules, infix rules or rule parameters.
+import type { SourceFile } from '@pdl/core';
+import type { IParserErrorMessageProvider, TokenType } from 'chevrotain';
+import { AstUtils, GrammarAST, GrammarUtils, LangiumParser, createParser } from 'langium';
+import type { AstNode, BaseParser, ParseResult } from 'langium';
+import { reflection, type Declaration, type Model } from '../generated/ast.js';
+import type { PdlCoreServices } from '../pdl-core-module.js';
+import { unquote, type Scanner, type Token } from './lexer.js';
+import { parseFile, tokenBefore, type Syntax } from './parse.js';
 
 type RuleImpl = Parameters<BaseParser['rule']>[1];
 type RuleResult = ReturnType<BaseParser['rule']>;
@@ -11,7 +23,22 @@ type Draft = Record<string, unknown> & { $type: string };
 
 const NO_ARGS: Args = {};
 
-/** A node's `$cstNode`. It says where the node stands, and has no content: the tokens are in `Syntax`. */
+/** Where parsing stopped: the token's index, the innermost rule, and the token expected if only one would do. */
+export interface Failure {
+  readonly index: number;
+  readonly rule: string;
+  readonly wanted?: string;
+}
+
+/** Chevrotain's errors carry only a message, so the message is the expected token's kind. messages.ts words it. */
+export const EXPECTED_TOKEN_ONLY: IParserErrorMessageProvider = {
+  buildMismatchTokenMessage: ({ expected }) => expected.name,
+  buildNotAllInputParsedMessage: () => '',
+  buildNoViableAltMessage: () => '',
+  buildEarlyExitMessage: () => '',
+};
+
+/** A node's `$cstNode`. It has only a position and a text, and no children: the tokens are in `Syntax`. */
 export class Extent {
   declare readonly offset: number;
   declare readonly end: number;
@@ -35,43 +62,63 @@ export class Extent {
   }
 }
 
-/**
- * Builds the syntax tree that `LangiumParser` does, without the concrete tree beside it, which is most of that parser's
- * time and memory. It knows what our grammar uses: no cross-references, data type rules, infix rules or parameters.
- */
-export class TreeBuilder extends AbstractLangiumParser {
+export function createPdlParser(services: PdlCoreServices): PdlParser {
+  const parser = createParser(services.Grammar, new PdlParser(services), services.parser.Lexer.definition);
+  parser.finalize();
+  return parser;
+}
+
+export class PdlParser extends LangiumParser {
+  readonly scanner: Scanner;
   readonly #assignments = new Map<GrammarAST.AbstractElement, GrammarAST.Assignment | null>();
   readonly #defaults = new Map<string, { name: string; defaultValue?: unknown }[]>();
   #text = '';
   #tokens: Token[] = [];
   #next = 0;
-  // The rule being read. Its node is made when it first gets a value, as most rules only hand on another's.
+  // The rule being read. Its node is made when it first gets a value, as most rules only pass on a subrule's node.
   #type = '';
   #start = 0;
   #node?: Draft;
 
-  /** Of Langium's services, these are all that a parser reads. */
-  constructor(
-    parser: Pick<LangiumCoreServices['parser'], 'ParserConfig' | 'ParserErrorMessageProvider'>,
-    definition: Record<string, TokenType>,
-  ) {
-    const services = {
-      parser: { ...parser, Lexer: { definition } },
-      LanguageMetaData: { mode: 'production' },
-      shared: { profilers: {} },
-    };
-    super(services as unknown as LangiumCoreServices);
+  constructor(services: PdlCoreServices) {
+    super(services);
+    this.scanner = services.parser.Lexer.scanner;
   }
 
-  parse(text: string, tokens: Token[]): { model?: Model; error?: IRecognitionException } {
+  override parse<T extends AstNode = AstNode>(text: string): ParseResult<T> {
+    return this.toParseResult<T>(this.parseFile({ path: '', text }));
+  }
+
+  /** Like `parse`, with the tokens, the comments and diagnostics that point into the file. */
+  parseFile(file: SourceFile): Syntax {
+    return parseFile(file, this);
+  }
+
+  toParseResult<T extends AstNode = Model>({ model, tokens, diagnostics }: Syntax): ParseResult<T> {
+    const start = this.scanner.token('END', '', { startOffset: 0, startLine: 1, startColumn: 1 });
+    const parserErrors = diagnostics.map(({ code, title, span }) => ({
+      name: code,
+      message: title,
+      token: tokens[tokenBefore(tokens, span.start + 1)] ?? start,
+      resyncedTokens: [],
+      context: { ruleStack: [], ruleOccurrenceStack: [] },
+    }));
+    return { value: model as AstNode as T, parserErrors, lexerErrors: [] };
+  }
+
+  /** `tokens` are those of one declaration, with its markers. */
+  parseDeclaration(text: string, tokens: Token[]): { declaration: Declaration } | { failure: Failure } {
     this.#text = text;
     this.#tokens = this.wrapper.input = tokens;
     this.#next = 0;
     const model = this.wrapper.rule(this.mainRule) as Model | undefined;
-    return { model, error: this.wrapper.errors[0] };
+    const [error] = this.wrapper.errors;
+    if (!error) return { declaration: model!.declarations[0]! };
+    const rule = error.context.ruleStack.at(-1) ?? 'Model';
+    return { failure: { index: tokens.indexOf(error.token as Token), rule, wanted: error.message || undefined } };
   }
 
-  rule(rule: GrammarAST.ParserRule, body: RuleImpl): RuleResult {
+  override rule(rule: GrammarAST.ParserRule, body: RuleImpl): RuleResult {
     const type = GrammarUtils.getTypeName(rule);
     const method = this.wrapper.DEFINE_RULE(rule.name, () =>
       rule.fragment || this.isRecording() ? body(NO_ARGS) : this.#read(type, body),
@@ -81,7 +128,7 @@ export class TreeBuilder extends AbstractLangiumParser {
     return method;
   }
 
-  consume(index: number, type: TokenType, element: GrammarAST.AbstractElement): void {
+  override consume(index: number, type: TokenType, element: GrammarAST.AbstractElement): void {
     const { image } = this.wrapper.wrapConsume(index, type);
     if (this.isRecording()) return;
     this.#next++;
@@ -89,7 +136,7 @@ export class TreeBuilder extends AbstractLangiumParser {
     if (assignment) this.#assign(assignment, element.$type === 'Keyword' ? image : unquote(image));
   }
 
-  subrule(index: number, rule: RuleResult, isFragment: boolean, element: GrammarAST.AbstractElement): void {
+  override subrule(index: number, rule: RuleResult, isFragment: boolean, element: GrammarAST.AbstractElement): void {
     const node = this.wrapper.wrapSubrule(index, rule, NO_ARGS) as Draft;
     if (isFragment || this.isRecording() || (node.$cstNode as Extent).length === 0) return;
     const assignment = this.#assignmentOf(element);
@@ -97,7 +144,7 @@ export class TreeBuilder extends AbstractLangiumParser {
     else this.#node = node;
   }
 
-  action(type: string, { feature, operator }: GrammarAST.Action): void {
+  override action(type: string, { feature, operator }: GrammarAST.Action): void {
     if (this.isRecording()) return;
     const operand = feature && this.#finish();
     this.#type = type;
