@@ -1,4 +1,6 @@
 import { isError, lineText, offsetAt, positionAt, quote, type Diagnostic } from '@pdl/core';
+import type { LangiumDocument } from 'langium';
+import type { CodeActionProvider } from 'langium/lsp';
 import { CodeActionKind, type CodeAction, type CodeActionParams } from 'vscode-languageserver';
 import { editBetween, newlineOf, type TextEdit } from '../fixes/edits.js';
 import { fixesOf } from '../fixes/fan-trap/index.js';
@@ -8,8 +10,10 @@ import { spanOf } from '../syntax/parse.js';
 import type { Module } from '../workspace/module.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { toLspDiagnostic } from './diagnostics.js';
+import { importActions } from './navigation/add-import.js';
 import { toOffset, toTextEdit } from './positions.js';
 import { GENERATE_SQL } from './verification.js';
+import { ModuleProvider } from './provider.js';
 
 const FIX_ALL = `${CodeActionKind.SourceFixAll}.pdl`;
 const FILE_SQL = `${CodeActionKind.Source}.verificationSql`;
@@ -82,4 +86,14 @@ export function codeActions(
     if (count > 0) actions.push(editing('Apply all preferred fixes', FIX_ALL, [editBetween(file.text, text)]));
   }
   return actions;
+}
+
+export class PdlCodeActionProvider extends ModuleProvider implements CodeActionProvider {
+  getCodeActions(document: LangiumDocument, params: CodeActionParams): CodeAction[] {
+    const { Modules } = this.shared.workspace;
+    return this.withModule(document, (module) => [
+      ...importActions(Modules, module, params),
+      ...codeActions(Modules.workspace, module, params),
+    ]);
+  }
 }

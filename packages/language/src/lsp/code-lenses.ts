@@ -1,9 +1,12 @@
-import type { CodeLens, Position } from 'vscode-languageserver';
+import type { LangiumDocument } from 'langium';
+import type { CodeLensProvider } from 'langium/lsp';
+import type { CodeLens, Position, CodeLensParams } from 'vscode-languageserver';
 import type { Module } from '../workspace/module.js';
 import { flowSummaries } from './design-summary.js';
 import { GENERATE_EVIDENCE, GENERATE_GRAPH, GENERATE_FLOW_SQL } from './generated.js';
 import type { FlowSummary, PanelCommand } from './protocol.js';
 import { GENERATE_SQL } from './verification.js';
+import { ModuleProvider } from './provider.js';
 
 const WITH_PANELS: Readonly<Record<string, PanelCommand>> = {
   Graph: 'pdl.showGraph',
@@ -37,4 +40,11 @@ export function codeLenses(module: Module, uri: string, showsPanels: boolean): C
       lenses.push(lens(range.start, 'Preview rows', 'pdl.preview' satisfies PanelCommand, name, isPipeline));
   }
   return lenses;
+}
+
+export class PdlCodeLensProvider extends ModuleProvider implements CodeLensProvider {
+  provideCodeLens(document: LangiumDocument, { textDocument }: CodeLensParams): CodeLens[] {
+    const { showsPanels } = this.shared.lsp.LanguageServer.clientOptions;
+    return this.withModule(document, (module) => codeLenses(module, textDocument.uri, showsPanels === true));
+  }
 }

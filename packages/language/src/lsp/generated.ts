@@ -1,11 +1,12 @@
-import { quote } from '@pdl/core';
+import { lineOf, quote } from '@pdl/core';
 import { certificateOf, evidenceMarkdown, flowScript, graphMermaid, pipelineScript } from '@pdl/emit';
 import type { Certificate, DialectName } from '@pdl/emit';
 import path from 'node:path';
 import { ErrorCodes, ResponseError } from 'vscode-languageserver';
 import { valueOf } from '../lowering/definitions.js';
-import { designOf, evidenceOf } from '../workspace/design.js';
+import { designOf, evidenceOf, withImports } from '../workspace/design.js';
 import type { Module } from '../workspace/module.js';
+import { madeFrom } from '../workspace/output.js';
 import { graphOfModule, isSound } from '../workspace/sketch.js';
 import type { ShownDocument } from './protocol.js';
 
@@ -14,6 +15,13 @@ export const GENERATE_GRAPH = 'pdl.generateGraph';
 export const GENERATE_EVIDENCE = 'pdl.generateEvidence';
 
 const stemOf = ({ file }: Module): string => path.basename(file.path).replace(/\.pdl$/i, '');
+
+/** Output that would pass a limit fails the request, with the reason. */
+export function withinLimits<T>(module: Module, make: () => T): T {
+  return madeFrom(withImports([module]), make, ({ code, title, span }) => {
+    throw new ResponseError(ErrorCodes.InvalidRequest, `${code}: ${title} (line ${lineOf(span)}).`);
+  });
+}
 
 /** A pipeline's statements, or the query for a collection's rows. SQL that would give wrong totals is refused. */
 export function flowDocument(module: Module, dialect: DialectName, name: string, isPipeline: boolean): ShownDocument {

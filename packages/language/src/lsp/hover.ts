@@ -1,9 +1,12 @@
-import type { Hover } from 'vscode-languageserver';
+import type { LangiumDocument } from 'langium';
+import type { HoverProvider } from 'langium/lsp';
+import type { Hover, HoverParams } from 'vscode-languageserver';
 import { spanOfToken } from '../syntax/messages.js';
 import { tokenBefore } from '../syntax/parse.js';
 import type { Module } from '../workspace/module.js';
 import { describe } from './describe.js';
-import { toRange } from './positions.js';
+import { pathOf, toOffset, toRange } from './positions.js';
+import { ModuleProvider } from './provider.js';
 
 export function hover(module: Module, offset: number): Hover | null {
   const { tokens } = module.syntax;
@@ -12,4 +15,14 @@ export function hover(module: Module, offset: number): Hover | null {
   const occurrence = module.occurrencesAt(token.startOffset)[0];
   const value = occurrence && describe(occurrence.subject);
   return value ? { contents: { kind: 'markdown', value }, range: toRange(spanOfToken(module.file, token)) } : null;
+}
+
+export class PdlHoverProvider extends ModuleProvider implements HoverProvider {
+  async getHoverContent(document: LangiumDocument, { position }: HoverParams): Promise<Hover | undefined> {
+    const { Modules, Queries } = this.shared.workspace;
+    const module = Modules.of(document);
+    return module
+      ? (hover(module, toOffset(module.file, position)) ?? undefined)
+      : Queries.hover(pathOf(document.uri), position);
+  }
 }

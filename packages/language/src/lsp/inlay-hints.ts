@@ -1,7 +1,10 @@
 import { grainInWords, sameSet, spellSet, type Relation } from '@pdl/core';
-import { InlayHintKind, type InlayHint, type Range } from 'vscode-languageserver';
+import type { LangiumDocument } from 'langium';
+import type { InlayHintProvider } from 'langium/lsp';
+import { InlayHintKind, type InlayHint, type Range, type InlayHintParams } from 'vscode-languageserver';
 import type { Module } from '../workspace/module.js';
 import { toOffset, toPosition } from './positions.js';
+import { ModuleProvider } from './provider.js';
 
 /** The denotation after a step, if the step is known to change it. */
 function changed(before: Relation, after: Relation): Relation['denotation'] | undefined {
@@ -29,4 +32,10 @@ export function inlayHints({ file, occurrences }: Module, range: Range): InlayHi
     hints.set(span.end, agrees ? hint : undefined);
   }
   return [...hints].sort(([a], [b]) => a - b).flatMap(([, hint]) => hint ?? []);
+}
+
+export class PdlInlayHintProvider extends ModuleProvider implements InlayHintProvider {
+  getInlayHints(document: LangiumDocument, { range }: InlayHintParams): InlayHint[] {
+    return this.withModule(document, (module) => inlayHints(module, range));
+  }
 }

@@ -1,12 +1,10 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Diagnostic, Name, SourceFile, Span } from '@pdl/core';
-import type { Connection, Hover, Position } from 'vscode-languageserver';
+import type { Hover, Position } from 'vscode-languageserver';
+import type { PdlSharedServices } from '../pdl-module.js';
 import { Unreadable } from '../workspace/encoding.js';
 import { filesIn, readFromDisk } from '../workspace/files.js';
 import type { Module } from '../workspace/module.js';
 import { fileNamed } from '../workspace/paths.js';
-import { toLspDiagnostic } from './diagnostics.js';
-import type { Documents } from './documents.js';
 import { asInEditor, spellForEditor, toOffset, toRange } from './positions.js';
 
 export interface CheckedQueries {
@@ -14,47 +12,54 @@ export interface CheckedQueries {
   describe?(offset: number): { readonly span: Span; readonly markdown: string } | undefined;
 }
 
-/** Reads SQL, of which this package knows nothing. */
+/** The SQL front end. This package may not import it, so the command line passes it in. */
 export interface QueryReader {
   /** The path of the file's model, as it is written there. */
   modelOf(file: SourceFile): Name | undefined;
   /**
-   * Nothing for a file that names no model, and the very same answer for as long as that holds. `open` takes the path
-   * as it is written, and throws `Unreadable`.
+   * Returns nothing for a file that names no model. `open` takes the model's path as it is written, and throws
+   * `Unreadable`.
    */
   check(file: SourceFile, open: (model: string) => Module): Promise<CheckedQueries | undefined>;
 }
 
-/** Serves the open SQL files, which get diagnostics and hover and nothing else. */
+/** Checks the open SQL files, which get diagnostics and hover and nothing else. */
 export class Queries {
-  readonly #published = new Map<string, { readonly uri: string; readonly checked: CheckedQueries }>();
-  #round = 0;
+  readonly #withModel = new WeakSet<SourceFile>();
 
+  /** Without `loadReader`, SQL files are ignored. */
   constructor(
-    private readonly connection: Connection,
-    private readonly documents: Documents,
-    private readonly loadReader: () => Promise<QueryReader>,
+    private readonly services: PdlSharedServices,
+    private readonly loadReader?: () => Promise<QueryReader>,
   ) {}
 
-  /** A round gives way between files, and stops if a newer one has begun. */
-  schedule(): void {
-    this.#publishAll(++this.#round).catch((error: Error) => this.#log(error));
+  async diagnostics(path: string): Promise<readonly Diagnostic[]> {
+    const file = this.#open(path);
+    const checked = file && (await this.#check(file));
+    if (checked) this.#withModel.add(file);
+    return checked?.diagnostics ?? [];
   }
 
-  async hover(path: string, position: Position): Promise<Hover | null> {
-    const file = this.documents.queries.get(path);
+  /** Whether the file is open and its first line names a model, as found by `diagnostics`. */
+  namesModel(path: string): boolean {
+    const file = this.#open(path);
+    return file !== undefined && this.#withModel.has(file);
+  }
+
+  async hover(path: string, position: Position): Promise<Hover | undefined> {
+    const file = this.#open(path);
     const found = file && (await this.#check(file))?.describe?.(toOffset(file, position));
-    return found ? { contents: { kind: 'markdown', value: found.markdown }, range: toRange(found.span) } : null;
+    return found && { contents: { kind: 'markdown', value: found.markdown }, range: toRange(found.span) };
   }
 
   /** Where the SQL files name their models: the open ones, and those in the folders. */
   async modelPaths(): Promise<Name[]> {
-    const { folders, queries } = this.documents;
-    const stored = folders.roots.flatMap((root) => filesIn(root, /\.sql$/i, { skipUnreadable: true }));
-    const reader = await this.loadReader();
-    return [...new Set([...queries.keys(), ...stored.map(asInEditor)])].flatMap((path) => {
+    const { WorkspaceManager, TextDocuments } = this.services.workspace;
+    const stored = WorkspaceManager.onDisk.roots.flatMap((root) => filesIn(root, /\.sql$/i, { skipUnreadable: true }));
+    const reader = await this.loadReader?.();
+    return [...new Set([...TextDocuments.sqlFiles.keys(), ...stored.map(asInEditor)])].flatMap((path) => {
       try {
-        return reader.modelOf(queries.get(path) ?? { path, text: readFromDisk(path) }) ?? [];
+        return reader?.modelOf(this.#open(path) ?? { path, text: readFromDisk(path) }) ?? [];
       } catch (error) {
         if (error instanceof Unreadable) return [];
         throw error;
@@ -62,43 +67,27 @@ export class Queries {
     });
   }
 
-  async #publishAll(round: number): Promise<void> {
-    const { queries } = this.documents;
-    for (const path of new Set([...queries.keys(), ...this.#published.keys()])) {
-      await nextTurn();
-      if (round !== this.#round) return;
-      const file = queries.get(path);
-      const checked = file && (await this.#check(file));
-      if (round !== this.#round) return;
-      const last = this.#published.get(path);
-      if (checked === last?.checked) continue;
-      const { uri, version } = checked ? this.documents.identify(path) : { uri: last!.uri, version: undefined };
-      if (checked) this.#published.set(path, { uri, checked });
-      else this.#published.delete(path);
-      const diagnostics = checked?.diagnostics.map(toLspDiagnostic) ?? [];
-      await this.connection.sendDiagnostics({ uri, version, diagnostics });
-    }
+  #open(path: string): SourceFile | undefined {
+    return this.services.workspace.TextDocuments.sqlFiles.get(path);
   }
 
-  /** A fault of ours must neither end the server nor let the file pass for sound. */
+  #openModel(query: SourceFile, written: string): Module {
+    const { workspace } = this.services.workspace.Modules;
+    const model = fileNamed(query.path, written, spellForEditor);
+    this.services.lsp.DocumentUpdateHandler.refreshImports(model);
+    workspace.addImporter(model, query.path);
+    return workspace.module(model);
+  }
+
+  /** A bug of ours must neither end the server nor let the file pass as correct. */
   async #check(file: SourceFile): Promise<CheckedQueries | undefined> {
-    const { documents } = this;
     try {
-      return await (
-        await this.loadReader()
-      ).check(file, (written) => {
-        const model = fileNamed(file.path, written, spellForEditor);
-        documents.refreshImports(model);
-        return documents.workspace.module(model);
-      });
+      const reader = await this.loadReader?.();
+      return await reader?.check(file, (written) => this.#openModel(file, written));
     } catch (error) {
       const span = { file, start: 0, end: file.text.search(/\r?\n|$/) };
       const title = `not analysed: the checker failed on this file: ${String(error)}`;
       return { diagnostics: [{ code: 'not-analysed', span, title, help: 'nothing is known of its queries' }] };
     }
-  }
-
-  #log(error: Error): void {
-    this.connection.console.error(error.stack ?? error.message);
   }
 }

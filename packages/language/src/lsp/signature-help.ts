@@ -1,6 +1,8 @@
 import { OPERATIONS, type Documented } from '@pdl/core';
 import { markdown } from '@pdl/emit';
-import { MarkupKind } from 'vscode-languageserver';
+import type { LangiumDocument } from 'langium';
+import type { SignatureHelpProvider } from 'langium/lsp';
+import { MarkupKind, type SignatureHelpParams } from 'vscode-languageserver';
 import type { SignatureHelp, SignatureHelpOptions, SignatureInformation } from 'vscode-languageserver';
 import type { Token } from '../syntax/lexer.js';
 import type { Module } from '../workspace/module.js';
@@ -10,11 +12,7 @@ import { calleeOf, currentStep, cursorAt, framesFrom, isComma, partsOfDeclaratio
 import type { Cursor, Frame } from './completion/cursor.js';
 import { functionNamed } from './completion/expressions.js';
 import { signatureOf } from './describe.js';
-
-export const SIGNATURE_OPTIONS: SignatureHelpOptions = {
-  triggerCharacters: ['(', ',', '{'],
-  retriggerCharacters: [' ', ':', ')', '}'],
-};
+import { ModuleProvider } from './provider.js';
 
 /** An optional clause, a clause that is required, a field set, or a word with what is attached to it. */
 const STEP_PART =
@@ -96,4 +94,15 @@ export function signatureHelp(module: Module, offset: number): SignatureHelp | n
     if (found) return found;
   }
   return null;
+}
+
+export class PdlSignatureHelpProvider extends ModuleProvider implements SignatureHelpProvider {
+  readonly signatureHelpOptions: SignatureHelpOptions = {
+    triggerCharacters: ['(', ',', '{'],
+    retriggerCharacters: [' ', ':', ')', '}'],
+  };
+
+  provideSignatureHelp(document: LangiumDocument, { position }: SignatureHelpParams): SignatureHelp | undefined {
+    return this.atCursor(document, position, signatureHelp) ?? undefined;
+  }
 }

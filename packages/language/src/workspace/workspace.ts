@@ -49,8 +49,8 @@ export class Workspace {
     return [...new Set([...this.#syntax.keys(), ...this.#importers.keys()])];
   }
 
-  /** Forgets a file's text, so that it is read again. */
-  changed(file: string): void {
+  /** Forgets a file's text, so that it is read again. Returns the file and all that import it, however indirectly. */
+  changed(file: string): ReadonlySet<string> {
     this.#syntax.delete(file);
     const stale = new Set([file]);
     for (const imported of stale) {
@@ -58,6 +58,20 @@ export class Workspace {
       for (const importer of this.#importers.get(imported) ?? []) stale.add(importer);
       this.#importers.delete(imported);
     }
+    return stale;
+  }
+
+  /** Gives a file this text in place of what the reader has, until the file next changes. */
+  setText(path: string, text: string): Syntax {
+    const syntax = this.parseFile({ path, text });
+    this.changed(path);
+    this.#syntax.set(path, syntax);
+    return syntax;
+  }
+
+  /** Has `changed` count a file that is no design, such as a query, among the importers of `file`. */
+  addImporter(file: string, importer: string): void {
+    this.#importers.set(file, (this.#importers.get(file) ?? new Set<string>()).add(importer));
   }
 
   /** A workspace in which one file has another text. It shares the syntax of all the others. */
@@ -78,7 +92,7 @@ export class Workspace {
 
   #import(importer: string, given: string, depth: number): Module {
     const file = given.startsWith('pdl:') ? given : this.spell(dirname(importer), given);
-    this.#importers.set(file, (this.#importers.get(file) ?? new Set<string>()).add(importer));
+    this.addImporter(file, importer);
     return this.#module(file, depth);
   }
 }

@@ -1,17 +1,15 @@
 import { OPERATIONS } from '@pdl/core';
-import { InsertTextFormat, MarkupKind } from 'vscode-languageserver';
-import type { ClientCapabilities, CompletionItem, CompletionOptions, CompletionParams } from 'vscode-languageserver';
+import type { LangiumDocument } from 'langium';
+import type { CompletionProvider } from 'langium/lsp';
+import { InsertTextFormat, MarkupKind, type CompletionList } from 'vscode-languageserver';
+import type { ClientCapabilities, CompletionItem, CompletionParams } from 'vscode-languageserver';
 import type { Namespace } from '../../lowering/context.js';
 import type { Module } from '../../workspace/module.js';
 import { describeDefinition } from '../describe.js';
 import { toOffset, toRange } from '../positions.js';
 import { cursorAt, isPipe, type Cursor } from './cursor.js';
 import { suggest } from './declarations.js';
-
-export const COMPLETION_OPTIONS: CompletionOptions = {
-  triggerCharacters: [' ', '.', '{', '"', "'", '/', '`'],
-  resolveProvider: true,
-};
+import { ModuleProvider, inOtherLegalForm } from '../provider.js';
 
 /** Where an item's definition is to be found. */
 type Address = readonly [file: string, namespace: Namespace, name: string];
@@ -75,10 +73,20 @@ export function completion(
   });
 }
 
-export function resolveCompletion(item: CompletionItem, open: (file: string) => Module | undefined): CompletionItem {
-  if (!Array.isArray(item.data)) return item;
-  const [file, namespace, name] = item.data as unknown as Address;
-  const definitions = open(file)?.findAll(namespace, name) ?? [];
-  const text = definitions.map(describeDefinition).join('\n\n---\n\n');
-  return text ? { ...item, documentation: asMarkdown(text) } : item;
+export class PdlCompletionProvider extends ModuleProvider implements CompletionProvider {
+  readonly completionOptions = { triggerCharacters: [' ', '.', '{', '"', "'", '/', '`'] };
+
+  getCompletion(document: LangiumDocument, params: CompletionParams): CompletionList {
+    const { clientCapabilities } = this.shared.lsp.LanguageServer;
+    return inOtherLegalForm(this.withModule(document, (module) => completion(module, params, clientCapabilities)));
+  }
+
+  /** Adds a definition's documentation, which is too slow to work out for every item of a list. */
+  resolveCompletion(item: CompletionItem): CompletionItem {
+    if (!Array.isArray(item.data)) return item;
+    const [file, namespace, name] = item.data as unknown as Address;
+    const definitions = this.shared.workspace.Modules.at(file)?.findAll(namespace, name) ?? [];
+    const text = definitions.map(describeDefinition).join('\n\n---\n\n');
+    return text ? { ...item, documentation: asMarkdown(text) } : item;
+  }
 }

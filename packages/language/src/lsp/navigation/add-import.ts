@@ -7,7 +7,7 @@ import { spanOf } from '../../syntax/parse.js';
 import type { Module } from '../../workspace/module.js';
 import { writtenIn } from '../../workspace/paths.js';
 import { toLspDiagnostic } from '../diagnostics.js';
-import type { Documents } from '../documents.js';
+import type { Modules } from '../documents/modules.js';
 import { toOffset, toTextEdit } from '../positions.js';
 
 /** Each offer is tried out by a check of the file. */
@@ -36,11 +36,11 @@ function importEdit({ file, syntax, links }: Module, written: string): TextEdit 
 const clashesIn = ({ diagnostics }: Module): number =>
   diagnostics.filter(({ code }) => code === 'duplicate-name' || code === 'cycle').length;
 
-function offers(documents: Documents, module: Module, diagnostic: Diagnostic): { from: string; edit: TextEdit }[] {
+function offers(modules: Modules, module: Module, diagnostic: Diagnostic): { from: string; edit: TextEdit }[] {
   const { file } = module;
   const { span, code } = diagnostic;
   const name = unquote(textOf(span));
-  return [...documents.modules(), documents.workspace.module('pdl:patterns')]
+  return [...modules.all(), modules.workspace.module('pdl:patterns')]
     .filter((other) => other !== module && !module.imports.includes(other))
     .filter((other) => path.isAbsolute(other.file.path) || other.file.path.startsWith('pdl:'))
     .filter(({ definitions }) =>
@@ -51,7 +51,7 @@ function offers(documents: Documents, module: Module, diagnostic: Diagnostic): {
     .slice(0, MOST_FILES)
     .map((from) => ({ from, edit: importEdit(module, from) }))
     .filter(({ edit }) => {
-      const tried = documents.workspace.withText(file.path, applyEdits(file.text, [edit])).module(file.path);
+      const tried = modules.workspace.withText(file.path, applyEdits(file.text, [edit])).module(file.path);
       const start = span.start + (edit.start <= span.start ? edit.text.length : 0);
       const isLeft = tried.diagnostics.some((left) => left.code === code && left.span.start === start);
       return !isLeft && clashesIn(tried) <= clashesIn(module);
@@ -59,7 +59,7 @@ function offers(documents: Documents, module: Module, diagnostic: Diagnostic): {
 }
 
 /** For an unknown name that another file declares, if importing that file settles it and brings no clash. */
-export function importActions(documents: Documents, module: Module, params: CodeActionParams): CodeAction[] {
+export function importActions(modules: Modules, module: Module, params: CodeActionParams): CodeAction[] {
   const { textDocument, range, context } = params;
   if (context.only && !context.only.includes(CodeActionKind.QuickFix)) return [];
   const [start, end] = [toOffset(module.file, range.start), toOffset(module.file, range.end)];
@@ -67,7 +67,7 @@ export function importActions(documents: Documents, module: Module, params: Code
     ({ code, span }) => (code === 'unknown-name' || code === 'unknown-field') && span.start <= end && start <= span.end,
   );
   return unknown.slice(0, MOST_NAMES).flatMap((diagnostic) =>
-    offers(documents, module, diagnostic).map(({ from, edit }, _, all) => ({
+    offers(modules, module, diagnostic).map(({ from, edit }, _, all) => ({
       title: `Import ${quote(unquote(textOf(diagnostic.span)))} from "${from}"`,
       kind: CodeActionKind.QuickFix,
       diagnostics: [toLspDiagnostic(diagnostic)],

@@ -1,8 +1,11 @@
 import { lineText, positionAt } from '@pdl/core';
+import type { LangiumDocument } from 'langium';
+import type { FoldingRangeProvider } from 'langium/lsp';
 import { FoldingRangeKind, type FoldingRange } from 'vscode-languageserver';
 import { depthChange, startsLine } from '../../syntax/layout.js';
 import { spanOf } from '../../syntax/parse.js';
 import type { Module } from '../../workspace/module.js';
+import { ModuleProvider } from '../provider.js';
 
 /** Brackets, declarations, and runs of comments and of imports. A closing bracket that starts its line stays in view. */
 export function foldingRanges({ file, syntax: { tokens, declarations, comments } }: Module): FoldingRange[] {
@@ -38,4 +41,10 @@ export function foldingRanges({ file, syntax: { tokens, declarations, comments }
     .filter((line) => /^\s*--/.test(lineText(file, line)));
   foldRuns(commented, FoldingRangeKind.Comment);
   return [...byStart.values()].sort((a, b) => a.startLine - b.startLine);
+}
+
+export class PdlFoldingRangeProvider extends ModuleProvider implements FoldingRangeProvider {
+  getFoldingRanges(document: LangiumDocument): FoldingRange[] {
+    return this.withModule(document, foldingRanges);
+  }
 }

@@ -1,9 +1,13 @@
 import type { Name } from '@pdl/core';
+import type { LangiumDocument } from 'langium';
+import type { DefinitionProvider, DocumentHighlightProvider, ReferencesProvider } from 'langium/lsp';
 import { DocumentHighlightKind, type DocumentHighlight, type Location } from 'vscode-languageserver';
+import type { DefinitionParams, DocumentHighlightParams, LocationLink, ReferenceParams } from 'vscode-languageserver';
 import type { Module } from '../../workspace/module.js';
 import { toLocation, toRange, uriOf } from '../positions.js';
 import { Names, keyOf, type NameUse } from './names.js';
 import { Project, nameAt } from './project.js';
+import { ModuleProvider, inOtherLegalForm } from '../provider.js';
 
 const START = { line: 0, character: 0 };
 
@@ -51,4 +55,29 @@ export function highlights(module: Module, offset: number): DocumentHighlight[] 
       range: toRange(found.span),
       kind: declares(names.at(found)) ? DocumentHighlightKind.Write : DocumentHighlightKind.Read,
     }));
+}
+
+export class PdlDefinitionProvider extends ModuleProvider implements DefinitionProvider {
+  getDefinition(document: LangiumDocument, { position }: DefinitionParams): LocationLink[] {
+    const { Modules } = this.shared.workspace;
+    return this.atCursor(document, position, (module, offset) =>
+      inOtherLegalForm(definition(module, offset, () => new Project([module, ...Modules.all()]))),
+    );
+  }
+}
+
+export class PdlReferencesProvider extends ModuleProvider implements ReferencesProvider {
+  findReferences(document: LangiumDocument, { position, context }: ReferenceParams): Location[] {
+    const { Modules } = this.shared.workspace;
+    this.shared.lsp.DocumentUpdateHandler.refresh();
+    return this.atCursor(document, position, (module, offset) =>
+      references(module, offset, new Project([module, ...Modules.all()]), context.includeDeclaration),
+    );
+  }
+}
+
+export class PdlDocumentHighlightProvider extends ModuleProvider implements DocumentHighlightProvider {
+  getDocumentHighlight(document: LangiumDocument, { position }: DocumentHighlightParams): DocumentHighlight[] {
+    return this.atCursor(document, position, highlights);
+  }
 }

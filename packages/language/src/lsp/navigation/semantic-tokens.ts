@@ -1,14 +1,15 @@
 import type { Span } from '@pdl/core';
+import type { LangiumDocument } from 'langium';
+import type { SemanticTokenProvider } from 'langium/lsp';
 import { SemanticTokensBuilder, type SemanticTokens } from 'vscode-languageserver';
 import type { Definition } from '../../lowering/context.js';
 import type { Module } from '../../workspace/module.js';
 import { toPosition } from '../positions.js';
 import { Names, keyOf, type NameUse } from './names.js';
+import { ModuleProvider } from '../provider.js';
 
 const TYPES = ['property', 'class', 'struct', 'parameter', 'variable', 'function', 'event'] as const;
 const MODIFIERS = ['declaration', 'readonly', 'defaultLibrary', 'grain'] as const;
-
-export const LEGEND = { tokenTypes: [...TYPES], tokenModifiers: [...MODIFIERS] };
 
 type TokenType = (typeof TYPES)[number];
 
@@ -63,4 +64,27 @@ export function semanticTokens(module: Module): SemanticTokens {
     builder.push(line, character, span.end - span.start, TYPES.indexOf(type), modifiers);
   }
   return { data: builder.build().data };
+}
+
+/** Offers whole files only. The protocol lets a request for a range or a delta have the same answer. */
+export class PdlSemanticTokenProvider extends ModuleProvider implements SemanticTokenProvider {
+  readonly tokenTypes = Object.fromEntries(TYPES.map((name, index) => [name, index]));
+  readonly tokenModifiers = Object.fromEntries(MODIFIERS.map((name, index) => [name, 1 << index]));
+  readonly semanticTokensOptions = {
+    legend: { tokenTypes: [...TYPES], tokenModifiers: [...MODIFIERS] },
+    full: { delta: false },
+  };
+
+  semanticHighlight(document: LangiumDocument): SemanticTokens {
+    const module = this.shared.workspace.Modules.of(document);
+    return module ? semanticTokens(module) : { data: [] };
+  }
+
+  semanticHighlightRange(document: LangiumDocument): SemanticTokens {
+    return this.semanticHighlight(document);
+  }
+
+  semanticHighlightDelta(document: LangiumDocument): SemanticTokens {
+    return this.semanticHighlight(document);
+  }
 }

@@ -1,12 +1,19 @@
 import { formatClass, spellSet, textOf, type SourceFile } from '@pdl/core';
-import type { AstNode } from 'langium';
+import type { AstNode, LangiumDocument } from 'langium';
+import type { DocumentSymbolProvider, WorkspaceSymbolProvider } from 'langium/lsp';
 import path from 'node:path';
-import { SymbolKind, type DocumentSymbol, type SymbolInformation } from 'vscode-languageserver';
+import {
+  SymbolKind,
+  type DocumentSymbol,
+  type SymbolInformation,
+  type WorkspaceSymbolParams,
+} from 'vscode-languageserver';
 import type * as ast from '../../generated/ast.js';
 import type { Definition } from '../../lowering/context.js';
 import { spanOf } from '../../syntax/parse.js';
 import type { Module } from '../../workspace/module.js';
 import { toLocation, toRange } from '../positions.js';
+import { ModuleProvider } from '../provider.js';
 
 const MOST_SYMBOLS = 256;
 
@@ -106,4 +113,16 @@ export function workspaceSymbols(modules: readonly Module[], query: string): Sym
       containerName,
       location: toLocation(spanOf(file, name)),
     }));
+}
+
+export class PdlDocumentSymbolProvider extends ModuleProvider implements DocumentSymbolProvider {
+  getSymbols(document: LangiumDocument): DocumentSymbol[] {
+    return this.withModule(document, outline);
+  }
+}
+
+export class PdlWorkspaceSymbolProvider extends ModuleProvider implements WorkspaceSymbolProvider {
+  getSymbols({ query }: WorkspaceSymbolParams): SymbolInformation[] {
+    return workspaceSymbols(this.shared.workspace.Modules.all(), query);
+  }
 }
