@@ -6,7 +6,10 @@ import { afterAll, beforeEach, type TestContext } from 'vitest';
 import { folderWith } from './cli.js';
 import { startPostgres, type Postgres } from './postgres.js';
 
-export const ENGINES = ['duckdb', 'postgres'] as const;
+type EngineName = 'duckdb' | 'postgres';
+
+/** The engines that a test should loop over. Each project of vitest.config.js names its own. */
+export const ENGINES = (process.env.PDL_TEST_ENGINES ?? 'duckdb,postgres').split(',') as EngineName[];
 
 async function askDuckDb(file: string, sql: string) {
   const instance = await DuckDBInstance.create(file);
@@ -55,7 +58,7 @@ export function useDatabases() {
     return new URL(name, url).href;
   }
 
-  return async (engine: (typeof ENGINES)[number]) => {
+  return async (engine: EngineName) => {
     const db = engine === 'duckdb' ? path.join(folderWith(), 'test.duckdb') : await createPostgres();
     const ask = engine === 'duckdb' ? askDuckDb : askPostgres;
     const sql = async (text: string) => (await ask(db, text)).map((row) => row.join('|'));

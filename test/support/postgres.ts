@@ -118,6 +118,8 @@ async function startPglite(): Promise<Postgres> {
  * PGlite, and PDL_PGLITE=1 prefers it.
  */
 export async function startPostgres(): Promise<Postgres> {
+  if (process.env.PDL_TEST_ENGINES === 'duckdb')
+    throw new Error('`npm test` starts no PostgreSQL: loop over ENGINES, or name the file NAME.postgres.test.ts');
   const required = process.env.PDL_REQUIRE_POSTGRES === '1';
   const bin = process.env.PDL_PGLITE === '1' && !required ? undefined : findBinaries();
   if (bin) return startServer(bin);

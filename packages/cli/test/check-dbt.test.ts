@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { folderWith, pdl } from '../../../test/support/cli.js';
+import { folderWith } from '../../../test/support/cli.js';
+import { command } from '../../../test/support/command.js';
 
 interface Spec {
   sql?: string;
@@ -51,10 +52,10 @@ function artifacts(specs: Record<string, Spec>, { catalog = true, adapter = 'duc
 }
 
 const run = (files: Record<string, string>, ...args: string[]) =>
-  pdl(['check', '--dbt', 'target', ...args], folderWith(files));
+  command(['check', '--dbt', 'target', ...args], folderWith(files));
 
-function checked(files: Record<string, string>, ...args: string[]) {
-  const { status, stdout, stderr } = run(files, '--format', 'json', ...args);
+async function checked(files: Record<string, string>, ...args: string[]) {
+  const { status, stdout, stderr } = await run(files, '--format', 'json', ...args);
   expect(stderr).toBe('');
   const { diagnostics, collections } = JSON.parse(stdout);
   const by = (key: string) => Object.fromEntries(collections.map((it: Record<string, unknown>) => [it.name, it[key]]));
@@ -82,8 +83,8 @@ const SHOP: Record<string, Spec> = {
 const JOIN = 'from @stg_orders o left join @stg_payments p on p.order_id = o.order_id';
 const shop = (more: Record<string, Spec>) => artifacts({ ...SHOP, ...more });
 
-test('an everyday project passes, in dependency order, and says what it assumes', () => {
-  const { status, stdout } = run(shop({}), '--strict');
+test('an everyday project passes, in dependency order, and says what it assumes', async () => {
+  const { status, stdout } = await run(shop({}), '--strict');
   expect(stdout.split('\n')).toEqual([
     'stg_orders: one row per order_id',
     '  order_id is assumed unique: its rows come from a table with no declared key',
@@ -97,23 +98,25 @@ test('an everyday project passes, in dependency order, and says what it assumes'
   expect(status).toBe(0);
 });
 
-test('a key that the SQL does not guarantee is reported once, in the compiled file', () => {
+test('a key that the SQL does not guarantee is reported once, in the compiled file', async () => {
   const files = shop({
     wide: { sql: `select\n  o.order_id, p.payment_id, o.shipping ${JOIN}`, unique: ['order_id'] },
     after: { sql: 'select order_id, shipping from @wide', unique: ['order_id'] },
   });
-  const { status, diagnostics, grains } = checked(files);
+  const { status, diagnostics, grains } = await checked(files);
   expect(grains.wide).toContain('payment_id');
   expect(diagnostics).toMatchObject([{ code: 'not-a-key', file: 'target/compiled/shop/models/wide.sql', line: 2 }]);
   expect(diagnostics[0].message).toMatch(/the test unique_wide.*one row per .*payment_id/s);
   expect(status).toBe(1);
-  expect(JSON.parse(run(files, '--format', 'sarif').stdout).runs[0].results).toMatchObject([{ ruleId: 'not-a-key' }]);
+  expect(JSON.parse((await run(files, '--format', 'sarif')).stdout).runs[0].results).toMatchObject([
+    { ruleId: 'not-a-key' },
+  ]);
 });
 
-test('each kind of key is guaranteed, assumed or reported', () => {
+test('each kind of key is guaranteed, assumed or reported', async () => {
   const daily = 'user_id, day, count(*) as n from @orders group by user_id, day';
   const digest = (parts: string) => `select md5(cast(${parts} as text)) as sk, ${daily}`;
-  const { found, assumed } = checked(
+  const { found, assumed } = await checked(
     shop({
       pair: { sql: `select ${daily}`, unique: ['user_id, day'] },
       half: { sql: `select ${daily}`, unique: ['user_id'] },
@@ -146,8 +149,8 @@ test('each kind of key is guaranteed, assumed or reported', () => {
   expect(assumed).toMatchObject({ pair: [], hashed: [['sk']], second: [['day']] });
 });
 
-test('a repeated value is followed from model to model, and a fault does not cascade', () => {
-  const { found, grains } = checked(
+test('a repeated value is followed from model to model, and a fault does not cascade', async () => {
+  const { found, grains } = await checked(
     shop({
       wide: { sql: `select o.user_id, o.shipping, p.payment_id ${JOIN}` },
       total: {
@@ -165,9 +168,9 @@ test('a repeated value is followed from model to model, and a fault does not cas
   expect(grains.after).toEqual(['order_id']);
 });
 
-test('an ephemeral model is checked once, and its key counts', () => {
+test('an ephemeral model is checked once, and its key counts', async () => {
   const config = { materialized: 'ephemeral' };
-  const { found, grains } = checked(
+  const { found, grains } = await checked(
     shop({
       inline: { sql: "select id, user_id, '😀' as face from @raw_orders", unique: ['id'], config },
       reader: {
@@ -182,14 +185,14 @@ test('an ephemeral model is checked once, and its key counts', () => {
   expect(grains.reader).toEqual(['payment_id']);
 });
 
-test('an incremental model may read itself, and only its declared keys outlast a batch', () => {
+test('an incremental model may read itself, and only its declared keys outlast a batch', async () => {
   const daily = (name: string, config: object): Spec => ({
     sql: `select day, sum(amount) as amount from @orders where day > (select max(day) from @${name}) group by 1`,
     columns: 'day amount',
     config: { materialized: 'incremental', ...config },
   });
   const reader = (name: string) => ({ sql: `select sum(o.shipping) from @orders o left join @${name} using (day)` });
-  const { found } = checked(
+  const { found } = await checked(
     shop({
       merged: daily('merged', { unique_key: 'day' }),
       appended: daily('appended', {}),
@@ -202,8 +205,8 @@ test('an incremental model may read itself, and only its declared keys outlast a
   expect(found).toEqual(['of_appended fan-trap', 'wrong not-a-key']);
 });
 
-test('a snapshot is a history', () => {
-  const { found } = checked(
+test('a snapshot is a history', async () => {
+  const { found } = await checked(
     shop({
       snap: {
         columns: 'id n dbt_valid_from dbt_valid_to',
@@ -217,7 +220,7 @@ test('a snapshot is a history', () => {
   expect(found).toEqual(['ever missing-checkout']);
 });
 
-test('with no catalog, an unlisted column is no error, and is not taken to be absent', () => {
+test('with no catalog, an unlisted column is no error, and is not taken to be absent', async () => {
   const files = artifacts(
     {
       ...SHOP,
@@ -226,27 +229,29 @@ test('with no catalog, an unlisted column is no error, and is not taken to be ab
     },
     { catalog: false },
   );
-  const { status, diagnostics, found, grains, assumed } = checked(files);
+  const { status, diagnostics, found, grains, assumed } = await checked(files);
   expect(new Set(found.map((it: string) => it.split(' ')[1]))).toEqual(new Set(['not-analysed']));
   expect(diagnostics[0].message).toContain('dbt docs generate');
   expect([grains.once, assumed.once]).toEqual([['id'], [['id']]]);
-  expect([status, run(files, '--strict').status]).toEqual([0, 1]);
+  expect([status, (await run(files, '--strict')).status]).toEqual([0, 1]);
 });
 
-test("a design's declarations win", () => {
+test("a design's declarations win", async () => {
   const design = 'source raw_orders { id: int, user_id: int, day: int, shipping: int, grain {id, day} }';
-  expect(checked({ ...shop({}), 'shop.pdl': design }, '--model', 'shop.pdl').found).toEqual(['stg_orders not-a-key']);
+  expect((await checked({ ...shop({}), 'shop.pdl': design }, '--model', 'shop.pdl')).found).toEqual([
+    'stg_orders not-a-key',
+  ]);
 });
 
-test('a manifest may be larger than a design', () => {
+test('a manifest may be larger than a design', async () => {
   const files = artifacts({ a: { sql: 'select 1 as n', node: { description: 'x'.repeat(17 * 2 ** 20) } } });
-  expect(checked(files).grains).toEqual({ a: [] });
+  expect((await checked(files)).grains).toEqual({ a: [] });
 });
 
-test('SQL that the manifest lacks is read from the compiled folder', () => {
+test('SQL that the manifest lacks is read from the compiled folder', async () => {
   const files = artifacts({ a: { sql: '' }, b: { sql: '' } });
-  expect(run(files)).toMatchObject({ status: 2, stderr: expect.stringContaining('run `dbt compile`') });
-  const { found, grains } = checked({ ...files, 'target/compiled/shop/models/a.sql': 'select 1 as n' });
+  expect(await run(files)).toMatchObject({ status: 2, stderr: expect.stringContaining('run `dbt compile`') });
+  const { found, grains } = await checked({ ...files, 'target/compiled/shop/models/a.sql': 'select 1 as n' });
   expect([found, grains]).toEqual([['b not-analysed'], { a: [] }]);
 });
 
@@ -255,6 +260,6 @@ test.each([
   [{ 'target/manifest.json': '{' }, 'is not JSON'],
   [artifacts(SHOP, { adapter: 'trino' }), '--dialect'],
   [artifacts({ a: { sql: 'select * from @b' }, b: { sql: 'select * from @a' } }), 'depends on itself'],
-])('what cannot be checked is said: %#', (files, message) => {
-  expect(run(files)).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
+])('what cannot be checked is said: %#', async (files, message) => {
+  expect(await run(files)).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
 });

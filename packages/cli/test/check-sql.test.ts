@@ -3,7 +3,8 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { BIN, folderWith, pdl } from '../../../test/support/cli.js';
+import { BIN, folderWith } from '../../../test/support/cli.js';
+import { command } from '../../../test/support/command.js';
 import { SQL_DIALECTS } from '../src/usage.js';
 
 const SHOP = `source orders { order_id: int, customer_id: int, shipping: int, grain {order_id} }
@@ -14,27 +15,27 @@ const MODEL = ['--model', 'shop.pdl'];
 const JSON_FORMAT = ['--format', 'json'];
 
 const check = (files: Record<string, string | Uint8Array>, ...args: string[]) =>
-  pdl(['check', ...args], folderWith({ 'shop.pdl': SHOP, ...files }));
+  command(['check', ...args], folderWith({ 'shop.pdl': SHOP, ...files }));
 
 test('the dialects on offer are those that can be read', () => {
   expect(SQL_DIALECTS).toEqual(QUERY_DIALECTS);
 });
 
-test('a folder stands for its SQL, in any encoding that a design may have', () => {
+test('a folder stands for its SQL, in any encoding that a design may have', async () => {
   const files = {
     'q/a.sql': GOOD,
     'q/deep/b.SQL': Buffer.from(`\uFEFF${TRAP.replace('\n', '\r\n')}`, 'utf16le'),
     'q/notes.txt': 'no SQL',
   };
-  const { status, stdout } = check(files, 'q', ...MODEL);
+  const { status, stdout } = await check(files, 'q', ...MODEL);
   expect(stdout).toMatch(/fan-trap.*b\.SQL:2:3.*a: one row per customer_id.*Checked 2 files: 1 error/s);
   expect(status).toBe(1);
 });
 
-test('the first line names the model, from the folder of its file, and the dialect; the options win', () => {
+test('the first line names the model, from the folder of its file, and the dialect; the options win', async () => {
   const files = { 'q/a.sql': '\uFEFF-- pdl: ../shop.pdl --dialect postgres\r\nSELECT "Order_Id" FROM orders' };
-  expect(check(files, 'q/a.sql')).toMatchObject({ status: 1, stdout: expect.stringContaining('unknown-field') });
-  expect(check(files, 'q/a.sql', '--dialect', 'duckdb').status).toBe(0);
+  expect(await check(files, 'q/a.sql')).toMatchObject({ status: 1, stdout: expect.stringContaining('unknown-field') });
+  expect((await check(files, 'q/a.sql', '--dialect', 'duckdb')).status).toBe(0);
 });
 
 test('each statement on standard input has its collection', () => {
@@ -52,25 +53,27 @@ test('each statement on standard input has its collection', () => {
   expect(status).toBe(0);
 });
 
-test('a lone carriage return ends a comment', () => {
-  expect(check({ 'a.sql': `-- pdl: shop.pdl\r${TRAP.replace('\n', '\r')}` }, 'a.sql').stdout).toContain('a.sql:3:3');
+test('a lone carriage return ends a comment', async () => {
+  expect((await check({ 'a.sql': `-- pdl: shop.pdl\r${TRAP.replace('\n', '\r')}` }, 'a.sql')).stdout).toContain(
+    'a.sql:3:3',
+  );
 });
 
-test('SARIF places a finding in the SQL', () => {
-  const { stdout } = check({ 'a.sql': TRAP }, 'a.sql', ...MODEL, '--format', 'sarif');
+test('SARIF places a finding in the SQL', async () => {
+  const { stdout } = await check({ 'a.sql': TRAP }, 'a.sql', ...MODEL, '--format', 'sarif');
   const physicalLocation = { artifactLocation: { uri: 'a.sql' }, region: { startLine: 2, startColumn: 3 } };
   expect(JSON.parse(stdout).runs[0].results).toMatchObject([{ ruleId: 'fan-trap', locations: [{ physicalLocation }] }]);
 });
 
-test('a query that was not analysed fails only with --strict', () => {
+test('a query that was not analysed fails only with --strict', async () => {
   const run = (...more: string[]) => check({ 'a.sql': 'SELECT * FROM elsewhere' }, 'a.sql', ...MODEL, ...more);
-  expect(run()).toMatchObject({ status: 0, stdout: expect.stringContaining('not-analysed') });
-  expect(run('--strict').status).toBe(1);
+  expect(await run()).toMatchObject({ status: 0, stdout: expect.stringContaining('not-analysed') });
+  expect((await run('--strict')).status).toBe(1);
 });
 
-test("a broken model's errors are reported", () => {
+test("a broken model's errors are reported", async () => {
   const files = { 'a.sql': GOOD, 'shop.pdl': `${SHOP}\nsource bad { a: int, grain {b} }` };
-  const { status, stdout } = check(files, 'a.sql', ...MODEL, ...JSON_FORMAT);
+  const { status, stdout } = await check(files, 'a.sql', ...MODEL, ...JSON_FORMAT);
   expect(JSON.parse(stdout).diagnostics).toMatchObject([{ file: 'shop.pdl', code: 'unknown-field' }]);
   expect(status).toBe(1);
 });
@@ -81,9 +84,9 @@ test.each([
   [['none.sql', ...MODEL], 'cannot read none.sql'],
   [['a.sql', ...MODEL, '--dialect', 'oracle'], 'oracle'],
   [['a.sql', ...MODEL, '--fix'], '--fix is for designs'],
-])('%j cannot be checked', (args, message) => {
+])('%j cannot be checked', async (args, message) => {
   const stderr = expect.stringContaining(message);
-  expect(check({ 'a.sql': GOOD }, ...args)).toMatchObject({ status: 2, stdout: '', stderr });
+  expect(await check({ 'a.sql': GOOD }, ...args)).toMatchObject({ status: 2, stdout: '', stderr });
 });
 
 test('a design is checked without the WebAssembly', () => {

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { folderWith, pdl } from '../../../test/support/cli.js';
+import { command } from '../../../test/support/command.js';
 
 const HISTORY = 'source h { größe: int, t: date, v: int?, grain {größe, t}, class IsMultiVersion on t }\n';
 const WRONG = `${HISTORY}x = h -- all\n  |> sel-ek\n`;
@@ -20,8 +21,8 @@ const ENCODINGS = {
 };
 
 describe('pdl check', () => {
-  test('JSON has the diagnostics, and the collections in spite of them', () => {
-    const { status, stdout } = pdl(
+  test('JSON has the diagnostics, and the collections in spite of them', async () => {
+    const { status, stdout } = await command(
       ['check', 'a.pdl', '--format', 'json'],
       folderWith({ 'a.pdl': `${WRONG}y = h |> checkout now` }),
     );
@@ -55,50 +56,56 @@ describe('pdl check', () => {
     });
   });
 
-  test('a warning fails only with --strict', () => {
+  test('a warning fails only with --strict', async () => {
     const folder = folderWith({ 'a.pdl': WARNED });
-    expect(pdl(['check'], folder)).toMatchObject({
+    expect(await command(['check'], folder)).toMatchObject({
       status: 0,
       stdout: expect.stringContaining('warning[ambiguous-pick]'),
     });
-    expect(pdl(['check', '--strict'], folder).status).toBe(1);
+    expect((await command(['check', '--strict'], folder)).status).toBe(1);
   });
 
-  test('a folder is searched, and files that do not import each other share no names', () => {
+  test('a folder is searched, and files that do not import each other share no names', async () => {
     const folder = folderWith({
       'a.pdl': FIXED,
       'sub/b.pdl': FIXED,
       'node_modules/c.pdl': WRONG,
       '.hidden/d.pdl': WRONG,
     });
-    expect(pdl(['check', '.'], folder)).toMatchObject({ status: 0, stdout: 'Checked 2 files: no problems.\n' });
+    expect(await command(['check', '.'], folder)).toMatchObject({
+      status: 0,
+      stdout: 'Checked 2 files: no problems.\n',
+    });
   });
 
   describe.each(Object.entries(ENCODINGS))('%s', (_, encode) => {
-    test('gives the same report, and --fix keeps the encoding and the line ends', () => {
+    test('gives the same report, and --fix keeps the encoding and the line ends', async () => {
       const folder = folderWith({ 'a.pdl': encode(WRONG) });
-      expect(pdl(['check', 'a.pdl'], folder).stdout).toContain('a.pdl:3:6');
-      expect(pdl(['check', 'a.pdl', '--fix'], folder)).toMatchObject({ status: 0, stderr: 'Fixed 1 error in a.pdl\n' });
+      expect((await command(['check', 'a.pdl'], folder)).stdout).toContain('a.pdl:3:6');
+      expect(await command(['check', 'a.pdl', '--fix'], folder)).toMatchObject({
+        status: 0,
+        stderr: 'Fixed 1 error in a.pdl\n',
+      });
       expect(fs.readFileSync(path.join(folder, 'a.pdl'))).toEqual(encode(FIXED));
     });
   });
 
-  test('--fix goes on until the design checks, through links and across files', () => {
+  test('--fix goes on until the design checks, through links and across files', async () => {
     const load = 'import "./real.pdl"\ntarget o { größe: int, grain {größe} }\npipeline p = x |> append o\n';
     const folder = folderWith({ 'load.pdl': load, 'real.pdl': `${HISTORY}x = h |> full\n` });
     fs.symlinkSync('real.pdl', path.join(folder, 'link.pdl'));
-    expect(pdl(['check', 'load.pdl', 'real.pdl', '--fix'], folder).status).toBe(0);
+    expect((await command(['check', 'load.pdl', 'real.pdl', '--fix'], folder)).status).toBe(0);
     expect(fs.readFileSync(path.join(folder, 'load.pdl'), 'utf8')).toContain('x |> declare-entity {größe} |> upsert o');
     fs.writeFileSync(path.join(folder, 'real.pdl'), WRONG);
-    pdl(['check', 'link.pdl', '--fix'], folder);
+    await command(['check', 'link.pdl', '--fix'], folder);
     expect(fs.readFileSync(path.join(folder, 'real.pdl'), 'utf8')).toBe(FIXED);
   });
 
-  test('--fix never silences a fan trap or guesses a name', () => {
+  test('--fix never silences a fan trap or guesses a name', async () => {
     const text =
       'source s { a: int, v: int, grain {a} }\nx = s |> theta-join s prefix o where (true) |> agg {t = sum(v)}\ny = ss';
     const folder = folderWith({ 'a.pdl': text });
-    expect(pdl(['check', '--fix'], folder).status).toBe(1);
+    expect((await command(['check', '--fix'], folder)).status).toBe(1);
     expect(fs.readFileSync(path.join(folder, 'a.pdl'), 'utf8')).toBe(text);
   });
 
@@ -108,25 +115,23 @@ describe('pdl check', () => {
     [['check', 'empty'], 'error: there is no .pdl file in empty\n'],
     [['check', '--format', 'yaml'], expect.stringContaining('Allowed choices')],
     [['chekc'], expect.stringContaining('Did you mean check?')],
-  ])('%j cannot be done', (args, stderr) => {
+  ])('%j cannot be done', async (args, stderr) => {
     const folder = folderWith({ 'latin.pdl': Buffer.from(`\n${HISTORY}`, 'latin1'), 'empty/notes.txt': '' });
-    expect(pdl(args, folder)).toEqual({ status: 2, stdout: '', stderr });
+    expect(await command(args, folder)).toEqual({ status: 2, stdout: '', stderr });
   });
 
-  test('control characters in a design do not reach the terminal', () => {
-    expect(pdl(['check'], folderWith({ 'a.pdl': 'x = `\u001b[2J`' })).stdout).not.toContain('\u001b');
+  test('control characters in a design do not reach the terminal', async () => {
+    expect((await command(['check'], folderWith({ 'a.pdl': 'x = `\u001b[2J`' }))).stdout).not.toContain('\u001b');
   });
 });
 
-test('every command has help with an example', () => {
+test('every command has help with an example', async () => {
   const commands = [
-    ...pdl(['--help'])
-      .stdout.split('Commands:')[1]
-      .matchAll(/^ {2}(?!help|pdl)([a-z]+) /gm),
+    ...(await command(['--help'])).stdout.split('Commands:')[1].matchAll(/^ {2}(?!help|pdl)([a-z]+) /gm),
   ].map(([, name]) => name);
   expect(commands).toContain('check');
   for (const name of commands)
-    expect(pdl([name, '--help'])).toMatchObject({
+    expect(await command([name, '--help'])).toMatchObject({
       status: 0,
       stdout: expect.stringMatching(`Examples?:\n  pdl ${name}`),
     });

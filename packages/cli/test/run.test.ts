@@ -1,33 +1,17 @@
 import { DuckDBInstance } from '@duckdb/node-api';
-import { spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
+import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
-import net from 'node:net';
 import path from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { BIN, folderWith, pdl } from '../../../test/support/cli.js';
-import { ENGINES, useDatabases } from '../../../test/support/databases.js';
+import { command } from '../../../test/support/command.js';
+import { ARGS, DESIGN, withSales } from './sales.js';
 
-const database = useDatabases();
-
-const DESIGN = `source sales {
-  sale: int
-  note: string?
-  amount: int
-  grain {sale}
-  check amount >= 0
-}
-target copy { sale: int, amount: int, grain {sale} }
-pipeline load = sales |> set {amount = amount * 100} |> upsert copy
-`;
-const withSales = (rows, design = DESIGN) =>
-  folderWith({ 'd.pdl': design, 'in/sales.csv': `sale,note,amount\n${rows}` });
-const ARGS = ['d.pdl', '--data', 'in'];
 const DIRTY = '1,<a & b>,-5\n2,,-1\n3,\u001b[2J,-2\n4,x,1\n4,y,1\n';
 
 describe('output', () => {
-  test('a failed check shows its clause, its count and its rows', () => {
-    const { status, stdout, stderr } = pdl(['verify', ...ARGS], withSales(DIRTY));
+  test('a failed check shows its clause, its count and its rows', async () => {
+    const { status, stdout, stderr } = await command(['verify', ...ARGS], withSales(DIRTY));
     expect([status, stderr]).toEqual([1, '']);
     expect(stdout).toMatchInlineSnapshot(`
       "error[unique]: \`sales\` has 1 violation
@@ -51,8 +35,10 @@ describe('output', () => {
     `);
   });
 
-  test('as JSON', () => {
-    const { ok, checks } = JSON.parse(pdl(['verify', ...ARGS, '--format', 'json'], withSales(DIRTY)).stdout);
+  test('as JSON', async () => {
+    const { ok, checks } = JSON.parse(
+      (await command(['verify', ...ARGS, '--format', 'json'], withSales(DIRTY))).stdout,
+    );
     expect([ok, checks.length]).toEqual([false, 4]);
     expect(checks.at(-1)).toMatchObject({
       id: 'sales.check',
@@ -65,8 +51,8 @@ describe('output', () => {
     expect(checks.at(-1).sample[0]).toEqual({ sale: 1, note: '<a & b>', amount: -5 });
   });
 
-  test('as JUnit', () => {
-    const { status, stdout } = pdl(['verify', ...ARGS, '--format', 'junit'], withSales(DIRTY));
+  test('as JUnit', async () => {
+    const { status, stdout } = await command(['verify', ...ARGS, '--format', 'junit'], withSales(DIRTY));
     expect(status).toBe(1);
     expect(stdout).toContain('<testsuite name="d.pdl" tests="4" failures="2" errors="0" skipped="0">');
     expect(stdout).toContain('<testcase classname="sales" name="sales.not-null.sale" file="d.pdl" line="2"/>');
@@ -74,9 +60,9 @@ describe('output', () => {
     expect(stdout).not.toContain('\u001b');
   });
 
-  test('a run ends with what it changed', () => {
+  test('a run ends with what it changed', async () => {
     const folder = withSales('1,,5\n2,,7\n');
-    const { status, stdout, stderr } = pdl(['run', ...ARGS, '--out', 'out'], folder);
+    const { status, stdout, stderr } = await command(['run', ...ARGS, '--out', 'out'], folder);
     expect([status, stderr]).toEqual([0, '']);
     expect(stdout).toMatchInlineSnapshot(`
       "Ran 7 checks: none failed.
@@ -86,26 +72,28 @@ describe('output', () => {
       copy           2        0        0
       "
     `);
-    expect(JSON.parse(pdl(['run', ...ARGS, '--out', 'out', '--format', 'json'], folder).stdout)).toMatchObject({
+    expect(
+      JSON.parse((await command(['run', ...ARGS, '--out', 'out', '--format', 'json'], folder)).stdout),
+    ).toMatchObject({
       ok: true,
       targets: [{ name: 'copy', inserted: 2, updated: 0, deleted: 0 }],
       files: [path.join('out', 'copy.csv')],
     });
   });
 
-  test('an overflow is shown at its pipeline', () => {
+  test('an overflow is shown at its pipeline', async () => {
     const folder = withSales('1,,9223372036854775807\n');
-    const { status, stdout } = pdl(['run', ...ARGS], folder);
+    const { status, stdout } = await command(['run', ...ARGS], folder);
     expect(status).toBe(1);
     expect(stdout).toMatch(/^error: the pipeline `load` could not write `copy`: Overflow.*\n --> d\.pdl:9:/);
-    expect(JSON.parse(pdl(['run', ...ARGS, '--format', 'json'], folder).stdout)).toMatchObject({
+    expect(JSON.parse((await command(['run', ...ARGS, '--format', 'json'], folder)).stdout)).toMatchObject({
       ok: false,
       error: { line: 9 },
     });
   });
 
-  test('a design with errors is not run', () => {
-    const { status, stdout, stderr } = pdl(
+  test('a design with errors is not run', async () => {
+    const { status, stdout, stderr } = await command(
       ['run', ...ARGS, '--format', 'json'],
       withSales('', DESIGN.replace('upsert', 'append')),
     );
@@ -121,13 +109,13 @@ describe('output', () => {
     [['--out', 'd.pdl'], 'd.pdl is not a folder'],
     [['--db', 'nowhere/x.duckdb'], 'cannot open'],
     [['--data', 'bad'], 'line 2'],
-  ])('%j cannot be done', (args, message) => {
+  ])('%j cannot be done', async (args, message) => {
     const folder = folderWith({
       'd.pdl': DESIGN,
       'in/sales.csv': 'sale,note,amount\n',
       'bad/sales.csv': 'sale,note,amount\n1.4,,1\n',
     });
-    expect(pdl(['run', ...ARGS, ...args], folder)).toEqual({
+    expect(await command(['run', ...ARGS, ...args], folder)).toEqual({
       status: 2,
       stdout: '',
       stderr: expect.stringContaining(message),
@@ -142,73 +130,6 @@ test('a locked database is named', async () => {
   const { status, stderr } = pdl(['run', ...ARGS, '--db', 'dw.duckdb'], folder);
   expect(status).toBe(2);
   expect(stderr).toContain(`dw.duckdb is locked by process ${process.pid}`);
-});
-
-describe('a password is never printed', () => {
-  test.each([
-    ['--db', 'postgres://me:sesame@HOST/db'],
-    ['--db', 'POSTGRESQL://me:ses@me:sesame@HOST/db'],
-    ['--db', 'postgres://HOST/db?user=me&password=sesame'],
-    ['--db', 'postgres://HOST/db;password=sesame'],
-    ['--db', 'postgres://HOST/sesame@HOST/db'],
-    ['--db', 'postgres://me:%E0sesame@HOST/db'],
-    ['--db', 'postgres://me:sesame'],
-    ['--db', 'postgres:/me:sesame@HOST/db'],
-    ['--db', 'me:sesame@HOST/db'],
-    ['--db', 'mysql://me:sesame@HOST/db'],
-    ['--db', 'user=me password=sesame'],
-    ['--database=postgres://me:sesame@HOST/db'],
-    ['--data', 'postgres://me:sesame@HOST/db'],
-  ])('%s %s', async (...args) => {
-    const server = net.createServer((socket) => socket.destroy()).listen(0, '127.0.0.1');
-    await once(server, 'listening');
-    onTestFinished(() => void server.close());
-    const folder = withSales('');
-    const given = args.map((arg) => arg.replaceAll('HOST', `127.0.0.1:${server.address().port}`));
-    const { ended, output } = start(['run', ...ARGS, ...given], folder);
-    expect(await ended).toBe(2);
-    expect(output()).toMatch(/^error: /);
-    expect(output()).not.toContain('sesame');
-    expect(fs.readdirSync(folder)).toEqual(['d.pdl', 'in']);
-  });
-});
-
-function start(args, cwd, nodeArgs = []) {
-  const child = spawn(process.execPath, [...nodeArgs, BIN, ...args], {
-    cwd,
-    env: { ...process.env, TERM: 'xterm', TMPDIR: folderWith() },
-  });
-  onTestFinished(() => void child.kill('SIGKILL'));
-  let output = '';
-  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text));
-  return { child, output: () => output, ended: once(child, 'close').then(([status, signal]) => status ?? signal) };
-}
-
-describe.each(ENGINES)('in mid-write on %s', (engine) => {
-  // A trillion combinations: it starts after `load` has written, and does not end.
-  const ENDLESS = `target total { n: int, grain {} }
-    pipeline endless = copy
-      |> theta-join sales prefix a_ where (sale != a_sale)
-      |> theta-join sales prefix b_ where (sale + a_sale != b_sale)
-      |> agg {n = count(*)} |> replace total`;
-
-  test.each([
-    ['SIGINT', 130],
-    ['SIGTERM', 143],
-    ['SIGKILL', 'SIGKILL'],
-  ])('%s leaves every target as it was', async (signal, ending) => {
-    const { db, sql, tables } = await database(engine);
-    expect(pdl(['run', ...ARGS, '--db', db], withSales('1,,5\n')).status).toBe(0);
-    const folder = withSales(Array.from({ length: 10_000 }, (_, i) => `${i},,9\n`).join(''), DESIGN + ENDLESS);
-    const asTerminal = ['--import', 'data:text/javascript,process.stderr.isTTY=true'];
-    const { child, ended, output } = start(['run', ...ARGS, '--db', db, '--out', 'out'], folder, asTerminal);
-    await expect.poll(output, { timeout: 100_000 }).toContain('Running endless');
-    child.kill(signal);
-    expect(await ended).toBe(ending);
-    expect(await sql('SELECT sale, amount FROM copy')).toEqual(['1|500']);
-    expect([await tables(), fs.readdirSync(folder)]).toEqual([['copy'], ['d.pdl', 'in']]);
-    expect(pdl(['run', ...ARGS, '--db', db], withSales('2,,5\n')).status).toBe(0);
-  });
 });
 
 describe('where neither engine is installed', () => {

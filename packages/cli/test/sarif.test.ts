@@ -3,7 +3,8 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import { folderWith, pdl } from '../../../test/support/cli.js';
+import { folderWith } from '../../../test/support/cli.js';
+import { command } from '../../../test/support/command.js';
 import { CASES, SHOP, report } from '../../../test/support/design.js';
 
 const rangeOf = ({ startLine, startColumn, endLine, endColumn }) => ({
@@ -11,9 +12,9 @@ const rangeOf = ({ startLine, startColumn, endLine, endColumn }) => ({
   end: { line: endLine - 1, character: endColumn - 1 },
 });
 
-function check(text: string) {
+async function check(text: string) {
   const folder = folderWith({ 'my #1/shop.pdl': fs.readFileSync(path.join(CASES, 'shop.pdl')), 'my #1/d.pdl': text });
-  const { status, stdout } = pdl(['check', '--format', 'sarif'], folder);
+  const { status, stdout } = await command(['check', '--format', 'sarif'], folder);
   const { version, runs } = JSON.parse(stdout);
   const textAt = ({ physicalLocation: { artifactLocation, region } }) => {
     const file = fileURLToPath(
@@ -24,16 +25,16 @@ function check(text: string) {
   return { status, version, textAt, ...runs[0] };
 }
 
-test('a clean design has the rules and no results', () => {
-  const { status, version, tool, results } = check(SHOP);
+test('a clean design has the rules and no results', async () => {
+  const { status, version, tool, results } = await check(SHOP);
   expect([status, version, results]).toEqual([0, '2.1.0', []]);
   expect(tool.driver.rules).toContainEqual(
     expect.objectContaining({ id: 'chasm-trap', defaultConfiguration: { level: 'warning' } }),
   );
 });
 
-test('a result names its rule, its place and the related ones, and escapes braces', () => {
-  const { status, tool, results, textAt } = check(
+test('a result names its rule, its place and the related ones, and escapes braces', async () => {
+  const { status, tool, results, textAt } = await check(
     `${SHOP}source a { k: int, v: int, grain {k} }\nsource b { k: int, n: int, grain {k, n} }
 \`😀\` = b |> lookup a |> agg {t = sum(v)}`,
   );
@@ -44,9 +45,9 @@ test('a result names its rule, its place and the related ones, and escapes brace
   expect(relatedLocations.map(textAt)).toContain('lookup a');
 });
 
-test('a fix mends the design', () => {
+test('a fix mends the design', async () => {
   const text = `${SHOP}source h { k: int, t: date, grain {k, t}, class IsMultiVersion on t }\r\nx = h\r\n  |> sel-ek\r\n`;
-  const [{ artifactLocation, replacements }] = check(text).results[0].fixes[0].artifactChanges;
+  const [{ artifactLocation, replacements }] = (await check(text)).results[0].fixes[0].artifactChanges;
   const edits = replacements.map((it) => ({ range: rangeOf(it.deletedRegion), newText: it.insertedContent.text }));
   expect(artifactLocation.uri).toBe('my%20%231/d.pdl');
   expect(report(TextDocument.applyEdits(TextDocument.create('', '', 0, text), edits)).diagnostics).toEqual([]);

@@ -1,11 +1,12 @@
 import { expect, test } from 'vitest';
-import { folderWith, pdl } from '../../../test/support/cli.js';
+import { folderWith } from '../../../test/support/cli.js';
+import { command } from '../../../test/support/command.js';
 
 const sql = (design: string, ...flags: string[]) =>
-  pdl(['sql', 'shop.pdl', ...flags], folderWith({ 'shop.pdl': design }));
+  command(['sql', 'shop.pdl', ...flags], folderWith({ 'shop.pdl': design }));
 
-test('prints a named query for each clause, and a comment for what is assumed', () => {
-  const { status, stdout } = sql(`param least: int = 1
+test('prints a named query for each clause, and a comment for what is assumed', async () => {
+  const { status, stdout } = await sql(`param least: int = 1
 source log table "raw.log" {
   external seq: int
   size: int?
@@ -30,26 +31,26 @@ WHERE ("size" >= coalesce(CAST(getvariable('least') AS BIGINT), CAST(1 AS BIGINT
 `);
 });
 
-test('prints no SQL for a design with an error', () => {
-  expect(sql('source s { id: int }')).toMatchObject({
+test('prints no SQL for a design with an error', async () => {
+  expect(await sql('source s { id: int }')).toMatchObject({
     status: 1,
     stdout: '',
     stderr: expect.stringContaining('missing-grain'),
   });
 });
 
-test('names the dialects when given another', () => {
-  expect(sql('', '--dialect', 'oracle')).toMatchObject({
+test('names the dialects when given another', async () => {
+  expect(await sql('', '--dialect', 'oracle')).toMatchObject({
     status: 2,
     stderr: expect.stringContaining('duckdb, postgres'),
   });
 });
 
-test('refuses fields that PostgreSQL would take for one', () => {
+test('refuses fields that PostgreSQL would take for one', async () => {
   const long = 'é'.repeat(32);
   const design = `source s { ${long}a: int, ${long}b: int, grain {} }`;
-  expect(sql(design).status).toBe(0);
-  expect(sql(design, '--dialect', 'postgres')).toMatchObject({
+  expect((await sql(design)).status).toBe(0);
+  expect(await sql(design, '--dialect', 'postgres')).toMatchObject({
     status: 2,
     stderr: expect.stringContaining('first 63 bytes'),
   });

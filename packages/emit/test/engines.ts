@@ -133,6 +133,4 @@ export function useEngine(name: DialectName) {
   return { dialect, context, params, rows, load, fill, flow, write };
 }
 
-export const ENGINES: DialectName[] = ['duckdb', 'postgres'];
-
 export type Engine = ReturnType<typeof useEngine>;

@@ -1,6 +1,7 @@
 import { describe } from 'vitest';
+import { ENGINES } from '../../../test/support/databases.js';
 import { checkCases } from './checks.cases.js';
-import { ENGINES, useEngine } from './engines.js';
+import { useEngine } from './engines.js';
 import { expressionCases } from './expressions.cases.js';
 import { operationCases } from './operations.cases.js';
 import { writeCases } from './writes.cases.js';

@@ -2,7 +2,9 @@ import fc from 'fast-check';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { findDataFile } from '../../src/files/index.js';
-import { folder, load, reader, rowsOf, save, utf16 } from './support.js';
+import { useDataFiles, utf16 } from './support.js';
+
+const { folder, load, reader, rowsOf, save } = await useDataFiles();
 
 const csv = reader('a.csv');
 

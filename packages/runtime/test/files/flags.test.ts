@@ -1,7 +1,9 @@
 import { Command } from 'commander';
 import { expect, test } from 'vitest';
 import { addFileOptions, readOptionsOf } from '../../../cli/src/file-options.js';
-import { load, save } from './support.js';
+import { useDataFiles } from './support.js';
+
+const { load, save } = await useDataFiles();
 
 function flags(line: string) {
   const command = addFileOptions(new Command().exitOverride().configureOutput({ writeErr: () => {} }));

@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
-import { reader, rowsOf, utf16 } from './support.js';
+import { useDataFiles, utf16 } from './support.js';
+
+const { reader, rowsOf } = await useDataFiles();
 
 const [json, jsonl] = [reader('a.json'), reader('a.jsonl')];
 

@@ -1,6 +1,8 @@
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { connection, folder, load, save } from './support.js';
+import { useDataFiles } from './support.js';
+
+const { connection, folder, load, save } = await useDataFiles();
 
 async function parquet(query: string, fields: string, name = 'a.parquet') {
   const file = path.join(folder, name);

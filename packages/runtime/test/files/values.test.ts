@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import type { ReadOptions } from '../../src/files/index.js';
-import { reader, utf16 } from './support.js';
+import { useDataFiles, utf16 } from './support.js';
+
+const { reader } = await useDataFiles();
 
 const csv = reader('a.csv');
 

@@ -3,7 +3,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { writeCsv } from '../../src/files/index.js';
-import { columnsOf, connection, folder, load, reader, rowsOf, save } from './support.js';
+import { columnsOf, useDataFiles } from './support.js';
+
+const { connection, folder, load, reader, rowsOf, save } = await useDataFiles();
 
 const file = path.join(folder, 'out', "it's [1].csv");
 
