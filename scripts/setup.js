@@ -15,4 +15,5 @@ if (gitUrls && isGlobal === 'true' && copies !== 'true') {
 if (modified('node_modules/.package-lock.json') < modified('package-lock.json')) {
   execSync('npm ci --ignore-scripts --include=dev --global=false', { stdio: ['ignore', 2, 2] });
 }
+await import('./embed.js');
 await import('./build.js');

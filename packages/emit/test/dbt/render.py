@@ -1,4 +1,5 @@
 """Renders a dbt project's files with Jinja, in the context that dbt documents. One JSON message a line, both ways."""
+
 import datetime
 import functools
 import json

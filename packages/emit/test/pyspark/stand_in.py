@@ -2,6 +2,7 @@
 
 It shows that the calls add up to the design. It shows nothing about what Spark does with them.
 """
+
 import json
 import re
 import runpy
@@ -46,6 +47,10 @@ def form(template):
     return lambda *args: Column("(" + template.format(*map(sql, args)) + ")")
 
 
+def binary(operator):
+    return form("{} " + operator + " {}")
+
+
 def function(name):
     return lambda *args: Column(f"{name}({', '.join(map(sql, args))})")
 
@@ -82,8 +87,10 @@ class Column:
     def desc_nulls_last(self):
         return Column(f"{self.sql} DESC NULLS LAST")
 
-    __eq__, __ne__, __lt__, __le__, __gt__, __ge__ = (form("{} %s {}" % it) for it in "= <> < <= > >=".split())
-    __add__, __sub__, __mul__, __truediv__, __mod__, __and__, __or__ = (form("{} %s {}" % it) for it in "+ - * / % AND OR".split())
+    __eq__, __ne__, __lt__, __le__, __gt__, __ge__ = (binary(it) for it in ["=", "<>", "<", "<=", ">", ">="])
+    __add__, __sub__, __mul__, __truediv__, __mod__, __and__, __or__ = (
+        binary(it) for it in ["+", "-", "*", "/", "%", "AND", "OR"]
+    )
     __invert__, __neg__, isNull, isNotNull = map(form, ["NOT {}", "- {}", "{} IS NULL", "{} IS NOT NULL"])
     between, eqNullSafe = form("{} BETWEEN {} AND {}"), form("{} IS NOT DISTINCT FROM {}")
     getField, rlike = function("struct_extract"), function("regexp_matches")
@@ -114,7 +121,9 @@ class DataFrame:
         return self.select(*self._own(), rest=f"WHERE {condition.sql}")
 
     def withColumns(self, values):
-        return self.select(*{**{it.name: it for it in self._own()}, **{k: v.alias(k) for k, v in values.items()}}.values())
+        return self.select(
+            *{**{it.name: it for it in self._own()}, **{k: v.alias(k) for k, v in values.items()}}.values()
+        )
 
     def withColumn(self, name, value):
         return self.withColumns({name: value})
@@ -124,7 +133,9 @@ class DataFrame:
 
     def toDF(self, *names):
         assert len(names) == len(self.columns)
-        return DataFrame(None, list(names), f"FROM {self.source} AS t({', '.join(map(quote, names))})") if names else self
+        return (
+            DataFrame(None, list(names), f"FROM {self.source} AS t({', '.join(map(quote, names))})") if names else self
+        )
 
     def alias(self, name):
         return DataFrame(f"{self.source} AS {name}", self.columns)
@@ -154,7 +165,11 @@ class DataFrame:
         ask(f"FROM {self.source} LIMIT {count}")
 
     def writeTo(self, name):
-        return Space(overwrite=lambda where: ask(f"DELETE FROM {path(name)} WHERE {where.sql}; INSERT INTO {path(name)} BY NAME FROM {self.source}"))
+        return Space(
+            overwrite=lambda where: ask(
+                f"DELETE FROM {path(name)} WHERE {where.sql}; INSERT INTO {path(name)} BY NAME FROM {self.source}"
+            )
+        )
 
 
 class StructType(Space):
@@ -183,7 +198,9 @@ def table(name):
 
 def exists(name):
     schema, table = ["main", *parts(name)][-2:]
-    return bool(ask(f"SELECT 1 FROM duckdb_tables() WHERE schema_name = {sql(schema)} AND table_name = {sql(table)}")["rows"])
+    return bool(
+        ask(f"SELECT 1 FROM duckdb_tables() WHERE schema_name = {sql(schema)} AND table_name = {sql(table)}")["rows"]
+    )
 
 
 class Merge:
@@ -204,7 +221,8 @@ class Merge:
         return Merge(f"{self.sql} WHEN MATCHED AND {condition.sql} THEN UPDATE SET {values}")
 
     def whenNotMatchedInsert(self, values):
-        return Merge(f"{self.sql} WHEN NOT MATCHED THEN INSERT ({', '.join(map(path, values))}) VALUES ({', '.join(map(sql, values.values()))})")
+        names, items = ", ".join(map(path, values)), ", ".join(map(sql, values.values()))
+        return Merge(f"{self.sql} WHEN NOT MATCHED THEN INSERT ({names}) VALUES ({items})")
 
     def whenNotMatchedBySourceDelete(self):
         return Merge(f"{self.sql} WHEN NOT MATCHED BY SOURCE THEN DELETE")
@@ -219,10 +237,48 @@ def transform(values, each):
 
 
 transform.depth = 0
-ALIKE = """abs ceil coalesce concat_ws count date_trunc dayofmonth dense_rank first floor greatest lag lead least length lower
-    max md5 min month rank regexp_extract replace round row_number substr sum trim upper year""".split()
-RENAMED = dict(collect_list="list", explode="unnest", raise_error="error", sequence="generate_series", sort_array="list_sort",
-               timestamp_micros="make_timestamp", unix_micros="epoch_us", unix_seconds="epoch")
+ALIKE = [
+    "abs",
+    "ceil",
+    "coalesce",
+    "concat_ws",
+    "count",
+    "date_trunc",
+    "dayofmonth",
+    "dense_rank",
+    "first",
+    "floor",
+    "greatest",
+    "lag",
+    "lead",
+    "least",
+    "length",
+    "lower",
+    "max",
+    "md5",
+    "min",
+    "month",
+    "rank",
+    "regexp_extract",
+    "replace",
+    "round",
+    "row_number",
+    "substr",
+    "sum",
+    "trim",
+    "upper",
+    "year",
+]
+RENAMED = dict(
+    collect_list="list",
+    explode="unnest",
+    raise_error="error",
+    sequence="generate_series",
+    sort_array="list_sort",
+    timestamp_micros="make_timestamp",
+    unix_micros="epoch_us",
+    unix_seconds="epoch",
+)
 F = Space(
     **{name: function(RENAMED.get(name, name)) for name in [*ALIKE, *RENAMED]},
     col=lambda name: Column(path(name), parts(name)[-1]),
@@ -244,17 +300,24 @@ SPARK = Space(
     sql=lambda text: ask(ddl(text)),
     table=table,
 )
-sys.modules.update({
-    "delta": Space(),
-    "delta.tables": Space(DeltaTable=Space(forName=lambda spark, name: Merge(f"MERGE INTO {path(name)}"))),
-    "pyspark": Space(),
-    "pyspark.sql": Space(
-        Column=Column, DataFrame=DataFrame, WindowSpec=WindowSpec, functions=F,
-        SparkSession=Space(active=lambda: SPARK, builder=Space(getOrCreate=lambda: SPARK)),
-        Window=Space(partitionBy=lambda *keys: WindowSpec(sql=f"PARTITION BY {', '.join(map(sql, keys))}" if keys else "")),
-    ),
-    "pyspark.sql.types": Space(ArrayType=ArrayType, StructType=StructType),
-})
+sys.modules.update(
+    {
+        "delta": Space(),
+        "delta.tables": Space(DeltaTable=Space(forName=lambda spark, name: Merge(f"MERGE INTO {path(name)}"))),
+        "pyspark": Space(),
+        "pyspark.sql": Space(
+            Column=Column,
+            DataFrame=DataFrame,
+            WindowSpec=WindowSpec,
+            functions=F,
+            SparkSession=Space(active=lambda: SPARK, builder=Space(getOrCreate=lambda: SPARK)),
+            Window=Space(
+                partitionBy=lambda *keys: WindowSpec(sql=f"PARTITION BY {', '.join(map(sql, keys))}" if keys else "")
+            ),
+        ),
+        "pyspark.sql.types": Space(ArrayType=ArrayType, StructType=StructType),
+    }
+)
 sys.path.insert(0, ".")
 del sys.argv[0]
 runpy.run_path(sys.argv[0], run_name="__main__")

@@ -1,13 +1,17 @@
 import { collectionsRead, collectionsUsed, inRunOrder, listed, nodesIn, nodesOf, subjectsOf, unique } from '@pdl/core';
 import type { Check, Collection, Design, Pipeline, PlanNode, Span, Type } from '@pdl/core';
 import type { BuildOptions, Builder } from '../files.js';
+import { PDL_SPARK_PY } from '../generated/embedded.js';
 import { Identifiers, batchOf, checksBuilt, placeOf, stemOf } from '../project.js';
 import { checksBefore } from '../sql.js';
 import { Body, invoke, type Module, type Signature } from './body.js';
 import { Params, tableOf } from './declarations.js';
 import { RESERVED, call, docstring, indent, str } from './python.js';
-import { SUPPORT, UNTRIED } from './support/index.js';
 import { violations } from './violations.js';
+
+/** pdl_spark.py opens with the same warning. */
+const UNTRIED = `For Spark 3.5 or later with Delta Lake. This code follows their references, and pdl's
+own tests have not executed it on Spark: try it on a copy of your tables first.`;
 
 /** The nodes that a check's code computes. */
 const rootsOf = (check: Check): PlanNode[] =>
@@ -184,6 +188,6 @@ export const pysparkBuilder: Builder = (design, options) => {
   const path = `${new Identifiers().fresh(stemOf(design))}_job.py`;
   return [
     { path, text: new ModuleWriter(design, options).text(path) },
-    { path: 'pdl_spark.py', text: SUPPORT },
+    { path: 'pdl_spark.py', text: PDL_SPARK_PY },
   ];
 };
