@@ -41,6 +41,6 @@ export interface CollectionReport {
 
 export interface Report {
   diagnostics: DiagnosticReport[];
-  /** A flow whose denotation an error has left a guess is absent. */
+  /** A flow is left out if an error has made its grain or class a guess. */
   collections: CollectionReport[];
 }

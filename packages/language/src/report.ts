@@ -27,7 +27,7 @@ export function reportDiagnostic(diagnostic: Diagnostic, nameOf: Naming, fixes: 
 
 function reportCollection({ name, span, relation }: PlanNode, nameOf: Naming): CollectionReport {
   const { denotation } = relation;
-  // As objects, and then as text.
+  // The report's memory, first as objects and then as JSON text.
   placed(span, () => allot(relation.fields.reduce((bytes, field) => bytes + 300 + 4 * field.name.length, 1000)));
   return {
     file: nameOf(span.file.path),

@@ -28,7 +28,7 @@ test.each(FILES.map((file, seed) => [path.relative(CASES, file), file, seed]))(
     const workspace = new Workspace();
     const module = workspace.module(file);
     const project = new Project([module]);
-    const written = Names.of(module).occurrences.filter(
+    const written = Names.of(module).uses.filter(
       ({ name, origin }) => name.span.file === module.file && !origin.span.file.path.startsWith('pdl:'),
     );
     const choices = fc.sample(fc.tuple(fc.nat(), fc.constantFrom(...MARKS)), { seed, numRuns: RUNS, unbiased: true });

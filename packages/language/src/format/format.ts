@@ -8,7 +8,7 @@ import { outlineOf, treesOf, type Tree } from './tree.js';
 
 const PAGE = { printWidth: 120, tabWidth: 2, useTabs: false };
 
-/** Its share of the trees, the layout, and the second parse. */
+/** The memory counted for a token: its share of the trees, the layout and the second parse. */
 const TOKEN_BYTES = 1800;
 
 const outline = (trees: readonly Tree[]): string => trees.map(outlineOf).join('');
@@ -24,7 +24,7 @@ export function formatSyntax(syntax: Syntax): string | undefined {
   const text = mark + formatted.replaceAll('\n', newlineOf(syntax.file));
   if (text === before) return text;
 
-  // This runs on every save, so a fault of ours must cost the author a format and never a design.
+  // This runs on every save, so the result is parsed and compared: a formatter bug must never change a design.
   const after = parse({ path, text });
   const excess = after.diagnostics.find(({ code }) => code === 'too-large');
   if (excess) throw new TooLarge(`once it is formatted, ${excess.title}`, 'split the file');

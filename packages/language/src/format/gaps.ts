@@ -30,13 +30,15 @@ interface Gap {
   readonly codeEnds: number;
   readonly comments: readonly Token[];
   /** For each comment, whether a blank line is to follow it. */
-  readonly apart: readonly boolean[];
+  readonly blankAfter: readonly boolean[];
 }
 
 /**
- * What stands between tokens. Comments overrule the layout: each stays in its gap, after code or on a line of its own,
- * and with or without a blank line below, since those decide what it documents. `pdl-allow` speaks of one line, so
- * that line is neither split nor joined to the next.
+ * The whitespace and comments between tokens. A comment's place gives it its meaning, so the layout never moves one:
+ *
+ *   -- All orders.            directly above, it is documentation; a blank line is neither added nor removed here
+ *   x = orders  -- by day     after code, it stays at the end of that line
+ *   -- pdl-allow: CODE        it covers the next line, which is therefore "pinned": not split, and not joined to another
  */
 export class Gaps {
   readonly #gaps = new Map<Token | undefined, Gap>();
@@ -53,14 +55,14 @@ export class Gaps {
       const codeEnds = tokens[tokenBefore(tokens, own[0]?.startOffset ?? start)]?.startLine ?? 0;
       // A comment after a leading comma gets a line of its own, where it must not join a run or become documentation.
       const isMoved = (index: number): boolean => index > 0 && codeLines.has(own[index]?.startLine ?? 0);
-      const apart = own.map(
+      const blankAfter = own.map(
         (comment, index) =>
           ((own[index + 1] ?? token)?.startLine ?? 0) > comment.startLine + 1 ||
           isMoved(index + 1) ||
           (isMoved(index) && !isAllow(comment)),
       );
-      this.#gaps.set(token, { from, codeEnds, comments: own, apart });
-      if (token && own.slice(apart.lastIndexOf(true) + 1).some(isAllow)) this.#pinnedLines.add(token.startLine);
+      this.#gaps.set(token, { from, codeEnds, comments: own, blankAfter });
+      if (token && own.slice(blankAfter.lastIndexOf(true) + 1).some(isAllow)) this.#pinnedLines.add(token.startLine);
       from = token?.startLine ?? 0;
     }
   }
@@ -80,7 +82,7 @@ export class Gaps {
     if (this.isPinned(token)) return spacing === 'none' || spacing === 'soft' ? '' : ' ';
     const last = gap.comments.at(-1);
     const keepsBlank = spacing === 'member' || spacing === 'declaration';
-    const hasBlank = last ? gap.apart.at(-1) : keepsBlank && token.startLine > gap.codeEnds + 1;
+    const hasBlank = last ? gap.blankAfter.at(-1) : keepsBlank && token.startLine > gap.codeEnds + 1;
     if (gap.from === 0) return last ? [this.#comments(gap, true), hardline, hasBlank ? hardline : ''] : '';
     if (!last && !hasBlank && !this.#pinnedLines.has(gap.from)) return DOCS[spacing];
     const comments = this.#comments(gap, keepsBlank || closes || spacing === 'break');
@@ -94,12 +96,12 @@ export class Gaps {
     return gap.from === 0 && gap.comments.length === 0 ? '' : [this.#comments(gap, true), hardline];
   }
 
-  #comments({ comments, codeEnds, apart }: Gap, mayStartBlank: boolean): Doc {
+  #comments({ comments, codeEnds, blankAfter }: Gap, mayStartBlank: boolean): Doc {
     return comments.map((comment, index) => {
       const text = comment.image.trimEnd();
       if (index === 0 && codeEnds === 0) return text;
       if (comment.startLine === codeEnds) return lineSuffix(` ${text}`);
-      const hasBlank = apart[index - 1] ?? (mayStartBlank && comment.startLine > codeEnds + 1);
+      const hasBlank = blankAfter[index - 1] ?? (mayStartBlank && comment.startLine > codeEnds + 1);
       return [hardline, hasBlank ? hardline : '', text];
     });
   }

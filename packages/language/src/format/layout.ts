@@ -1,3 +1,11 @@
+// Turns the syntax tree into a document for Prettier's printer, which then chooses the line breaks. A list or a flow is a
+// group: it goes on one line if it fits and the author did not break it, and otherwise one part goes on each line.
+//
+//   x = orders|>lookup customers        x = orders
+//   |>agg{n=count(*)}              ->     |> lookup customers
+//                                         |> agg {n = count(*)}
+//
+// This file says which spacing it wants between two tokens; gaps.ts overrules it where there are comments.
 import { builders } from 'prettier/doc';
 import { depthChange } from '../syntax/layout.js';
 import type { Token } from '../syntax/lexer.js';
@@ -9,9 +17,9 @@ const { group, ifBreak, indent } = builders;
 
 const words = (list: string): ReadonlySet<string> => new Set(list.split(' '));
 
-/** Their `(` follows a word with no space. */
+/** Node types whose `(` follows a word with no space. */
 const CALLS = words('Call Cast PatternCall PatternDeclaration DeltaStep FilterStep WindowStep');
-/** Their last child goes on the next line if it does not fit after the colon. */
+/** Node types whose last child goes on the next line if it does not fit after the colon. */
 const HANGING = words('Assertion ClaimClause Quantifier');
 const PARALLEL = words('<*> <×> <&&>');
 const SEQUENTIAL = words('>> >>>');
@@ -169,6 +177,6 @@ export function layOut(syntax: Syntax, declarations: readonly Tree[]): Doc {
   const commas = new Set<Token>();
   for (const declaration of declarations) addListCommas(declaration, commas);
   const gaps = new Gaps(syntax, commas);
-  const layout = new LineBreaker(gaps);
-  return [declarations.map((tree) => [gaps.before(firstToken(tree), 'declaration'), layout.piece(tree)]), gaps.end()];
+  const breaker = new LineBreaker(gaps);
+  return [declarations.map((tree) => [gaps.before(firstToken(tree), 'declaration'), breaker.piece(tree)]), gaps.end()];
 }

@@ -17,12 +17,12 @@ const WITH_PANELS: Readonly<Record<string, PanelCommand>> = {
 /** The server runs nothing on data, so a client without panels gets the queries. */
 const WITHOUT_PANELS = { Graph: GENERATE_GRAPH, Evidence: GENERATE_EVIDENCE, 'Verification SQL': GENERATE_SQL };
 
-/** A lens takes a line of its own, which would double a list of one-line bindings. */
+/** A lens takes a line of its own, which would double the height of a list of one-line bindings. */
 function deservesLenses({ kind, range }: FlowSummary): boolean {
   return kind === 'pipeline' || (kind !== 'target' && range.end.line > range.start.line);
 }
 
-/** Those of the whole file stand on its first line. */
+/** The lenses for the whole file go on its first line. */
 export function codeLenses(module: Module, uri: string, showsPanels: boolean): CodeLens[] {
   const flows = flowSummaries(module);
   if (flows.length === 0 && module.imports.length === 0) return [];

@@ -30,7 +30,7 @@ export class Folders {
     this.#designs = undefined;
   }
 
-  /** Looks for all the designs again, and tells whether they are others now. */
+  /** Looks for all the designs again, and tells whether the set has changed. */
   rescan(): boolean {
     const before = this.#designs;
     this.forget();
@@ -47,7 +47,7 @@ export class Folders {
     return found;
   }
 
-  /** Whether `designsIn` would come upon it from one of the roots. */
+  /** Whether `designsIn` would find it from one of the roots. */
   #covers(entry: string): boolean {
     const folder = /\.pdl$/i.test(entry) ? path.dirname(entry) : entry;
     const isSkipped = (name: string): boolean => name.startsWith('.') || name === 'node_modules';

@@ -13,7 +13,7 @@ export function addPanelRequestHandlers(connection: Connection, { workspace }: P
     method: M,
     provider: (module: Module, uri: string) => Requests[M] | Promise<Requests[M]>,
   ): void {
-    connection.onRequest(method, ({ textDocument: { uri } }: { textDocument: TextDocumentIdentifier }) => {
+    connection.onRequest(method, ({ textDocument: { uri } }: { textDocument: TextDocumentIdentifier }): unknown => {
       const module = workspace.Modules.at(pathOf(uri));
       return module ? provider(module, uri) : null;
     });

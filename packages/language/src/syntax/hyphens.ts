@@ -14,11 +14,14 @@ function subtraction(token: Token, scanner: Scanner): Token[] {
   );
 }
 
-/** No step can stand in braces or in a condition, so there `sym-diff` is one field less another. */
+/**
+ * The scanner reads a hyphenated step name as one token. Where only values can appear, it is split into a subtraction:
+ * `a |> sym-diff b` has the step, but `enrich {d = sym-diff}` subtracts the field `diff` from the field `sym`.
+ */
 export function splitHyphens(tokens: readonly Token[], scanner: Scanner): Token[] {
   const split: Token[] = [];
   let depth = 0;
-  // The depth of the outermost bracket that holds values, as all inside it do.
+  // The depth of the outermost open bracket that holds values. Brackets inside it hold values too.
   let valuesFrom = Infinity;
   tokens.forEach((token, index) => {
     const { kind } = token;

@@ -1,8 +1,12 @@
+// Finds where each declaration ends. No separator or indentation marks that, and every keyword can be a name, so a
+// declaration ends where a header (`name =`, `source name {`, …) follows, outside brackets, a token that can end one:
+//
+//   x = orders |> lookup source y = x
+//
+// Here `source y =` is not a header of a source, so `source` is the collection to look up. `y =` is a header and follows
+// a name, so the second declaration starts at `y`. Only after a syntax error do lines count: see `intendedEnd`.
 import { OPERATIONS } from '@pdl/core';
 import { isName, type Token } from './lexer.js';
-
-// Layout is free and every keyword can be a name, so two tokens of lookahead cannot always tell where something ends.
-// This file finds where declarations end, and markers.ts settles the places inside one.
 
 export const CLOSERS: Readonly<Record<string, string>> = { '(': ')', '{': '}', '[': ']' };
 export const PIPES: ReadonlySet<string> = new Set(['|>', '>>', '>>>', '>>p', '<*>', '<×>', '<&&>', '=>']);
@@ -20,7 +24,21 @@ export const HEADERS: Readonly<Record<string, readonly string[]>> = {
 };
 
 const CLOSING = new Set(Object.values(CLOSERS));
-const FINAL = new Set([...CLOSING, '?', '>', 'NUMBER', 'STRING', 'now', 'null', 'true', 'false', 'end', 'asc', 'desc']);
+/** Besides names, the tokens with which a declaration can end. */
+const CAN_END = new Set([
+  ...CLOSING,
+  '?',
+  '>',
+  'NUMBER',
+  'STRING',
+  'now',
+  'null',
+  'true',
+  'false',
+  'end',
+  'asc',
+  'desc',
+]);
 
 export function depthChange({ kind }: Token): number {
   return Object.hasOwn(CLOSERS, kind) ? 1 : CLOSING.has(kind) ? -1 : 0;
@@ -45,14 +63,15 @@ function startsDeclaration(tokens: readonly Token[], index: number, start: numbe
   if (!isBinding && !isHeaderWord(token)) return false;
   const previous = tokens[index - 1]!;
   if (index === start + 1 && isHeaderWord(previous)) return false;
-  const canEnd = isName(previous) || FINAL.has(previous.kind) || previous.kind === ',' || OPERATIONS.has(previous.kind);
+  const canEnd =
+    isName(previous) || CAN_END.has(previous.kind) || previous.kind === ',' || OPERATIONS.has(previous.kind);
   const isInside =
     previous.kind === 'implies'
       ? isClaim(tokens, start, index)
       : previous.kind === 'window' && ['tumbling', 'hopping'].includes(third?.kind ?? '');
   if (isBinding || !canEnd) return canEnd && !isInside;
   if (token.kind === 'import') return next?.kind === 'STRING';
-  // `lookup source on {...}` and `groupby-event type at {...}` read like headers.
+  // In `lookup source on {...}` and `groupby-event type at {...}`, `source` and `type` are arguments, not headers.
   const isArgument =
     OPERATIONS.has(previous.kind) &&
     OPERATIONS.get(previous.kind)!.signature !== previous.kind &&
@@ -60,7 +79,7 @@ function startsDeclaration(tokens: readonly Token[], index: number, start: numbe
   return !isArgument && isName(next) && HEADERS[token.kind]!.includes(third?.kind ?? '');
 }
 
-/** Where the declaration at `start` ends, if it is well formed. This takes no notice of lines. */
+/** Where the declaration at `start` ends, if it is well formed. Line breaks are ignored. */
 export function declarationEnd(tokens: readonly Token[], start: number): number {
   let depth = 0;
   for (let index = start; index < tokens.length; index++) {

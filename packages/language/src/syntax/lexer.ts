@@ -31,9 +31,9 @@ const [ID, NUMBER, STRING, COMMENT] = [
   PdlTerminals.STRING,
   PdlTerminals.COMMENT,
 ].map(sticky) as [RegExp, RegExp, RegExp, RegExp];
-/** Most words. It spares most runs the compiling of ID, whose classes span all of Unicode. */
+/** Tried before `ID`, whose Unicode classes are slow to compile and seldom needed. */
 const ASCII_WORD = /[A-Za-z_]\w*(?![\w\x80-\uFFFF])/y;
-/** Symbols that start no longer one. */
+/** Symbols that are not the start of any longer symbol. */
 const PUNCTUATION = '(){}[],:?';
 const WORD_PART = /[\p{L}\p{M}\p{Nd}_]/uy;
 const UNCLOSED_OR_STRAY = /['"`][^\r\n]*|./suy;

@@ -1,4 +1,4 @@
-// What is refused before the grammar sees it.
+// The limits on a file's size, tokens, nesting and errors, which keep the parser from running out of heap or stack.
 import { LIMITS, fitLimitsTo, heapLimit, withCommas, type Diagnostic, type SourceFile, type Span } from '@pdl/core';
 import { getHeapStatistics } from 'node:v8';
 import { depthChange } from './layout.js';
@@ -7,7 +7,7 @@ import { spanOfToken } from './messages.js';
 
 fitLimitsTo(getHeapStatistics().heap_size_limit);
 
-/** With its share of the syntax tree and of the table of names. */
+/** The memory counted for a token, including its share of the syntax tree and of the name table. */
 export const TOKEN_BYTES = 400;
 
 const SPLIT = 'split it into several files';
@@ -27,7 +27,7 @@ export function tooManyTokens(file: SourceFile, first: Token): Diagnostic {
   };
 }
 
-/** What stands in place of a file's error of that number, if it is one too many. */
+/** If `count` errors are over the limit, the diagnostic to report in place of the last one. */
 export function tooManyErrors(count: number, span: Span): Diagnostic | undefined {
   if (count <= LIMITS.errors) return undefined;
   const title = `this file has more than ${withCommas(LIMITS.errors)} errors, so the rest of it is not checked`;

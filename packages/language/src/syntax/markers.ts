@@ -1,10 +1,13 @@
+// The parser looks two tokens ahead, and in a few places that is not enough to choose an alternative. This pass looks as
+// far as it needs, and inserts a marker, a token with no text, that the grammar then matches:
+//
+//   VALUE   an expression follows, not a flow      top(orders, VALUE n + 1)
+//   CLAUSE  a claim follows, not more of the flow  x = orders CLAUSE post k: {id} IsKeyOf output
+//   GAP     an optional part is absent, or over    (a, b) |> lookup GAP on {id}    (`on` is not the collection's name)
+//   END     the declaration is over                x = orders END
 import { FUNCTIONS, OPERATIONS, spend } from '@pdl/core';
 import { PIPES, depthChange } from './layout.js';
 import { isName, type Scanner, type Token } from './lexer.js';
-
-// Where two tokens of lookahead cannot choose, a marker with no text tells the grammar which way to go:
-// GAP, that an optional part is absent or over; VALUE, that an expression follows and not a flow;
-// CLAUSE, that a claim follows and not more of the flow; END, that the declaration is over.
 
 const words = (list: string): ReadonlySet<string> => new Set(list.split(' '));
 
@@ -13,14 +16,15 @@ const CLAIM_WORDS = words('forall exists implies');
 const RELATION_WORDS = words('equals subset-of proper-subset-of partitions-into IsKeyOf IsSuperKeyOf');
 const JOIN_CLAUSES = words('on asof prefix where');
 const OPERATORS = words('+ - * / % || = != <> < <= > >= and or not is in between like .');
-const NO_PATTERN = words('where cast check tumbling hopping each via implies decimal');
+const NOT_PATTERN_NAMES = words('where cast check tumbling hopping each via implies decimal');
 
+/** A bracket that is open at the current token. */
 interface Bracket {
-  /** It holds the arguments of a pattern. */
+  /** Whether it holds the arguments of a pattern call. */
   readonly isCall: boolean;
   /** Among the parameters of a pattern: whether the next `=` starts a default. */
   wantsDefault?: boolean;
-  /** Its commas may be those of a `pick` or an `order by`. */
+  /** Whether we are after `pick` or `order by`, where a comma may separate two sort keys. */
   inOrdering: boolean;
   readonly kind?: string;
 }
@@ -30,7 +34,7 @@ function isFunction({ image }: Token): boolean {
 }
 
 /** The tokens from `start` to the end of their argument or claim, each with its depth in brackets. */
-function* stretch(tokens: readonly Token[], start: number): Iterable<[index: number, depth: number]> {
+function* untilPartEnds(tokens: readonly Token[], start: number): Iterable<[index: number, depth: number]> {
   for (let index = start, depth = 0; index < tokens.length; index++) {
     spend(4);
     depth += depthChange(tokens[index]!);
@@ -43,8 +47,9 @@ function startsClause(tokens: readonly Token[], index: number): boolean {
   return CLAUSE_WORDS.has(tokens[index]!.kind) && isName(tokens[index + 1]) && tokens[index + 2]?.kind === ':';
 }
 
+/** Whether a pattern's argument is an expression (`a + 1`, `lower(a)`) and not a flow (`orders`, `a |> b`). */
 function isValueArgument(tokens: readonly Token[], start: number): boolean {
-  const own = Array.from(stretch(tokens, start), ([index]) => tokens[index]!);
+  const own = Array.from(untilPartEnds(tokens, start), ([index]) => tokens[index]!);
   const opened = own.findIndex(({ kind }) => kind !== '(');
   const [first, next] = own.filter(({ kind }, index) => kind !== ')' && opened >= 0 && index >= opened);
   if (!first || own.some(({ kind }) => PIPES.has(kind)) || ['[', '{', '*', 'distinct', 'HOLE'].includes(first.kind))
@@ -53,11 +58,14 @@ function isValueArgument(tokens: readonly Token[], start: number): boolean {
   return next?.kind === '(' ? isFunction(first) : OPERATORS.has(next?.kind ?? '');
 }
 
+/** Whether a claim is an expression (`forall r in c: …`) and not a relation between collections (`a equals b`). */
 function isFormula(tokens: readonly Token[], start: number): boolean {
   const isRelation = ([index, depth]: [number, number]): boolean =>
     depth === 0 && index > start && RELATION_WORDS.has(tokens[index]!.kind) && tokens[index - 1]!.kind !== '.';
   const first = tokens[start];
-  return first?.kind !== '{' && (CLAIM_WORDS.has(first?.kind ?? '') || ![...stretch(tokens, start)].some(isRelation));
+  return (
+    first?.kind !== '{' && (CLAIM_WORDS.has(first?.kind ?? '') || ![...untilPartEnds(tokens, start)].some(isRelation))
+  );
 }
 
 /** Whether the comma at `index`, which follows a sort key, leads to another one. */
@@ -81,7 +89,7 @@ function lacksOperand(tokens: readonly Token[], index: number): boolean {
   );
 }
 
-/** One declaration's tokens as the grammar wants them. */
+/** One declaration's tokens with markers added, trailing commas dropped, and keywords that are used as names made `ID`. */
 export function insertMarkers(tokens: readonly Token[], scanner: Scanner): Token[] {
   const prepared: Token[] = [];
   const brackets: Bracket[] = [{ isCall: false, inOrdering: false }];
@@ -137,7 +145,7 @@ export function insertMarkers(tokens: readonly Token[], scanner: Scanner): Token
         !(isPattern && index === 2) &&
         isName(previous) &&
         !OPERATIONS.has(previous!.image) &&
-        !NO_PATTERN.has(previous!.image) &&
+        !NOT_PATTERN_NAMES.has(previous!.image) &&
         !isFunction(previous!) &&
         !RELATION_WORDS.has(previous!.kind);
       brackets.push({ kind, isCall, inOrdering: false, wantsDefault: (isPattern && index === 2) || undefined });

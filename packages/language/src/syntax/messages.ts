@@ -110,7 +110,7 @@ function describeStart(file: SourceFile, token: Token, rule: string): Omit<Diagn
   };
 }
 
-/** One plain message for the place where the grammar gave up. */
+/** Words a parser failure for the user: `x = orders |>` gives "expected a step or a collection after `|>`". */
 export function describeFailure(file: SourceFile, tokens: readonly Token[], failure: Failure): Diagnostic {
   const { index, rule, wanted } = failure;
   const token = tokens[index]!;

@@ -17,9 +17,9 @@ export interface Syntax {
   /** The root of the syntax tree, which holds `declarations`. */
   readonly model: Model;
   readonly declarations: readonly Declaration[];
-  /** The names of declarations that could not be read at all. A use of one is no second mistake. */
+  /** The names of declarations that could not be parsed at all. A use of one is not reported as an unknown name. */
   readonly unreadable: ReadonlySet<string>;
-  /** A limit ended the reading, so the file may declare any name. */
+  /** Parsing stopped at a limit, so the rest of the file may declare any name. */
   readonly isCutShort: boolean;
   readonly diagnostics: readonly Diagnostic[];
 }
@@ -33,14 +33,14 @@ function modelOf(declarations: Declaration[]): Model {
   return model;
 }
 
-/** The syntax of a file that is past a limit as a whole. */
+/** The empty syntax of a file that is too large to parse. */
 export function refused(diagnostic: Diagnostic): Syntax {
   const { file } = diagnostic.span;
   const nothing = { tokens: [], comments: new Comments(file, []), declarations: [], unreadable: new Set<string>() };
   return { file, ...nothing, model: modelOf([]), isCutShort: true, diagnostics: [diagnostic] };
 }
 
-/** Each declaration is parsed alone, so a fault in one costs the others nothing. */
+/** Each declaration is parsed alone, so a syntax error in one does not affect the others. */
 export function parseFile(file: SourceFile, parser: PdlParser): Syntax {
   if (file.text.length > LIMITS.fileSize) return refused(tooLong(file));
   const { scanner } = parser;
@@ -55,7 +55,11 @@ export function parseFile(file: SourceFile, parser: PdlParser): Syntax {
   const declarations: Declaration[] = [];
   const unreadable = new Set<string>();
   for (let start = 0; start < tokens.length && !budget.isClosed;) {
-    const read = budget.attempt(spanOfToken(file, tokens[start]!), () => readAt(start, tokens, recovery), report);
+    const read = budget.attempt(
+      spanOfToken(file, tokens[start]!),
+      () => parseDeclarationAt(start, tokens, recovery),
+      report,
+    );
     const end = read?.end ?? declarationEnd(tokens, start);
     if (read?.declaration) declarations.push(read.declaration);
     else for (const name of declaredNames(tokens.slice(start, Math.min(start + 2, end)))) unreadable.add(name);
@@ -70,7 +74,7 @@ export function parseFile(file: SourceFile, parser: PdlParser): Syntax {
   return { file, tokens, comments, model, declarations, unreadable, isCutShort: budget.isClosed, diagnostics };
 }
 
-function readAt(
+function parseDeclarationAt(
   start: number,
   tokens: readonly Token[],
   recovery: Recovery,
@@ -79,24 +83,25 @@ function readAt(
   spend(end - start);
   const read = (): ReturnType<Recovery['attempt']> => recovery.attempt(tokens.slice(start, end));
   const deepest = (): Diagnostic | undefined => tooDeep(recovery.file, tokens.slice(start, end));
-  let trial = deepest() ? undefined : read();
-  if (!trial?.declaration) {
+  let attempt = deepest() ? undefined : read();
+  if (!attempt?.declaration) {
     end = intendedEnd(tokens, start, end);
     const refusal = deepest();
     if (refusal) {
       recovery.diagnostics.push(refusal);
       return { end };
     }
-    trial = read();
+    attempt = read();
   }
-  const { failure } = trial;
+  const { failure } = attempt;
+  // If the declaration was complete where a new line starts at its margin, the error belongs to the next one.
   const stop = failure?.wanted === 'END' ? tokenBefore(tokens, failure.offset + 1) : -1;
   const isNext = stop > start && tokens[stop]!.startOffset === failure!.offset && startsLine(tokens, stop);
   if (isNext && tokens[stop]!.startColumn <= tokens[start]!.startColumn) {
     end = stop;
-    trial = read();
+    attempt = read();
   }
-  return { end, declaration: recovery.repair(trial) };
+  return { end, declaration: recovery.repair(attempt) };
 }
 
 /** What a declaration that starts with these tokens may have been meant to declare. */
@@ -111,7 +116,7 @@ function declaredNames([first, second]: readonly Token[]): string[] {
 
 export function spanOf(file: SourceFile, node: AstNode): Span {
   const { offset, end } = node.$cstNode!;
-  // The hole for a part that is missing has a width, also at the end of the text.
+  // The hole for a missing part is one character wide, even at the end of the text.
   return { file, start: offset, end: Math.min(end, file.text.length) };
 }
 

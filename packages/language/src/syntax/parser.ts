@@ -22,6 +22,7 @@ type Args = Parameters<RuleImpl>[0];
 type Draft = Record<string, unknown> & { $type: string };
 
 const NO_ARGS: Args = {};
+const SHORT_LIST = 8;
 
 /** Where parsing stopped: the token's index, the innermost rule, and the token expected if only one would do. */
 export interface Failure {
@@ -196,7 +197,13 @@ export class PdlParser extends LangiumParser {
     const node = this.#current();
     let index: number | undefined;
     if (operator !== '+=') node[feature] = operator === '?=' || value;
-    else index = (node[feature] as unknown[]).push(value) - 1;
+    else {
+      const list = node[feature] as unknown[];
+      index = list.length;
+      // `push` reserves room for more items, and nearly all lists stay short. Exact copies take less memory.
+      if (index < SHORT_LIST) node[feature] = list.concat([value]);
+      else list.push(value);
+    }
     if (typeof value === 'string') return;
     value.$container = node;
     value.$containerProperty = feature;

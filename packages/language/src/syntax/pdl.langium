@@ -1,6 +1,6 @@
 grammar Pdl
 
-// Every keyword but the reserved words is also an ID (see lexer.ts), and of two alternatives that fit, the first wins.
+// Every keyword but the reserved words is also an ID (see token-builder.ts), and of two alternatives that fit, the first wins.
 // Names are plain text here: what they mean depends on the step's input, so the lowering resolves them.
 
 entry Model:

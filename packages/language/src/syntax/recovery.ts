@@ -1,3 +1,12 @@
+// Error recovery. The step, member or assignment that does not parse is replaced with a HOLE token, which the grammar
+// accepts in those places, and the declaration is parsed again:
+//
+//   x = orders                  x = orders
+//     |> filter(amount >   ->     |> HOLE
+//     |> lookup customers         |> lookup customers
+//
+// So the steps around the error keep their hover and completion. Several holes are tried, and one is kept only if the
+// parser then gets past the line, which makes sure that the text that is blamed is the text that was wrong.
 import { spend, type Diagnostic, type SourceFile } from '@pdl/core';
 import type { Declaration } from '../generated/ast.js';
 import { CLOSERS, PIPES, depthChange, startsLine } from './layout.js';
@@ -14,17 +23,14 @@ const BEFORE_A_PART = new Set([...PIPES, '{', '[', ',', '=']);
 
 type Range = readonly [from: number, to: number];
 
-interface Trial {
+interface Attempt {
   readonly tokens: readonly Token[];
   readonly declaration?: Declaration;
-  /** With the offset of the token that it stopped at. */
+  /** `offset` is that of the token at which parsing stopped, and `prepared` are the tokens with their markers. */
   readonly failure?: Failure & { readonly offset: number; readonly prepared: readonly Token[] };
 }
 
-/**
- * Reads a declaration that does not parse, by putting a hole in place of the step, member or assignment at fault.
- * A repair is kept only if the grammar then gets further, so the text that it blames is the text that was wrong.
- */
+/** Parses one file's declarations, and collects their syntax errors. */
 export class Recovery {
   readonly diagnostics: Diagnostic[] = [];
 
@@ -33,7 +39,7 @@ export class Recovery {
     readonly file: SourceFile,
   ) {}
 
-  attempt(tokens: readonly Token[]): Trial {
+  attempt(tokens: readonly Token[]): Attempt {
     spend(WORK_PER_TOKEN * tokens.length);
     const prepared = insertMarkers(tokens, this.parser.scanner);
     const result = this.parser.parseDeclaration(this.file.text, prepared);
@@ -41,24 +47,26 @@ export class Recovery {
     return { tokens, failure: { ...result.failure, offset: prepared[result.failure.index]!.startOffset, prepared } };
   }
 
-  repair(first: Trial): Declaration | undefined {
-    let trial = first;
-    for (let repairs = 1; trial.failure; repairs++) {
-      const { tokens, failure } = trial;
+  repair(first: Attempt): Declaration | undefined {
+    let attempt = first;
+    for (let repairs = 1; attempt.failure; repairs++) {
+      const { tokens, failure } = attempt;
       const at = tokens.findLastIndex((token) => token.startOffset <= failure.offset);
-      const mended =
-        failure.offset <= tokens.at(-1)!.endOffset && repairs < MOST_REPAIRS ? this.#mendLine(trial, at) : undefined;
-      // When the fault is on the line before, the grammar's complaint about that line alone is the one to show.
+      const repaired =
+        failure.offset <= tokens.at(-1)!.endOffset && repairs < MOST_REPAIRS
+          ? this.#repairLine(attempt, at)
+          : undefined;
+      // If the error was on the line before, parse up to the end of that line to get the message that is about it.
       const blamed =
-        mended && mended.to <= at ? (this.attempt(tokens.slice(0, mended.to)).failure ?? failure) : failure;
+        repaired && repaired.to <= at ? (this.attempt(tokens.slice(0, repaired.to)).failure ?? failure) : failure;
       this.diagnostics.push(describeFailure(this.file, blamed.prepared, blamed));
-      if (!mended) return this.#cutShort(tokens, at);
-      trial = mended.trial;
+      if (!repaired) return this.#cutShort(tokens, at);
+      attempt = repaired.attempt;
     }
-    return trial.declaration;
+    return attempt.declaration;
   }
 
-  #withHole(tokens: readonly Token[], [from, to]: Range, rest = tokens.slice(to)): Trial {
+  #withHole(tokens: readonly Token[], [from, to]: Range, rest = tokens.slice(to)): Attempt {
     const [first, last] = [tokens[from], tokens[to - 1]!];
     const at = from < to ? first! : { ...last, startOffset: last.endOffset + 1 };
     // Langium leaves a node with no text out of the tree.
@@ -66,24 +74,24 @@ export class Recovery {
     return this.attempt([...tokens.slice(0, from), hole, ...rest]);
   }
 
-  #mendLine({ tokens, failure }: Trial, at: number): { trial: Trial; to: number } | undefined {
+  #repairLine({ tokens, failure }: Attempt, at: number): { attempt: Attempt; to: number } | undefined {
     const lineOf = (index: number): Range => {
       const { startLine } = tokens[index]!;
       const isOnLine = (token: Token): boolean => token.startLine === startLine;
       return [tokens.findIndex(isOnLine), tokens.findLastIndex(isOnLine) + 1];
     };
     const own = lineOf(at);
-    // An unfinished line takes the first word of the next for its own, and the grammar stops only after that.
+    // An unfinished line swallows the first word of the next, so an error at the start of a line may belong to the last.
     const lines = own[0] > 0 && at - own[0] <= 1 ? [lineOf(own[0] - 1), own] : [own];
     const past = Math.max(failure!.offset, tokens[own[1] - 1]!.endOffset);
     for (const range of lines.flatMap((line) => holesIn(tokens, line, at))) {
-      const trial = this.#withHole(tokens, range);
-      if (!trial.failure || trial.failure.offset > past + 1) return { trial, to: range[1] };
+      const attempt = this.#withHole(tokens, range);
+      if (!attempt.failure || attempt.failure.offset > past + 1) return { attempt, to: range[1] };
     }
     return undefined;
   }
 
-  /** Keeps what comes before the fault, and closes its brackets. */
+  /** The last resort: keeps what comes before the error, replaces the rest with a hole, and closes open brackets. */
   #cutShort(tokens: readonly Token[], at: number): Declaration | undefined {
     const starts = tokens.map((_, index) => index + 1).filter((index) => index <= at + 1 && startsPart(tokens, index));
     for (const from of starts.slice(-2 * MOST_STARTS_PER_LINE).reverse()) {
@@ -105,7 +113,7 @@ function startsPart(tokens: readonly Token[], index: number): boolean {
   return BEFORE_A_PART.has(tokens[index - 1]?.kind ?? '') || (token !== undefined && startsLine(tokens, index));
 }
 
-/** The stretches of a line that may be the faulty part, shortest first. */
+/** The token ranges of a line that may be the part in error, shortest first. */
 function holesIn(tokens: readonly Token[], [first, end]: Range, at: number): Range[] {
   const starts: number[] = [];
   for (let index = Math.min(at, end); index >= Math.max(first, 1) && starts.length < MOST_STARTS_PER_LINE; index--) {

@@ -11,7 +11,7 @@ export function withImports(roots: readonly Module[]): Module[] {
   return [...reached];
 }
 
-/** Of the module and of all that it imports. */
+/** The diagnostics of the module and of all that it imports. */
 export function diagnosticsOf(module: Module): Diagnostic[] {
   return withImports([module]).flatMap(({ diagnostics }) => diagnostics);
 }
@@ -20,7 +20,7 @@ function valuesOf(modules: readonly Module[]): Value[] {
   return modules.flatMap(({ definitions }) => definitions.flatMap((definition) => valueOf(definition) ?? []));
 }
 
-/** The module's sources, targets and named flows, but for those whose denotation an error has left a guess. */
+/** The module's sources, targets and named flows, except those whose grain is only a guess after an error. */
 export function namedNodes(module: Module): PlanNode[] {
   return valuesOf([module])
     .flatMap((value) => (value.kind === 'stored' ? [value.collection.node] : value.kind === 'rows' ? [value.node] : []))
@@ -28,21 +28,21 @@ export function namedNodes(module: Module): PlanNode[] {
 }
 
 export function designOf(module: Module): Design {
-  const brought = valuesOf([...module.imports, module]);
-  const reached = valuesOf([...withImports([module]).slice(1), module]);
+  const direct = valuesOf([...module.imports, module]);
+  const transitive = valuesOf([...withImports([module]).slice(1), module]);
   return {
     file: module.file,
-    params: reached.flatMap((value) => (value.kind === 'param' ? [value.param] : [])),
-    collections: reached.flatMap((value) =>
+    params: transitive.flatMap((value) => (value.kind === 'param' ? [value.param] : [])),
+    collections: transitive.flatMap((value) =>
       value.kind === 'stored' && !value.body.relation.tainted ? [value.collection] : [],
     ),
     bindings: namedNodes(module).filter(({ step }) => step === 'binding'),
-    claims: brought.flatMap((value) => (value.kind === 'claim' ? [value.obligation] : [])),
-    pipelines: brought.flatMap((value) => (value.kind === 'pipeline' ? [value.pipeline] : [])),
+    claims: direct.flatMap((value) => (value.kind === 'claim' ? [value.obligation] : [])),
+    pipelines: direct.flatMap((value) => (value.kind === 'pipeline' ? [value.pipeline] : [])),
   };
 }
 
-/** All that the design relies on, also when it has errors. */
+/** The ledger of all that the design relies on. A design with errors has one too. */
 export function evidenceOf(module: Module): Ledger {
   const findings = withImports([module]).flatMap(({ diagnostics, allowed, definitions, file }) => {
     const starts = definitions.map(({ declaration }) => ({ startOffset: spanOf(file, declaration).start }));

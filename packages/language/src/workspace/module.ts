@@ -1,3 +1,12 @@
+// A module is one version of one file, and the scope in which its names are looked up. Checking is lazy, one declaration
+// at a time, and each result is kept:
+//
+//   import "./shop.pdl"            1. `diagnostics` asks for the value of each definition
+//   big = orders |> filter(…)      2. `big` resolves `orders`: not here, so in the imports; only that one is checked there
+//   total = big |> agg {…}         3. `total` resolves `big`, whose value is already known
+//
+// Along the way the lowering calls `report` for diagnostics and `note` for occurrences, which say what each piece of text
+// stands for. A module never changes: when its file or an import does, the workspace makes a new one.
 import {
   Budget,
   Checker,
@@ -31,7 +40,8 @@ export interface ImportLink {
 const FEW_IMPORTS = 16;
 const OCCURRENCE_BYTES = 150;
 
-function boundsOf({ declaration }: Definition): string | undefined {
+/** A pattern's parameter types, which tell its overloads apart. */
+function signatureOf({ declaration }: Definition): string | undefined {
   return declaration.$type === 'PatternDeclaration'
     ? declaration.parameters.map(({ type }) => type.name.text).join()
     : undefined;
@@ -39,10 +49,11 @@ function boundsOf({ declaration }: Definition): string | undefined {
 
 /** Patterns of one file may share a name. */
 function isOverload(a: Definition, b: Definition): boolean {
-  return a.scope === b.scope && a.name.text === b.name.text && boundsOf(a) !== undefined && boundsOf(b) !== undefined;
+  return (
+    a.scope === b.scope && a.name.text === b.name.text && signatureOf(a) !== undefined && signatureOf(b) !== undefined
+  );
 }
 
-/** One version of one file, with what it means given the present versions of its imports. All of it is lazy. */
 export class Module implements Scope {
   readonly file: SourceFile;
   readonly definitions: readonly Definition[];
@@ -100,7 +111,7 @@ export class Module implements Scope {
     return this.#occurrences;
   }
 
-  /** What is known at an offset: the innermost first, and of equals the last seen. */
+  /** The occurrences that cover an offset, innermost first. Of two with the same length, the one noted later is first. */
   occurrencesAt(offset: number): Occurrence[] {
     return this.occurrences
       .filter(({ span }) => span.file === this.file && span.start <= offset && offset < span.end)
@@ -124,9 +135,9 @@ export class Module implements Scope {
   findAll(namespace: Namespace, name: string): readonly Definition[] {
     const first = this.find(namespace, name);
     if (first?.declaration.$type !== 'PatternDeclaration') return first ? [first] : [];
-    const namesakes = (first.scope as Module).#names.all(namespace, name)!;
-    spend(namesakes.length);
-    return namesakes.filter(({ declaration }) => declaration.$type === 'PatternDeclaration');
+    const sameName = (first.scope as Module).#names.all(namespace, name)!;
+    spend(sameName.length);
+    return sameName.filter(({ declaration }) => declaration.$type === 'PatternDeclaration');
   }
 
   argument(): undefined {
@@ -139,7 +150,7 @@ export class Module implements Scope {
       this.note(name.span, { kind: 'definition', definition });
       return valueOf(definition);
     }
-    if (this.#mayBeLost(name.text)) return undefined;
+    if (this.#mayBeHiddenByError(name.text)) return undefined;
     const known = [...this.visible(namespace).map((found) => found.name.text), ...alsoKnown];
     this.report({
       code: 'unknown-name',
@@ -163,9 +174,9 @@ export class Module implements Scope {
 
   report(diagnostic: Diagnostic): void {
     const { code, span } = diagnostic;
-    const isLostParam = code === 'unknown-field' && this.#isUnreadable(span.file.text.slice(span.start, span.end));
+    const isUnparsedParam = code === 'unknown-field' && this.#mayBeUnparsed(span.file.text.slice(span.start, span.end));
     if (!isError(diagnostic) && this.syntax.comments.allows(code, span)) this.allow(diagnostic);
-    else if (!isLostParam) this.#findings.add(diagnostic);
+    else if (!isUnparsedParam) this.#findings.add(diagnostic);
   }
 
   allow(warning: Diagnostic): void {
@@ -177,14 +188,14 @@ export class Module implements Scope {
     this.#occurrences.push({ span, subject });
   }
 
-  #isUnreadable(name: string): boolean {
+  #mayBeUnparsed(name: string): boolean {
     spend(this.links.length);
     return [this, ...this.imports].some(({ syntax }) => syntax.isCutShort || syntax.unreadable.has(name));
   }
 
   /** Whether an error that is already reported may be why the name is unknown. */
-  #mayBeLost(name: string): boolean {
-    return this.#isUnreadable(name) || this.links.some(({ module }) => !module);
+  #mayBeHiddenByError(name: string): boolean {
+    return this.#mayBeUnparsed(name) || this.links.some(({ module }) => !module);
   }
 
   #link(path: Name): ImportLink {
@@ -210,7 +221,7 @@ export class Module implements Scope {
     for (const definition of this.definitions) {
       this.note(definition.name.span, { kind: 'definition', definition });
       const value = valueOf(definition);
-      // Reading a body's relation checks its references.
+      // A body's `references` clauses are checked when its relation is first read.
       if (value?.kind === 'stored' || value?.kind === 'type') attempt(definition.name.span, () => value.body.relation);
     }
     return this.#findings.sorted();
@@ -221,7 +232,7 @@ export class Module implements Scope {
     for (const definition of this.definitions) {
       const first = tables.map((table) => table.firstClashWith(definition)).find(Boolean)!;
       const earlier = isOverload(first, definition)
-        ? this.findAll('collection', first.name.text).find((other) => boundsOf(other) === boundsOf(definition))!
+        ? this.findAll('collection', first.name.text).find((other) => signatureOf(other) === signatureOf(definition))!
         : first;
       if (earlier !== definition) refuseDuplicate(new Checker(this), definition.name, earlier.name);
     }

@@ -11,8 +11,8 @@ export class NameTable {
   constructor(definitions: readonly Definition[]) {
     for (const definition of definitions) {
       const key = keyOf(definition.namespace, definition.name.text);
-      const namesakes = this.#exact.get(key);
-      if (namesakes) namesakes.push(definition);
+      const sameName = this.#exact.get(key);
+      if (sameName) sameName.push(definition);
       else this.#exact.set(key, [definition]);
       if (!this.#folded.has(foldName(key))) this.#folded.set(foldName(key), definition);
     }
@@ -22,7 +22,7 @@ export class NameTable {
     return this.#exact.get(keyOf(namespace, name));
   }
 
-  /** The first whose name an engine would take for this one's. */
+  /** The first definition whose name a SQL engine would not tell from this one's, as `Orders` and `orders`. */
   firstClashWith({ namespace, name }: Definition): Definition | undefined {
     return this.#folded.get(foldName(keyOf(namespace, name.text)));
   }

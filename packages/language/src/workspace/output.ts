@@ -1,12 +1,12 @@
 import { Budget, heapLimit, type Diagnostic } from '@pdl/core';
 import type { Module } from './module.js';
 
-/** The checker's count of its memory errs on the high side, so output always gets this share of the limit. */
+/** The checker overestimates the memory that it holds, so output always gets at least this share of the limit. */
 const LEAST_SHARE = 0.25;
 
 /**
- * Makes something from modules: SQL, a report, a picture. That can be far larger than they are, so it has a budget of
- * its own. If it passes a limit, `refuse` gives the result.
+ * Runs `make`, which generates SQL, a report or a graph from the modules. Output can be far larger than its source, so
+ * it has a budget of its own. If it passes a limit, `refuse` gives the result.
  */
 export function madeFrom<T, R>(modules: readonly Module[], make: () => T, refuse: (why: Diagnostic) => R): T | R {
   if (modules.length === 0) return make();

@@ -2,17 +2,17 @@ import { withStoredAccents } from '@pdl/core';
 import fs from 'node:fs';
 import path from 'node:path';
 
-/** Gives the one spelling by which a file is known, if the way to it from this folder has several. */
+/** Gives a file's canonical path, so that `Model.pdl` and `model.pdl` are one module where the disk treats them as one. */
 export type Speller = (folder: string, file: string) => string;
 
 const folded = (name: string): string => name.normalize('NFC').toLowerCase();
 
-/** What a path that is written in a file leads to. Both separators work on every system. */
+/** Resolves a path that is written in a file. Both separators work on every system. */
 export function pathFrom(file: string, written: string): string {
   return path.resolve(path.dirname(file), written.replaceAll('\\', '/'));
 }
 
-/** How the file would write the path, in a way that works on every system. */
+/** The relative path from `file` to `target`, with `/`, as an import would write it. */
 export function writtenIn(file: string, target: string): string {
   const relative = path.relative(path.dirname(file), target).replaceAll(path.sep, '/');
   return relative.startsWith('../') || path.isAbsolute(relative) ? relative : `./${relative}`;
@@ -26,7 +26,7 @@ function realPathOf(file: string): string {
   }
 }
 
-/** Spells the way from the folder as the disk does, which on Windows and macOS opens a file by other letter case too. */
+/** Corrects the letter case and accents of the part below the folder to those on the disk. Symbolic links are kept. */
 export const asOnDisk: Speller = (folder, file) => {
   const found = withStoredAccents(file, fs.existsSync);
   const [names, real] = [path.relative(folder, found).split(path.sep), realPathOf(found)];

@@ -1,3 +1,7 @@
+// Describes each declaration for the graph, even one with errors. A flow with an error has no plan, but the steps before
+// the error left occurrences, and the graph is drawn from those:
+//
+//   x = lines |> lookup orders |> oops |> agg {…}      draws `lines`, `orders` and the lookup, then a box for the error
 import { isError, type PlanNode } from '@pdl/core';
 import { graphOf, type Graph, type Sketch } from '@pdl/emit';
 import path from 'node:path';
@@ -38,7 +42,7 @@ function occurrencesByDefinition(module: Module): Map<Definition | undefined, Oc
   });
 }
 
-/** What is left of a flow that has no value. */
+/** The steps that were checked in a flow that has an error, and where it stopped. */
 function remainsOf(occurrences: readonly Occurrence[]): Pick<Sketch, 'remains' | 'ends'> {
   const remains: PlanNode[] = [];
   const ends: Sketch['ends'][number][] = [];

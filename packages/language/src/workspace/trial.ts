@@ -13,11 +13,11 @@ export interface Trial {
   readonly declaration: ast.Binding | ast.PipelineDeclaration;
   readonly value?: Value;
   readonly occurrences: readonly Occurrence[];
-  /** With the warnings that a comment silences. */
+  /** Includes the warnings that a comment silences. */
   readonly diagnostics: readonly Diagnostic[];
 }
 
-/** Checks the text of one binding or pipeline as if it stood in the module, which learns nothing of it. */
+/** Checks the text of one binding or pipeline as if it were in the module, without changing the module. */
 export function tryDeclaration(text: string, module: Module): Trial | undefined {
   const syntax = parse({ path: module.file.path, text });
   const [declaration] = syntax.declarations;
@@ -40,7 +40,7 @@ export function tryDeclaration(text: string, module: Module): Trial | undefined 
     },
   });
   const value = valueOf(define(declaration, scope));
-  // Its memory is soon free again, but whoever asked pays for the time.
+  // The caller's budget is charged for the work, but not for the memory, which is soon freed.
   spend(work - budget.work + 100 * syntax.tokens.length);
   return { syntax, declaration, value, occurrences, diagnostics };
 }

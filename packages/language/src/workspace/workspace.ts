@@ -10,13 +10,13 @@ import { Module } from './module.js';
 import { asOnDisk, type Speller } from './paths.js';
 
 /**
- * The files that have been asked for and all that they import, by absolute path. A change to one file costs the
- * meaning of those that import it, and the syntax of none but itself.
+ * The files that have been asked for and all that they import, by absolute path. If report.pdl imports model.pdl and
+ * model.pdl changes, model.pdl is parsed and checked again, while report.pdl keeps its syntax and is only checked again.
  */
 export class Workspace {
   readonly #syntax = new Map<string, Syntax>();
   readonly #modules = new Map<string, Module>();
-  /** Also for files that could not be read, which may yet appear. */
+  /** Each file's direct importers. A missing file has an entry too, as it may yet be created. */
   readonly #importers = new Map<string, Set<string>>();
 
   constructor(
@@ -59,6 +59,14 @@ export class Workspace {
       this.#importers.delete(imported);
     }
     return stale;
+  }
+
+  /**
+   * Frees the results of checking a file, which are several times the size of its syntax. They are worked out again if
+   * something asks. A file that is imported keeps them, as its importers refer to them.
+   */
+  release(file: string): void {
+    if (!this.#importers.has(file)) this.#modules.delete(file);
   }
 
   /** Gives a file this text in place of what the reader has, until the file next changes. */

@@ -28,7 +28,7 @@ const CLASS_OPTIONS: Partial<Record<keyof typeof CLASSES, readonly string[]>> = 
   IsSnapshot: ['per {$1}'],
 };
 
-/** Read from the text, since the line that is being typed may have cost the body its other lines. */
+/** The body's fields, read from the tokens, since the line being typed may keep the body from parsing. */
 function ownFields({ tokens }: Cursor): Suggestion[] {
   let depth = 0;
   return tokens.flatMap((token, index) => {

@@ -18,7 +18,7 @@ export interface Overload {
   readonly declaration: PatternDeclaration;
   /** The parameter that the cursor is on. */
   readonly active?: Parameter;
-  /** Those that no earlier argument is for. */
+  /** The parameters that no earlier argument has filled. */
   readonly open: readonly Parameter[];
   readonly fits: boolean;
 }
@@ -80,7 +80,7 @@ export function labels(call: Call): Suggestion[] {
   );
 }
 
-/** The collections that lie within one of the bounds first. */
+/** Sorts the collections whose class fits one of the bounds first. */
 export function withinBounds(suggestions: readonly Suggestion[], bounds: readonly string[]): Suggestion[] {
   const isOutside = ({ definition }: Suggestion): boolean => {
     const given = definition && rowsOf(valueOf(definition))?.relation.denotation.class;

@@ -33,7 +33,7 @@ function endsOf(cursor: Cursor, items: readonly Token[] | undefined, isPre: bool
   return (isPre ? ends : ends.set('output', target)).set('before', target);
 }
 
-/** In a claim whose items so far are `own`. `preceding` is the flow that it is about, if any. */
+/** Suggestions in a claim whose items so far are `own`. `preceding` is the flow that it is about, if any. */
 export function claim(cursor: Cursor, own: readonly Token[], preceding?: readonly Token[]): Suggestions {
   const { top, innermost, tokens } = cursor;
   const ends = endsOf(cursor, preceding, top.items.at(-3 - own.length)?.kind === 'pre');

@@ -1,15 +1,19 @@
+// Text that is being typed seldom parses, so the cursor's context is read from the tokens before it, as a stack of frames:
+// one for the declaration, and one for each bracket that is still open. With the cursor at the end of
+//
+//   x = orders |> filter(a > 0) |> enrich {n = length(
+//
+// the frames hold [x = orders |> filter ( ) |> enrich], then [n = length] inside `{`, then nothing inside `(`.
 import { OPERATIONS } from '@pdl/core';
 import { HEADERS, PIPES, declarationEnd, depthChange, intendedEnd } from '../../syntax/layout.js';
 import { BAD, isName, type Token } from '../../syntax/lexer.js';
 import { tokenBefore } from '../../syntax/parse.js';
 import type { Module } from '../../workspace/module.js';
 
-// Text that is being typed seldom parses, so the place of the cursor is read from the tokens before it.
-
 /** The declaration itself, or a bracket that is open at the cursor. */
 export interface Frame {
   readonly opener?: Token;
-  /** What stands directly in it before the cursor. Of a closed bracket, that is its two ends. */
+  /** Its own tokens before the cursor. A closed bracket within it is reduced to its opening and closing tokens. */
   readonly items: readonly Token[];
   readonly outer?: Frame;
   readonly inner?: Frame;
@@ -45,7 +49,7 @@ function wordAt(text: string, offset: number): { start: number; end: number } {
   return { start: offset - head.length, end: offset + tail.length };
 }
 
-/** A header word with nothing after it yet passes for a name in the declaration above, but for its place at the margin. */
+/** A lone `source` or `target` parses as a name in the declaration above. If it is at the margin, it starts a new one. */
 function lastDeclaration(tokens: readonly Token[], offset: number): readonly Token[] {
   let depth = 0;
   const headers = tokens.filter((token, index) => {
@@ -60,7 +64,7 @@ function declarationAround({ syntax }: Module, offset: number): readonly Token[]
   const { tokens, declarations } = syntax;
   const known = declarations.findLast(({ $cstNode }) => $cstNode!.offset < offset);
   let start = known ? tokenBefore(tokens, known.$cstNode!.offset) + 1 : 0;
-  // Those that could not be read lie between.
+  // Declarations that did not parse may lie between that one and the cursor.
   while (tokens[start] && tokens[start]!.startOffset < offset) {
     const end = intendedEnd(tokens, start, declarationEnd(tokens, start));
     if (!tokens[end] || tokens[end].startOffset >= offset) return lastDeclaration(tokens.slice(start, end), offset);
@@ -88,7 +92,7 @@ function framesOf(tokens: readonly Token[], offset: number): Pick<Cursor, 'top' 
   return { top, innermost: frame };
 }
 
-/** Nothing in a comment. */
+/** Returns nothing inside a comment. */
 export function cursorAt(module: Module, offset: number): Cursor | undefined {
   const { tokens: all, comments } = module.syntax;
   const comment = comments.all[tokenBefore(comments.all, offset)];

@@ -57,7 +57,7 @@ export function fieldNames(cursor: Cursor, fields: readonly Suggestion[]): reado
   return dot?.kind === '.' ? accessors(cursor, owner!.image) : [...fields, ...parameters(cursor, 'fields')];
 }
 
-/** After a sort key or between two. */
+/** Suggestions after a sort key or between two. */
 export function ordering(cursor: Cursor, keys: readonly Token[], fields: readonly Suggestion[]): readonly Suggestion[] {
   const last = after(keys, isComma).at(-1);
   return !last || last.kind === '.' ? fieldNames(cursor, fields) : isName(last) ? keywords('desc', 'asc') : [];
@@ -74,7 +74,7 @@ function afterValue(items: readonly Token[], callee: string | undefined, { total
   );
 }
 
-/** In the expression whose items so far, in `frame`, are `own`. */
+/** Suggestions in the expression whose items so far, in `frame`, are `own`. */
 export function expression(
   cursor: Cursor,
   frame: Frame,

@@ -11,7 +11,7 @@ import { fieldsOf, type Suggestion } from './suggestions.js';
 
 type Suggestions = readonly Suggestion[];
 
-/** What a flow stands in. */
+/** The context of a flow. */
 export interface Setting {
   /** What reaches it, if it is made of steps. */
   readonly input?: Input;
@@ -44,7 +44,7 @@ function isShape({ tokens }: Cursor, { opener }: Frame, { heads }: Setting): boo
   return next?.kind === '=>' || (!heads && next?.kind !== '[');
 }
 
-/** In the flow whose items so far, in `frame`, are `own`. */
+/** Suggestions in the flow whose items so far, in `frame`, are `own`. */
 export function flow(cursor: Cursor, frame: Frame, own: readonly Token[], outside: Setting): Suggestions {
   const step = currentStep(own);
   const earlier = own.slice(0, own.length - step.length);

@@ -16,8 +16,8 @@ type Address = readonly [file: string, namespace: Namespace, name: string];
 
 const asMarkdown = (value: string): CompletionItem['documentation'] => ({ kind: MarkupKind.Markdown, value });
 
-/** A list that opens unasked takes the next Enter, so it opens only where the line cannot end. */
-function isWelcome({ innermost, inString, module, start }: Cursor, trigger: string | undefined): boolean {
+/** An open list captures the Enter key, so a trigger character opens it only where the line cannot end. */
+function shouldOpen({ innermost, inString, module, start }: Cursor, trigger: string | undefined): boolean {
   const last = innermost.items.at(-1);
   switch (trigger) {
     case undefined:
@@ -44,7 +44,7 @@ export function completion(
 ): CompletionItem[] {
   const { file } = module;
   const cursor = cursorAt(module, toOffset(file, position));
-  if (!cursor || !isWelcome(cursor, context?.triggerCharacter)) return [];
+  if (!cursor || !shouldOpen(cursor, context?.triggerCharacter)) return [];
   const { start, end } = cursor;
   const { snippetSupport, labelDetailsSupport } = client.textDocument?.completion?.completionItem ?? {};
   const range = toRange({ file, start, end });

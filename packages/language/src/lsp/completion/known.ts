@@ -1,3 +1,5 @@
+// Finds the rows that reach the cursor, from the module's occurrences. In `x = orders |> lookup customers |> filter(`, the
+// last step does not parse, but `lookup customers` was checked, and the fields of its result are the ones to suggest.
 import { isClassName, type ClassName, type PlanNode } from '@pdl/core';
 import type { Definition, Subject, Value } from '../../lowering/context.js';
 import { valueOf } from '../../lowering/definitions.js';
@@ -6,14 +8,12 @@ import { isName, unquote, type Token } from '../../syntax/lexer.js';
 import { tryDeclaration } from '../../workspace/trial.js';
 import { after, isPipe, type Cursor } from './cursor.js';
 
-// What the checker has already found out about the text around the cursor.
-
 /** The rows that reach a step. */
 export interface Input {
   readonly node?: PlanNode;
-  /** In a pattern, where no more may be known. */
+  /** In a pattern, the class that the parameter is bounded by, which may be all that is known. */
   readonly bound?: ClassName;
-  /** They are those of an earlier step, since the ones between have an error. */
+  /** `node` is the result of an earlier step, as a step in between has an error. */
   readonly isStale?: boolean;
 }
 
@@ -31,7 +31,7 @@ function resultOf(subject: Subject): PlanNode | undefined {
   return subject.kind === 'rows' ? subject.node : subject.kind === 'step' ? subject.output : undefined;
 }
 
-/** Those of the pattern that the cursor is in. */
+/** The parameters of the pattern that the cursor is in. */
 export function patternParameters({ tokens }: Cursor): PatternParameter[] {
   if (tokens[0]?.kind !== 'pattern' || tokens[2]?.kind !== '(') return [];
   const parameters: PatternParameter[] = [];
@@ -61,11 +61,11 @@ export function rowsEndingAt(cursor: Cursor, last: Token | undefined, first = la
     const definition = definitionNamed(cursor, last);
     return definition && rowsOf(valueOf(definition));
   }
-  return first!.kind === '(' ? rowsOfUnread(cursor, first!, last) : undefined;
+  return first!.kind === '(' ? rowsOfUnparsed(cursor, first!, last) : undefined;
 }
 
-/** An unfinished line can take a whole flow with it, and then the module knows nothing of that flow. */
-function rowsOfUnread({ module, tokens }: Cursor, first: Token, last: Token): PlanNode | undefined {
+/** Error recovery may have replaced a whole flow with a hole. This checks that flow's text by itself. */
+function rowsOfUnparsed({ module, tokens }: Cursor, first: Token, last: Token): PlanNode | undefined {
   if (tokens[0]?.kind === 'pattern') return undefined;
   return rowsOf(tryDeclaration(`_ = ${module.file.text.slice(first.startOffset, last.endOffset + 1)}`, module)?.value);
 }
@@ -115,7 +115,7 @@ export function inputAfter(cursor: Cursor, earlier: readonly Token[], offset: nu
   // In a list or among arguments, the head of a flow follows a comma or a label.
   const head = rest.length > 0 ? previous : after(previous, ({ kind }) => kind === ',' || kind === ':');
   const last = head.at(-1);
-  const node = rowsEndingAt(cursor, last, head[0]) ?? (last && rest[0] && rowsOfUnread(cursor, rest[0], last));
+  const node = rowsEndingAt(cursor, last, head[0]) ?? (last && rest[0] && rowsOfUnparsed(cursor, rest[0], last));
   if (node) return { node };
   const bound = head.length === 1 && patternParameters(cursor).find(({ name }) => name === head[0]!.image)?.bound;
   if (bound && isClassName(bound)) return { bound };

@@ -18,23 +18,23 @@ const NEARLY = 2;
 const UNKNOWN = 3;
 const MISFITS = 4;
 
-/** A total over everything joins to any rows, which says nothing for it here. */
+/** A one-row collection can be joined to anything, so a valid join is no reason to rank it high. */
 const ONE_ROW = 'one row';
 
-/** The faults that a clause or one more step mends. */
-const MENDABLE: Readonly<Record<string, string>> = {
+/** The errors that adding a clause or one more step would fix. */
+const FIXABLE: Readonly<Record<string, string>> = {
   'field-clash': 'has a field of the same name',
   'missing-checkout': 'needs asof or a checkout',
   'missing-field': 'a field is missing',
   'type-mismatch': 'a type differs',
 };
 
-/** Puts one step to the checker, and keeps nothing of it. */
+/** Has the checker try one step, without reporting its diagnostics. */
 function verdictOf(ask: (host: Host) => string | undefined): Verdict {
   const found: Diagnostic[] = [];
   const note = ask({ report: (diagnostic) => found.push(diagnostic), note: () => undefined, paramNames: () => [] });
   const error = found.find(isError);
-  if (error) return MENDABLE[error.code] ? { rank: NEARLY, note: MENDABLE[error.code] } : { rank: MISFITS };
+  if (error) return FIXABLE[error.code] ? { rank: NEARLY, note: FIXABLE[error.code] } : { rank: MISFITS };
   if (!note) return { rank: UNKNOWN };
   if (note === ONE_ROW) return { rank: WARNS, note };
   return found[0] ? { rank: WARNS, note: `${note}, with ${found[0].code}` } : { rank: FITS, note };

@@ -7,7 +7,7 @@ import { ACCESSORS } from '../../lowering/fields.js';
 import type { Cursor } from './cursor.js';
 import { patternParameters, rowsOf } from './known.js';
 
-/** A list of them is in the order in which they are shown. */
+/** A completion item, before it is put in the protocol's form. Lists of them are in display order. */
 export interface Suggestion {
   readonly label: string;
   readonly kind: Kind;
@@ -63,7 +63,7 @@ export function definitionSuggestion(definition: Definition): Suggestion {
   return shown(declaration.$type === 'Binding' ? Kind.Variable : Kind.Struct, detail);
 }
 
-/** The visible definitions, one for each name, but for the flow that is being written. */
+/** The visible definitions, one for each name, except the flow that is being written. */
 export function definitionsOf({ module, tokens }: Cursor, namespace: Namespace): Definition[] {
   const isOwn = ({ declaration, scope }: Definition): boolean =>
     scope === module && 'flow' in declaration && declaration.$cstNode!.offset === tokens[0]?.startOffset;

@@ -95,14 +95,18 @@ export class PdlDocumentBuilder extends DefaultDocumentBuilder {
 
   /** Returns the documents of all the files in the workspace. */
   async #buildClosedFiles(token: CancellationToken): Promise<Set<LangiumDocument>> {
+    const { Modules, WorkspaceManager } = this.services.workspace;
     const documents = new Set<LangiumDocument>();
-    for (const file of this.services.workspace.WorkspaceManager.files()) {
+    for (const file of WorkspaceManager.files()) {
       const uri = documentUriOf(file);
       const document = await this.langiumDocuments.getOrCreateDocument(uri);
       if (!this.langiumDocuments.hasDocument(uri)) this.langiumDocuments.addDocument(document);
       documents.add(document);
-      if (document.state < DocumentState.Validated)
+      if (document.state < DocumentState.Validated) {
         await this.buildDocuments([document], this.updateBuildOptions, token);
+        // Its diagnostics are published, and in a large workspace most closed files are never asked anything else.
+        if (!this.#isOpen(uri)) Modules.workspace.release(file);
+      }
       await interruptAndCheck(token);
     }
     return documents;

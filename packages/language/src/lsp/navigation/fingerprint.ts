@@ -1,3 +1,8 @@
+// A module's meaning as a set of facts in which no name appears: each name is replaced with the number of the token that
+// declared it. A rename moves no token, so a correct one leaves the set as it was.
+//
+//   source s { a: int, grain {a} }      has the fact "token 9 means token 3", and so has
+//   source s { key_a: int, grain {key_a} }
 import { LIMITS, fieldOf, findField, type Field, type Obligation, type Relation, type Span } from '@pdl/core';
 import { tokenBefore } from '../../syntax/parse.js';
 import type { Module } from '../../workspace/module.js';
@@ -9,12 +14,12 @@ import { comparedBy, joinsOf, tiesOfStep } from './ties.js';
 export interface Fact {
   readonly span: Span;
   readonly change: string;
-  /** A rename is the cure for a name that is declared twice. */
-  readonly mayGo?: boolean;
+  /** A rename may remove this fact: it is how a `duplicate-name` error is fixed. */
+  readonly mayDisappear?: boolean;
 }
 
-/** Numbers the places of a workspace by file and token, which a rename leaves as they are. */
-export class Places {
+/** Gives each token of a workspace a number, from its file and its index there. */
+export class TokenNumbering {
   readonly #ofFields = new Map<Span, number>();
 
   /** Two workspaces that are to be compared share `files`. */
@@ -36,10 +41,9 @@ export class Places {
   }
 }
 
-/** What a module means, with places where it has names. */
-export function fingerprint(module: Module, places: Places): Map<string, Fact> {
-  const place = (span: Span): number => places.of(span);
-  const fields = (some: readonly Field[]): number[] => some.map((field) => places.ofField(field));
+export function fingerprint(module: Module, numbering: TokenNumbering): Map<string, Fact> {
+  const place = (span: Span): number => numbering.of(span);
+  const fields = (some: readonly Field[]): number[] => some.map((field) => numbering.ofField(field));
   const named = (relation: Relation, names: readonly (string | undefined)[]): number[] =>
     fields(names.flatMap((name) => (name === undefined ? [] : (findField(relation, name) ?? []))));
   const shape = (relation: Relation): unknown[] => {
@@ -55,8 +59,8 @@ export function fingerprint(module: Module, places: Places): Map<string, Fact> {
     add(obligation.span, 'this claim would compare other fields', comparedBy(obligation).map(fields));
 
   for (const { span, code, title } of module.diagnostics)
-    facts.set(`${code} ${place(span)}`, { span, change: title, mayGo: code === 'duplicate-name' });
-  for (const { name, origin } of Names.of(module).occurrences)
+    facts.set(`${code} ${place(span)}`, { span, change: title, mayDisappear: code === 'duplicate-name' });
+  for (const { name, origin } of Names.of(module).uses)
     add(name.span, 'this name would come to mean something else', place(origin.span));
   for (const { span, subject } of module.occurrences) {
     if (subject.kind === 'claim') addClaim(subject.obligation);

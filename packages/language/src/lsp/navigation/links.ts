@@ -13,7 +13,7 @@ function link(quoted: Span, file: string): DocumentLink {
   return { range: toRange({ ...quoted, start: quoted.start + 1, end: quoted.end - 1 }), target: uriOf(file) };
 }
 
-/** To the imports and the data files that are there. */
+/** Links to the imports and the data files that exist. */
 export function documentLinks({ file, links, definitions }: Module): DocumentLink[] {
   const imports = links.flatMap((found) => (found.module ? [link(found.path.span, found.file)] : []));
   const data = definitions.flatMap(({ declaration }) => {

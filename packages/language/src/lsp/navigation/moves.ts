@@ -8,7 +8,7 @@ import { fileNamed, writtenIn } from '../../workspace/paths.js';
 import { isWithin } from '../folders.js';
 import { spellForEditor } from '../positions.js';
 
-/** Of a file, or of a folder with all that is in it. */
+/** The move of a file, or of a folder with all that is in it. */
 export interface Move {
   readonly from: string;
   readonly to: string;
@@ -22,7 +22,7 @@ export function pathsIn({ file, links, definitions }: Module): Name[] {
   return [...links.map((link) => link.path), ...data].filter(({ text }) => text && !text.startsWith('pdl:'));
 }
 
-/** With the old path's separator, quotes and start. */
+/** The path from `file` to `target`, in the old path's style: its separator, its quotes, and `./` if it had that. */
 function restyled(old: Name, file: string, target: string): string {
   const relative = writtenIn(file, target);
   const isBare = !/^\.\.?[\\/]/.test(old.text) && !relative.startsWith('./pdl:');
@@ -33,8 +33,8 @@ function restyled(old: Name, file: string, target: string): string {
 }
 
 /**
- * The edits after which each path leads to the file that it leads to now. One that leads nowhere stays, as the move
- * may be what mends it.
+ * The edits that keep each path pointing at the same file: if b.pdl moves into lib/, `import "./b.pdl"` becomes
+ * `import "./lib/b.pdl"`. A path to a missing file is left alone, as the move may be what fixes it.
  */
 export function followMoves(paths: readonly Name[], moves: readonly Move[]): Map<string, TextEdit[]> {
   const moved = (entry: string): string => {
@@ -46,11 +46,12 @@ export function followMoves(paths: readonly Name[], moves: readonly Move[]): Map
     const { file, start, end } = name.span;
     if (!path.isAbsolute(file.path)) continue;
     const target = fileNamed(file.path, name.text, spellForEditor);
-    const [home, goal] = [moved(file.path), moved(target)];
-    const stillFits = path.relative(path.dirname(home), goal) === path.relative(path.dirname(file.path), target);
-    const isRight = path.win32.isAbsolute(name.text) ? goal === target : stillFits;
+    const [newFile, newTarget] = [moved(file.path), moved(target)];
+    const stillFits =
+      path.relative(path.dirname(newFile), newTarget) === path.relative(path.dirname(file.path), target);
+    const isRight = path.win32.isAbsolute(name.text) ? newTarget === target : stillFits;
     if (isRight || !fs.existsSync(target)) continue;
-    edits.set(file.path, [...(edits.get(file.path) ?? []), { start, end, text: restyled(name, home, goal) }]);
+    edits.set(file.path, [...(edits.get(file.path) ?? []), { start, end, text: restyled(name, newFile, newTarget) }]);
   }
   return edits;
 }

@@ -1,3 +1,12 @@
+// The index behind go-to-definition, references and rename. It holds each use of a name with the place that declared it,
+// and "ties": pairs of written names that must stay equal for the design to keep its meaning.
+//
+//   source a { id: int, grain {id} }
+//   source b { id: int, grain {id} }
+//   x = a |> union b
+//
+// The `id` in each `grain` is a use, and is tied to its declaration. `union` matches fields by name, so it also ties the
+// two declarations, though it spells neither. Renaming one `id` follows the ties, and changes all four.
 import { textOf, type Field, type Name, type Span } from '@pdl/core';
 import { AstUtils, type AstNode } from 'langium';
 import type * as ast from '../../generated/ast.js';
@@ -14,14 +23,14 @@ export type Meaning =
   /** The `r` of `forall r in c`. */
   | { readonly kind: 'variable' };
 
-/** A name as written, and where it was given. The two are one place for a declaration. */
+/** A name as written, and where it was declared. For a declaration the two are the same. */
 export interface NameUse {
   readonly name: Name;
   readonly origin: Name;
   readonly meaning: Meaning;
 }
 
-/** Two written names that must go on spelling `shared`, each after what a join's `prefix` has put before it. */
+/** Two written names that stand for the field `shared`. After a join with `prefix c_`, `name` and `c_name` are tied. */
 export interface Tie {
   readonly ends: readonly [Name, Name];
   readonly shared: string;
@@ -33,6 +42,7 @@ export function keyOf({ span }: Name): string {
 
 const nameAt = (span: Span): Name => ({ text: unquote(textOf(span)), span });
 
+/** In a pattern, `c.time` borrows the name of a field of `c`. This finds where that name is written. */
 const lenderOf = (span: Span | Borrowed): Span => ('lender' in span ? lenderOf(span.lender) : span);
 
 /** The written name that a field's name comes from. */
@@ -47,11 +57,11 @@ export function originOf({ span }: Field): Name {
 export class Names {
   static readonly #known = new WeakMap<Module, Names>();
 
-  readonly occurrences: NameUse[] = [];
+  readonly uses: NameUse[] = [];
   readonly ties: Tie[] = [];
   /** What looks like a field in this file and was not resolved here: after an error, or in a reusable step. */
   readonly unresolved: Name[] = [];
-  readonly #occurrencesAt = new Map<string, NameUse[]>();
+  readonly #usesAt = new Map<string, NameUse[]>();
   readonly #tiesAt = new Map<string, Tie[]>();
 
   static of(module: Module): Names {
@@ -61,7 +71,7 @@ export class Names {
   }
 
   private constructor(private readonly module: Module) {
-    for (const { span, subject } of module.occurrences) this.#see(span, subject);
+    for (const { span, subject } of module.occurrences) this.#index(span, subject);
     for (const definition of module.definitions) {
       this.#readDeclared(definition);
       this.#readUnchecked(definition);
@@ -69,14 +79,14 @@ export class Names {
   }
 
   at(name: Name): readonly NameUse[] {
-    return this.#occurrencesAt.get(keyOf(name)) ?? [];
+    return this.#usesAt.get(keyOf(name)) ?? [];
   }
 
   tiesAt(name: Name): readonly Tie[] {
     return this.#tiesAt.get(keyOf(name)) ?? [];
   }
 
-  #see(span: Span, subject: Subject): void {
+  #index(span: Span, subject: Subject): void {
     switch (subject.kind) {
       case 'field': {
         const { field } = subject;
@@ -119,7 +129,7 @@ export class Names {
     for (const overload of this.module.findAll(namespace, name.text)) this.#tie(name, overload.name, name.text);
   }
 
-  /** The names that scope alone settles, in text that no rows have reached. */
+  /** Resolves by scope alone the names that the checker did not reach: after an error, or in a step that is never used. */
   #readUnchecked({ declaration }: Definition): void {
     const { module } = this;
     const { file } = module;
@@ -150,9 +160,9 @@ export class Names {
   }
 
   #add(name: Name, origin: Name, meaning: Meaning): void {
-    const occurrence = { name, origin, meaning };
-    this.occurrences.push(occurrence);
-    append(this.#occurrencesAt, keyOf(name), occurrence);
+    const use = { name, origin, meaning };
+    this.uses.push(use);
+    append(this.#usesAt, keyOf(name), use);
     this.#tie(name, origin, name.text);
   }
 

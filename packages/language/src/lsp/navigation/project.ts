@@ -13,14 +13,14 @@ export function nameAt({ syntax: { tokens }, file }: Module, offset: number): Na
   return token && { text: unquote(token.image), span: spanOfToken(file, token) };
 }
 
-/** A name, and the tie by which a walk came to it. */
+/** A name in a family, with the name and the tie through which the search reached it. */
 export interface Reached {
   readonly name: Name;
   readonly from?: Reached;
   readonly tie?: Tie;
 }
 
-/** Some modules and all that they import, seen from the imported file's side. */
+/** Some modules and all that they import, indexed so as to find a file's importers. */
 export class Project {
   readonly #modules = new Map<string, Module>();
   readonly #importers = new Map<Module, Module[]>();
@@ -46,11 +46,11 @@ export class Project {
     return found;
   }
 
-  occurrences(name: Name): NameUse[] {
+  uses(name: Name): NameUse[] {
     return this.dependents(name.span.file.path).flatMap((module) => Names.of(module).at(name));
   }
 
-  /** The name and all that are tied to it, each after the one that leads to it. */
+  /** The name and all that are tied to it, directly or not, in breadth-first order. */
   family(name: Name): Reached[] {
     const reached = new Map<string, Reached>([[keyOf(name), { name }]]);
     for (const from of reached.values()) {

@@ -17,9 +17,9 @@ export function inOrder(names: readonly Name[]): Name[] {
   );
 }
 
-/** A field that a pattern's argument names is declared with no occurrence of its own. */
-function declares(occurrences: readonly NameUse[]): boolean {
-  return occurrences.length === 0 || occurrences.some(({ name, origin }) => keyOf(name) === keyOf(origin));
+/** A field that a pattern's argument names is declared there, and has no `NameUse` of its own. */
+function declares(uses: readonly NameUse[]): boolean {
+  return uses.length === 0 || uses.some(({ name, origin }) => keyOf(name) === keyOf(origin));
 }
 
 /** `project` is asked only for a name that other files give its meaning, as in a reusable step. */
@@ -29,8 +29,8 @@ export function definition(module: Module, offset: number, project: () => Projec
   const name = nameAt(module, offset);
   if (!name) return [];
   const names = Names.of(module);
-  const isOpen = names.unresolved.some(({ span }) => span.start === name.span.start);
-  const found = isOpen ? project().occurrences(name) : names.at(name);
+  const isUnresolved = names.unresolved.some(({ span }) => span.start === name.span.start);
+  const found = isUnresolved ? project().uses(name) : names.at(name);
   // A call is first resolved by name, and then to the pattern that its arguments fit.
   const chosen = found.at(-1)?.meaning.kind === 'field' ? found : found.slice(-1);
   return inOrder(chosen.map(({ origin }) => origin)).map(({ span }) => toLocation(span));
@@ -38,9 +38,9 @@ export function definition(module: Module, offset: number, project: () => Projec
 
 export function references(module: Module, offset: number, project: Project, withDeclarations: boolean): Location[] {
   const name = nameAt(module, offset);
-  if (!name || project.occurrences(name).length === 0) return [];
+  if (!name || project.uses(name).length === 0) return [];
   return inOrder(project.family(name).map((reached) => reached.name))
-    .filter((found) => withDeclarations || !declares(project.occurrences(found)))
+    .filter((found) => withDeclarations || !declares(project.uses(found)))
     .map(({ span }) => toLocation(span));
 }
 

@@ -1,3 +1,11 @@
+// Rename edits a name and all that are tied to it (names.ts), and then tests the result: the edited files are checked
+// again, and their fingerprints (fingerprint.ts) must be the same as before.
+//
+//   source a { id: int, x: int, grain {id} }
+//   source b { id: int, y: int, grain {id} }
+//   j = a |> natural-join b
+//
+// Renaming `x` to `z` passes. Renaming it to `y` is refused, as the join would then match on `y` too.
 import { lineOf, listed, quote, spell, unique, type Name, type Relation, type Span } from '@pdl/core';
 import path from 'node:path';
 import { applyEdits, type TextEdit } from '../../fixes/edits.js';
@@ -6,7 +14,7 @@ import { unquote } from '../../syntax/lexer.js';
 import type { Module } from '../../workspace/module.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import { uriOf } from '../positions.js';
-import { Places, fingerprint } from './fingerprint.js';
+import { TokenNumbering, fingerprint } from './fingerprint.js';
 import { Names, keyOf, originOf } from './names.js';
 import { nameAt, type Project, type Reached } from './project.js';
 
@@ -26,7 +34,7 @@ const MOST_LISTED = 5;
 
 const where = (span: Span): string => `${path.basename(span.file.path)}:${lineOf(span)}`;
 
-function some(items: readonly string[]): string {
+function listFirstFew(items: readonly string[]): string {
   const rest = items.length - MOST_LISTED;
   return listed(rest > 1 ? [...items.slice(0, MOST_LISTED), `${rest} more`] : items);
 }
@@ -37,10 +45,10 @@ const isLibrary = (file: string): boolean => file.startsWith('pdl:') || uriOf(fi
 /** The name at the cursor, and all that must change with it. */
 export function renameable(module: Module, offset: number, project: Project): Reached[] {
   const name = nameAt(module, offset);
-  if (!name || project.occurrences(name).length === 0) {
-    const isOpen = Names.of(module).unresolved.some(({ span }) => span.start === name?.span.start);
+  if (!name || project.uses(name).length === 0) {
+    const isUnresolved = Names.of(module).unresolved.some(({ span }) => span.start === name?.span.start);
     throw new RenameRefused(
-      isOpen
+      isUnresolved
         ? `It is not known which field ${quote(name!.text)} is: an error comes before it, or its step is never used.`
         : 'There is nothing here that can be renamed.',
     );
@@ -83,18 +91,22 @@ function editsOf(texts: ReadonlyMap<Reached, string>, write: (name: string) => s
 }
 
 /** Checks the edited files and their importers again, and gives the first difference that is more than a name. */
-function difference(workspace: Workspace, affected: readonly Module[], edits: Renaming['edits']): string | undefined {
+function firstDifference(
+  workspace: Workspace,
+  affected: readonly Module[],
+  edits: Renaming['edits'],
+): string | undefined {
   let renamed = workspace;
   for (const [file, some] of edits)
     renamed = renamed.withText(file, applyEdits(workspace.module(file).file.text, some));
   const files = new Map<string, number>();
-  const [oldPlaces, newPlaces] = [new Places(workspace, files), new Places(renamed, files)];
+  const [oldNumbering, newNumbering] = [new TokenNumbering(workspace, files), new TokenNumbering(renamed, files)];
   for (const module of affected) {
-    const before = fingerprint(module, oldPlaces);
-    const after = fingerprint(renamed.module(module.file.path), newPlaces);
+    const before = fingerprint(module, oldNumbering);
+    const after = fingerprint(renamed.module(module.file.path), newNumbering);
     const added = [...after].find(([key]) => !before.has(key))?.[1];
     if (added) return `${added.change} (${where(added.span)})`;
-    const lost = [...before].find(([key, { mayGo }]) => !mayGo && !after.has(key))?.[1];
+    const lost = [...before].find(([key, { mayDisappear }]) => !mayDisappear && !after.has(key))?.[1];
     if (lost) return `the design would mean something else (${where(lost.span)})`;
   }
   return undefined;
@@ -120,18 +132,18 @@ function consequencesOf(affected: readonly Module[], texts: ReadonlyMap<Reached,
 }
 
 function caveatOf(affected: readonly Module[], family: readonly Reached[], project: Project): string | undefined {
-  if (!project.occurrences(family[0]!.name).some(({ meaning }) => meaning.kind === 'field')) return undefined;
+  if (!project.uses(family[0]!.name).some(({ meaning }) => meaning.kind === 'field')) return undefined;
   const old = new Set(family.map(({ name }) => name.text));
   const left = affected
     .flatMap((module) => Names.of(module).unresolved)
-    .filter((name) => old.has(name.text) && project.occurrences(name).length === 0);
+    .filter((name) => old.has(name.text) && project.uses(name).length === 0);
   if (left.length === 0) return undefined;
-  const places = some(unique(left.map(({ span }) => where(span))));
+  const places = listFirstFew(unique(left.map(({ span }) => where(span))));
   return `${quote(left[0]!.text)} stays as it is at ${places}: an error comes before it, or its step is never used.`;
 }
 
 export function describeConsequences(consequences: readonly string[]): string {
-  return `Stored names change too: ${some(consequences)}. The stored data must be renamed to match.`;
+  return `Stored names change too: ${listFirstFew(consequences)}. The stored data must be renamed to match.`;
 }
 
 /** `typed` is the new name, with or without backticks. Throws `RenameRefused`. */
@@ -144,11 +156,11 @@ export function rename(workspace: Workspace, project: Project, family: readonly 
   const texts = newNames(family, wanted);
   const affected = unique(family.flatMap(({ name }) => project.dependents(name.span.file.path)));
   let edits = editsOf(texts, spell);
-  const fault = difference(workspace, affected, edits);
+  const fault = firstDifference(workspace, affected, edits);
   if (fault) {
     // In some places a bare `ek` or `full` is a keyword, and in backticks it is a name.
     edits = editsOf(texts, (name) => (spell(name) === name ? `\`${name}\`` : spell(name)));
-    if (difference(workspace, affected, edits))
+    if (firstDifference(workspace, affected, edits))
       throw new RenameRefused(`${quote(old)} cannot become ${quote(wanted)}: ${fault}.`);
   }
   return { edits, consequences: consequencesOf(affected, texts), caveat: caveatOf(affected, family, project) };

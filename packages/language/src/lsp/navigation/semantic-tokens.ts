@@ -38,7 +38,7 @@ function isInGrain(names: Names, { origin, meaning }: NameUse): boolean {
 }
 
 function modifiersOf(names: Names, { name, origin, meaning }: NameUse): number {
-  const grain = names.at(name).every((occurrence) => isInGrain(names, occurrence));
+  const grain = names.at(name).every((use) => isInGrain(names, use));
   const holds = {
     declaration: keyOf(name) === keyOf(origin),
     // Themes know `readonly` and not `grain`, and no step can set a field of the grain.
@@ -53,10 +53,10 @@ export function semanticTokens(module: Module): SemanticTokens {
   const names = Names.of(module);
   const tokens = new Map<number, { span: Span; type: TokenType; modifiers: number }>();
   for (const { span } of names.unresolved) tokens.set(span.start, { span, type: 'property', modifiers: 0 });
-  for (const occurrence of names.occurrences) {
-    const { span } = occurrence.name;
+  for (const use of names.uses) {
+    const { span } = use.name;
     if (span.file !== module.file || tokens.has(span.start)) continue;
-    tokens.set(span.start, { span, type: typeOf(occurrence), modifiers: modifiersOf(names, occurrence) });
+    tokens.set(span.start, { span, type: typeOf(use), modifiers: modifiersOf(names, use) });
   }
   const builder = new SemanticTokensBuilder();
   for (const [, { span, type, modifiers }] of [...tokens].sort(([a], [b]) => a - b)) {

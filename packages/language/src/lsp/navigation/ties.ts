@@ -1,3 +1,5 @@
+// Finds the fields that a step or a claim matches by name without writing the name. `a |> union b` matches each field of
+// `a` with the one of that name in `b`, and `|> replace t` each with a field of `t`. Rename must change both, or neither.
 import { entityKey, fieldOf, findField, structuralFields } from '@pdl/core';
 import type { Claim, Field, JoinOperation, Obligation, Relation, Side } from '@pdl/core';
 import type { Subject } from '../../lowering/context.js';
@@ -16,7 +18,7 @@ function byName(a: Relation, b: Relation, names: readonly string[] = a.fields.ma
   });
 }
 
-/** A reference pairs its fields by their places, whatever they are called. */
+/** Whether a `references` clause pairs this field of the two sides. It does so by position, so they need no tie. */
 function refersBy(from: Relation, to: Relation, name: string): boolean {
   const { attr } = fieldOf(from, name);
   const { readFrom } = to;
