@@ -97,7 +97,7 @@ printTable(
     ['Malloy / pdl check', '≥ 2', malloy, large],
     ['prqlc, one file / pdl check', '', prqlc, large],
     ['prqlc, SQL for each / pdl check', '', queries, large],
-    ["pdl check / Langium's parse", '', large, langium],
-    ['2 models / node -e 0', '', small, node],
+    ["pdl check / Langium's parse", '≤ 1.5', large, langium],
+    ['2 models / node -e 0', '≤ 4', small, node],
   ].map(([title, target, a, b]) => [title, target, ratio(a.cpu, b.cpu), ratio(a.wall, b.wall)]),
 );

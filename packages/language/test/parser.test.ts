@@ -30,13 +30,19 @@ function plain(value, container?) {
   ];
 }
 
-function readByStock(text: string, tokens) {
+/** Langium after 4.2 ignores a token that ends before it starts, as a marker does. Its length stays 0. */
+function parseByStock(text: string, tokens) {
   const input = tokens.map((token) => {
     const tokenType = lexer.definition[token.kind];
-    return { ...token, tokenType, tokenTypeIdx: tokenType.tokenTypeIdx };
+    const endOffset = Math.max(token.startOffset, token.endOffset);
+    return { ...token, endOffset, tokenType, tokenTypeIdx: tokenType.tokenTypeIdx };
   });
   vi.spyOn(lexer, 'tokenize').mockReturnValueOnce({ tokens: input, hidden: [], errors: [] });
-  const { value, parserErrors } = stock.parse(text);
+  return { input, ...stock.parse(text) };
+}
+
+function readByStock(text: string, tokens) {
+  const { input, value, parserErrors } = parseByStock(text, tokens);
   const [error] = parserErrors;
   if (!error) return JSON.stringify(plain(value.declarations[0], value));
   return `${input.indexOf(error.token)} ${error.context.ruleStack.at(-1).replace('\u200B', '')}`;
@@ -67,10 +73,9 @@ test.each(files.map((file) => path.relative(ROOT, file)))(
 
 test("a whole file gives the same tree through Langium's `parse`, with either parser", () => {
   const text = fs.readFileSync(path.join(ROOT, 'packages/language/library/patterns.pdl'), 'utf8');
-  const [mine, theirs] = [ours, stock].map((parser) => {
-    const { value, parserErrors } = parser.parse(text);
-    return { parserErrors, declarations: plain(value.declarations, value) };
-  });
+  const [mine, theirs] = [ours.parse(text), parseByStock(text, lexer.tokenize(text).tokens)].map(
+    ({ value, parserErrors }) => ({ parserErrors, declarations: plain(value.declarations, value) }),
+  );
   expect(mine.declarations.length).toBeGreaterThan(3);
   expect(mine).toEqual(theirs);
 });
