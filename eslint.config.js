@@ -8,12 +8,26 @@ const LAYERS = {
   core: { uses: [], pure: true },
   emit: { uses: ['core'], pure: true },
   language: { uses: ['core', 'emit'] },
-  intake: { uses: ['core'], pure: true },
+  importers: { uses: ['core'], pure: true },
+  query: { uses: ['core', 'importers', 'importers/dbt'], pure: true },
   runtime: { uses: ['core', 'emit'] },
 };
 
-const layer = ([name, { uses, pure }]) => ({
-  files: [`packages/${name}/src/**`],
+/** The folders of `core`. Each may import only from those before it. */
+const CORE_FOLDERS = [
+  'base',
+  'plan',
+  'analysis',
+  'rules',
+  'checker',
+  'operations',
+  'declarations',
+  'claims',
+  'evidence',
+];
+
+const layer = (name, { uses, pure }, folder = '', above = []) => ({
+  files: [`packages/${name}/src/${folder}**`],
   rules: {
     'no-restricted-imports': [
       'error',
@@ -23,6 +37,10 @@ const layer = ([name, { uses, pure }]) => ({
             regex: `^@pdl/(?!(${uses.join('|')})$)|^(\\.\\./)+[a-z]+/src/`,
             message: `${name} may import ${uses.join(' and ') || 'no other package'}.`,
           },
+          ...above.map((other) => ({
+            regex: `^(\\.\\./)+${other}(/|\\.js$)`,
+            message: `${folder} comes before ${other} in core, and may not import from it.`,
+          })),
           ...(pure
             ? [
                 {
@@ -47,5 +65,8 @@ export default defineConfig(
     files: ['packages/*/src/**/*.ts'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
-  Object.entries(LAYERS).map(layer),
+  Object.entries(LAYERS).map(([name, rules]) => layer(name, rules)),
+  CORE_FOLDERS.map((folder, index) =>
+    layer('core', LAYERS.core, `${folder}/`, [...CORE_FOLDERS.slice(index + 1), 'index']),
+  ),
 );

@@ -1,5 +1,5 @@
 // Bundled and run by bench/query.js, so that the first check is one in a new process.
-import { checkQueries, loadSqlParser } from '@pdl/intake/query';
+import { checkQueries, loadSqlParser } from '@pdl/query';
 import { Workspace, designOf } from '@pdl/language';
 import { median, ms, printTable } from '../check/figures.js';
 import { model, query } from './report.js';

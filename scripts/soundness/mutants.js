@@ -5,14 +5,14 @@ import { bundle } from './bundle.js';
 const MUTANTS = [
   {
     rule: 'a left join makes the added fields nullable',
-    file: 'packages/core/src/theory/join.ts',
+    file: 'packages/core/src/analysis/join.ts',
     from: 'nullable: field.nullable || outer',
     to: 'nullable: field.nullable',
     symptom: /should never be NULL/,
   },
   {
     rule: "after a left join, the other side's dependencies hold only among rows that matched alike",
-    file: 'packages/core/src/theory/join.ts',
+    file: 'packages/core/src/analysis/join.ts',
     from: '({ from: [...from, matches], to })',
     to: '({ from, to })',
     symptom: /should (determine|be a key)/,
@@ -26,14 +26,14 @@ const MUTANTS = [
   },
   {
     rule: 'a total whose groups overlap cannot be totalled again',
-    file: 'packages/core/src/operations/totals.ts',
+    file: 'packages/core/src/analysis/totals.ts',
     from: 'origins: [[own], ...shared.map(escape)]',
     to: 'origins: [[own]]',
     symptom: /counts one value twice/,
   },
   {
     rule: 'a value that both sides of a union take from one source is repeated',
-    file: 'packages/core/src/theory/union.ts',
+    file: 'packages/core/src/analysis/union.ts',
     from: ' ?? takenByBoth.get(ours.name)',
     to: '',
     symptom: /counts one value twice/,

@@ -1,6 +1,6 @@
 // Every example in the pages does what the page says. tutorial.test.ts follows the tutorial's.
 import { lineOf, severityOf } from '@pdl/core';
-import { checkQueries, loadSqlParser, modelLineOf } from '@pdl/intake/query';
+import { checkQueries, loadSqlParser, modelLineOf } from '@pdl/query';
 import { execFileSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
 import { ROOT, compile, report } from '../support/design.js';

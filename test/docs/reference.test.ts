@@ -1,21 +1,55 @@
 // The reference pages list all that the product has.
 import { CATALOG, FUNCTIONS, OPERATIONS, PROOF_RULES } from '@pdl/core';
 import { markdown } from '@pdl/emit';
+import fs from 'node:fs';
+import path from 'node:path';
 import * as prettier from 'prettier';
 import { expect, test } from 'vitest';
-import { blocksOf, marksOf, read } from './pages.js';
+import { ROOT } from '../support/design.js';
+import { marksOf, read } from './pages.js';
 
-// examples.test.ts holds each example to its marks.
-test('every code has a wrong example with that code alone, and then a right one', () => {
-  const explained = read('docs/diagnostics.md')
-    .split(/^### /m)
-    .slice(1)
-    .map((section) => [
-      section.split('\n')[0],
-      blocksOf(section, 'pdl', 'sql').map(({ body }) => marksOf(body).map((mark) => mark.replace(/^\d+ /, ''))),
-    ]);
-  const wanted = Object.entries(CATALOG).map(([code, { severity }]) => [code, [[`${severity} ${code}`], []]]);
-  expect(explained.sort()).toEqual(wanted.sort());
+const { code, codeBlock, paragraphs, table } = markdown;
+
+/** An example, without the indentation that it has in its rule's file. */
+const unindented = (example: string) => example.trim().replace(/^ +/gm, '');
+
+// examples.test.ts holds each example on the page to its marks.
+test.each(Object.values(CATALOG))('$code has a wrong example with that code alone, and a right one', (rule) => {
+  const marks = (example: string) => marksOf(example).map((mark) => mark.replace(/^\d+ /, ''));
+  expect([marks(rule.examples.wrong), marks(rule.examples.right)]).toEqual([[`${rule.severity} ${rule.code}`], []]);
+});
+
+test('the page of diagnostics is what the rules say', async () => {
+  const sections = (wanted: string) =>
+    Object.values(CATALOG)
+      .filter(({ severity }) => severity === wanted)
+      .toSorted((a, b) => a.code.localeCompare(b.code, 'en'))
+      .flatMap(({ code, explanation, examples: { language = 'pdl', wrong, right } }) => [
+        `### ${code}`,
+        explanation,
+        ...[wrong, right].map((example) => codeBlock(unindented(example), language)),
+      ]);
+  const page = paragraphs(
+    '<!-- Made from packages/core/src/rules, by test/docs/reference.test.ts. -->',
+    '# Diagnostics',
+    'One mistake gives one diagnostic. Each example is wrong and then right, over the model in [shop.pdl](shop.pdl).',
+    '## Errors',
+    ...sections('error'),
+    '## Warnings',
+    'A warning is about a design that may be meant. `-- pdl-allow: CODE` on the line above says that it is.',
+    ...sections('warning'),
+  );
+  await expect(await prettier.format(page, { parser: 'markdown' })).toMatchFileSnapshot('../../docs/diagnostics.md');
+});
+
+test('each file in rules/ that has a code for its name is registered', () => {
+  const files = fs.readdirSync(path.join(ROOT, 'packages/core/src/rules'));
+  const defined = files.filter((file) => read(`packages/core/src/rules/${file}`).includes('= defineRule('));
+  expect(defined.sort()).toEqual(
+    Object.keys(CATALOG)
+      .map((name) => `${name}.ts`)
+      .sort(),
+  );
 });
 
 test('every standard pattern is explained, with its parameters', () => {
@@ -34,7 +68,6 @@ test('every rule of proof is explained', () => {
 });
 
 test('the reference page is what the contracts say', async () => {
-  const { code, codeBlock, paragraphs, table } = markdown;
   const headings = {
     capture: 'Captures',
     join: 'Joins',

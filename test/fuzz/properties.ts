@@ -1,5 +1,5 @@
 import { isError, messageOf, type Diagnostic, type Span } from '@pdl/core';
-import { writeDeclarations, type Schema } from '@pdl/intake';
+import { writeDeclarations, type Schema } from '@pdl/importers';
 import { Workspace, format } from '@pdl/language';
 import { isDeepStrictEqual } from 'node:util';
 import { renderDiagnostic } from '../../packages/cli/src/output/excerpts.js';

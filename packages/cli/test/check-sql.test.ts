@@ -1,4 +1,4 @@
-import { QUERY_DIALECTS } from '@pdl/intake/query';
+import { QUERY_DIALECTS } from '@pdl/query';
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';

@@ -6,7 +6,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { folderWith } from '../../../test/support/cli.js';
 import { command } from '../../../test/support/command.js';
 import { startPostgres, type Postgres } from '../../../test/support/postgres.js';
-import { code } from '../../intake/test/support.js';
+import { code } from '../../importers/test/support.js';
 import { roundTrip } from './round-trip.js';
 
 describe('PostgreSQL', () => {

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { folderWith } from '../../../test/support/cli.js';
 import { command } from '../../../test/support/command.js';
-import { clauses, code, prose } from '../../intake/test/support.js';
+import { clauses, code, prose } from '../../importers/test/support.js';
 import { roundTrip } from './round-trip.js';
 
 const fromFiles = (files: Record<string, string | Uint8Array>) => roundTrip(folderWith(files), ['data', '.']);

@@ -1,7 +1,7 @@
 import { DuckDBInstance } from '@duckdb/node-api';
 import { storedFields } from '@pdl/core';
 import { DIALECTS } from '@pdl/emit';
-import { readProfiles } from '@pdl/intake';
+import { readProfiles } from '@pdl/importers';
 import { DataError, JobError, loadFile, profile, type FileOptions } from '@pdl/runtime';
 import fs from 'node:fs';
 import os from 'node:os';

@@ -1,6 +1,6 @@
-import { IntakeError, readDbt } from '@pdl/intake';
-import { checkDbtProject, type DbtHost } from '@pdl/intake/dbt-check';
-import { loadSqlParser } from '@pdl/intake/query';
+import { ImportError, readDbt } from '@pdl/importers';
+import { checkDbtProject, type DbtHost } from '@pdl/query/dbt';
+import { loadSqlParser } from '@pdl/query';
 import { Workspace, designOf } from '@pdl/language';
 import { Random } from '../../soundness/generator/random.js';
 import { Editor } from '../edits.js';
@@ -118,9 +118,9 @@ export async function dbt(): Promise<Target> {
     shrinksBy: [/"[^"]*":(?:"(?:[^"\\]|\\.)*"|\{[^{}]*\}|\w+),|[^]/g, /"[^"]*":\{(?:[^{}]|\{[^{}]*\})*\},|[^]/g],
     async run({ text }, tally) {
       const [manifest, catalog] = text.split('\n\n').map((text, index) => ({ name: `${index}.json`, text }));
-      const schema = await unlessRefused([IntakeError], text, () => readDbt(manifest, catalog));
+      const schema = await unlessRefused([ImportError], text, () => readDbt(manifest, catalog));
       if (schema) tally.add('tables imported', expectImportable(schema, text));
-      const models = await unlessRefused([IntakeError], text, () => checkDbtProject(manifest, catalog, host));
+      const models = await unlessRefused([ImportError], text, () => checkDbtProject(manifest, catalog, host));
       tally.add('models checked', models?.length ?? 0);
       for (const { diagnostics } of models ?? []) expectPresentable(diagnostics, text);
     },

@@ -176,7 +176,7 @@ export function requests(): Target<Visit> {
   const generate = (seed: number): Visit => {
     const random = new Random(-seed);
     const query = () => ({
-      file: 'packages/intake/test/queries/query.sql',
+      file: 'packages/query/test/query.sql',
       text: queryEditor.edit(random, `-- pdl: ./store.pdl\n${random.pick(QUERIES)}`),
     });
     const { file, text } = random.chance(0.1) ? query() : editedDesign(seed);

@@ -1,14 +1,7 @@
-import { IntakeError, readDdl, type DialectName } from '@pdl/intake';
-import {
-  QUERY_DIALECTS,
-  checkQueries,
-  loadSqlParser,
-  modelLineOf,
-  shapeOf,
-  type QueryDialect,
-} from '@pdl/intake/query';
+import { ImportError, readDdl, type DialectName } from '@pdl/importers';
+import { QUERY_DIALECTS, checkQueries, loadSqlParser, modelLineOf, shapeOf, type QueryDialect } from '@pdl/query';
 import { describeAt } from '../../../packages/cli/src/editor/query-hover.js';
-import { DIALECTS } from '../../../packages/intake/src/sql/dialects.js';
+import { DIALECTS } from '../../../packages/importers/src/sql/dialects.js';
 import { Random } from '../../soundness/generator/random.js';
 import { compile } from '../../support/design.js';
 import { samplesIn } from '../corpus.js';
@@ -37,9 +30,10 @@ DROP TABLE IF EXISTS v;
 `;
 
 export function ddl(): Target<{ text: string; dialect?: DialectName }> {
-  const scripts = samplesIn(['packages/intake/test', 'packages/cli/test'], /^(?!corpus).*\.sql$/).map(
-    ({ text }) => text,
-  );
+  const scripts = samplesIn(
+    ['packages/importers/test', 'packages/query/test', 'packages/cli/test'],
+    /^(?!corpus).*\.sql$/,
+  ).map(({ text }) => text);
   scripts.push(MIGRATIONS, MIGRATIONS);
   const editor = new Editor(scripts);
   return {
@@ -49,13 +43,13 @@ export function ddl(): Target<{ text: string; dialect?: DialectName }> {
       return { text: editor.edit(random, random.pick(scripts)), dialect };
     },
     async run({ text, dialect }, tally) {
-      const schema = await unlessRefused([IntakeError], text, () => readDdl([{ name: 'schema.sql', text }], dialect));
+      const schema = await unlessRefused([ImportError], text, () => readDdl([{ name: 'schema.sql', text }], dialect));
       if (schema) tally.add('tables imported', expectImportable(schema, text));
     },
   };
 }
 
-const FOLDER = 'packages/intake/test/queries';
+const FOLDER = 'packages/query/test';
 
 export const STORE = samplesIn([FOLDER], /^store\.pdl$/)[0].text;
 
@@ -83,12 +77,12 @@ export async function queries(): Promise<Target<{ text: string; dialect: QueryDi
       const file = { path: 'query.sql', text };
       const line = modelLineOf({ ...file, text: `-- pdl:${text}` });
       if (line) expectInside(line.span, 'the model');
-      const { diagnostics, results, sights } = checkQueries(file, model, dialect, parser);
+      const { diagnostics, results, occurrences } = checkQueries(file, model, dialect, parser);
       expectPresentable(diagnostics, text);
       for (const { table } of results) if (table && shapeOf(table)) tally.add('queries with a known result');
-      for (const { span } of sights) {
+      for (const { span } of occurrences) {
         expectInside(span, 'a sight');
-        expectPlainWords(describeAt(sights, span.start)?.markdown ?? '', text);
+        expectPlainWords(describeAt(occurrences, span.start)?.markdown ?? '', text);
       }
     },
   };

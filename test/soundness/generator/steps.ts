@@ -3,7 +3,7 @@ import { Expressions, isComparable, type Kind } from './expressions.js';
 import { braces } from './model.js';
 import type { Random } from './random.js';
 
-const LENSES = [
+const CLASS_STEPS = [
   'entity',
   'entity',
   'entity',
@@ -168,7 +168,7 @@ export class Steps {
   /** A class and its field sets, which together hold these names if the class allows. */
   #lens(names: readonly string[]): string {
     const { random } = this;
-    const lens = random.pick(LENSES);
+    const lens = random.pick(CLASS_STEPS);
     if (lens === 'entity') return `entity ${braces(names)}`;
     const times = this.fields.filter(({ type }) => isTemporal(type)).map(({ name }) => name);
     const own = names.filter((name) => times.includes(name));

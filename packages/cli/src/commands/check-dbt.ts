@@ -1,7 +1,7 @@
 import { isError } from '@pdl/core';
-import { IntakeError } from '@pdl/intake';
-import { checkDbtProject, type CheckedModel, type DbtHost } from '@pdl/intake/dbt-check';
-import { QUERY_DIALECTS, loadSqlParser } from '@pdl/intake/query';
+import { ImportError } from '@pdl/importers';
+import { checkDbtProject, type CheckedModel, type DbtHost } from '@pdl/query/dbt';
+import { QUERY_DIALECTS, loadSqlParser } from '@pdl/query';
 import { Workspace, designOf, readDesignFile, withImports } from '@pdl/language';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -50,6 +50,6 @@ export async function checkDbt(place: string, paths: readonly string[], options:
     const broken = withImports(design ? [design] : []).filter(({ diagnostics }) => diagnostics.some(isError));
     return printQueries(models.map(printed), broken, options);
   } catch (error) {
-    throw error instanceof IntakeError ? new Failure(error.message) : error;
+    throw error instanceof ImportError ? new Failure(error.message) : error;
   }
 }

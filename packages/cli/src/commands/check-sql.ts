@@ -1,5 +1,5 @@
 import { isError, type Diagnostic, type SourceFile } from '@pdl/core';
-import { QUERY_DIALECTS, checkQueries, loadSqlParser, modelLineOf, type QueryResult } from '@pdl/intake/query';
+import { QUERY_DIALECTS, checkQueries, loadSqlParser, modelLineOf, type QueryResult } from '@pdl/query';
 import {
   Oversized,
   Workspace,

@@ -1,13 +1,13 @@
 import { counted } from '@pdl/core';
 import {
-  IntakeError,
+  ImportError,
   readDbt,
   readDdl,
   readProfiles,
   writeDeclarations,
   type DialectName,
   type Schema,
-} from '@pdl/intake';
+} from '@pdl/importers';
 import { format } from '@pdl/language';
 import { DataError, JobError, profile, readText } from '@pdl/runtime';
 import fs from 'node:fs';
@@ -77,11 +77,11 @@ export async function importSources(
   const { out } = flags;
   try {
     if (out !== undefined && fs.existsSync(out))
-      throw new IntakeError(`${out} exists already; an import overwrites nothing`);
-    if (out !== undefined && !isFolder(path.dirname(out))) throw new IntakeError(`there is no folder for ${out}`);
+      throw new ImportError(`${out} exists already; an import overwrites nothing`);
+    if (out !== undefined && !isFolder(path.dirname(out))) throw new ImportError(`there is no folder for ${out}`);
     const schema = await READERS[kind](places, flags);
     const { text, sources, undecided, skipped } = writeDeclarations(schema);
-    if (sources === 0) throw new IntakeError(['there is no table to import', ...skipped.slice(0, 20)].join('\n  - '));
+    if (sources === 0) throw new ImportError(['there is no table to import', ...skipped.slice(0, 20)].join('\n  - '));
     if (out === undefined) process.stdout.write(format(text));
     else fs.writeFileSync(out, format(text), { flag: 'wx' });
     const tally = [
@@ -92,7 +92,7 @@ export async function importSources(
     process.stderr.write(`${tally.filter(Boolean).join(' ')}\n`);
     return EXIT.clean;
   } catch (error) {
-    if (!(error instanceof IntakeError || error instanceof DataError || error instanceof JobError)) throw error;
+    if (!(error instanceof ImportError || error instanceof DataError || error instanceof JobError)) throw error;
     const help = error instanceof JobError && error.detail.help;
     throw new Failure(withoutPasswords(error.message) + (help ? `\nhelp: ${help}` : ''));
   }

@@ -1,5 +1,5 @@
 import { isError, listed, quote, type Diagnostic, type SourceFile } from '@pdl/core';
-import { QUERY_DIALECTS, checkQueries, loadSqlParser, modelLineOf } from '@pdl/intake/query';
+import { QUERY_DIALECTS, checkQueries, loadSqlParser, modelLineOf } from '@pdl/query';
 import { Unreadable, designOf, diagnosticsOf, type Module } from '@pdl/language';
 import type { CheckedQueries, QueryReader } from '@pdl/language/server';
 import { isSqlFile } from '../sql-arguments.js';
@@ -45,8 +45,8 @@ export const check: QueryReader['check'] = async (file, open) => {
 
   const known = answers.get(file);
   if (known?.model === model) return known.checked;
-  const { diagnostics, sights } = checkQueries(file, designOf(model), dialect, await loadSqlParser());
-  const checked: CheckedQueries = { diagnostics, describe: (offset) => describeAt(sights, offset) };
+  const { diagnostics, occurrences } = checkQueries(file, designOf(model), dialect, await loadSqlParser());
+  const checked: CheckedQueries = { diagnostics, describe: (offset) => describeAt(occurrences, offset) };
   answers.set(file, { model, checked });
   return checked;
 };

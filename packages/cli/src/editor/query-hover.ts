@@ -3,14 +3,16 @@ import {
   entityKey,
   formatClass,
   formatColumnType,
+  formatLabel,
   grainInWords,
   repeatedIdentity,
   rowsOf,
+  shownNames,
   unique,
 } from '@pdl/core';
 import type { Collection, Column, Field, Relation, Span } from '@pdl/core';
 import { markdown } from '@pdl/emit';
-import { shapeOf, visibleName, type QuerySight, type Table } from '@pdl/intake/query';
+import { shapeOf, type QueryOccurrence, type Table } from '@pdl/query';
 import { describeRows } from '@pdl/language/server';
 
 const { code, codeBlock, inline, lines, paragraphs, plain } = markdown;
@@ -19,18 +21,17 @@ const MOST_COLUMNS = 40;
 
 const GUESS = '*The grain and class are known once the error in this query is mended.*';
 
-const set = (names: readonly string[]): string => code(`{${names.map(visibleName).join(', ')}}`);
+const set = (names: readonly string[]): string => code(`{${names.join(', ')}}`);
 
 /** Types are left to the engine, so a computed column may have none. */
 const typed = (column: Column): string =>
-  visibleName(column.name) + (column.type.kind === 'unknown' ? '' : `: ${formatColumnType(column)}`);
+  column.name + (column.type.kind === 'unknown' ? '' : `: ${formatColumnType(column)}`);
 
-const describeGrain = (grain: readonly string[]): string =>
-  `**Grain** ${set(grain)}: ${plain(grainInWords(grain.map(visibleName)))}`;
+const describeGrain = (grain: readonly string[]): string => `**Grain** ${set(grain)}: ${plain(grainInWords(grain))}`;
 
 /** The model's collection, if the table is that and has its column names. */
-function storedAs({ node, columns, readings }: Table): Collection | undefined {
-  const collection = readings[0]?.collection;
+function storedAs({ node, columns, scans }: Table): Collection | undefined {
+  const collection = scans[0]?.collection;
   return collection?.node === rowsOf(node) && columns.every(({ name, field }) => name === field)
     ? collection
     : undefined;
@@ -62,8 +63,10 @@ function describeTable(name: string, table: Table): string {
 }
 
 /** The collection that declares the field, among those that the file reads. Two of one type share their fields' places. */
-function declaring(field: Field, sights: readonly QuerySight[]): Collection | undefined {
-  const read = unique(sights.flatMap((sight) => (sight.kind === 'table' && storedAs(sight.table)) || []));
+function declaring(field: Field, occurrences: readonly QueryOccurrence[]): Collection | undefined {
+  const read = unique(
+    occurrences.flatMap((occurrence) => (occurrence.kind === 'table' && storedAs(occurrence.table)) || []),
+  );
   const [only, other] = read.filter(({ node }) => node.relation.fields.some(({ span }) => span === field.span));
   return other ? undefined : only;
 }
@@ -74,26 +77,31 @@ function describeColumn(name: string, field: Field, relation: Relation, origin?:
   return paragraphs(
     codeBlock(typed({ ...field, name })),
     field.doc && inline(field.doc),
-    repeated && `**Repeated** here: it has one value per ${set(repeated.grain)}`,
+    repeated && `**Repeated** here: it has one value per ${set(repeated.grain.map(formatLabel))}`,
     '---',
     'The rows that it is read from here:',
-    relation.tainted ? GUESS : describeGrain(relation.denotation.grain),
+    relation.tainted ? GUESS : describeGrain(shownNames(relation, relation.denotation.grain)),
     origin && paragraphs('---', describeCollection(origin)),
   );
 }
 
 /** Markdown for the narrowest name at the offset. */
 export function describeAt(
-  sights: readonly QuerySight[],
+  occurrences: readonly QueryOccurrence[],
   offset: number,
 ): { span: Span; markdown: string } | undefined {
-  const [sight] = sights
+  const [occurrence] = occurrences
     .filter(({ span }) => span.start <= offset && offset <= span.end)
     .sort((a, b) => a.span.end - a.span.start - (b.span.end - b.span.start));
-  if (!sight) return undefined;
+  if (!occurrence) return undefined;
   const text =
-    sight.kind === 'table'
-      ? describeTable(sight.name, sight.table)
-      : describeColumn(sight.name, sight.field, sight.relation, declaring(sight.field, sights));
-  return { span: sight.span, markdown: text };
+    occurrence.kind === 'table'
+      ? describeTable(occurrence.name, occurrence.table)
+      : describeColumn(
+          occurrence.name,
+          occurrence.field,
+          occurrence.relation,
+          declaring(occurrence.field, occurrences),
+        );
+  return { span: occurrence.span, markdown: text };
 }

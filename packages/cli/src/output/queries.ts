@@ -1,5 +1,5 @@
 import { entityKey, formatType, listed, type Diagnostic, type SourceFile } from '@pdl/core';
-import { shapeOf, type Table } from '@pdl/intake/query';
+import { shapeOf, type Table } from '@pdl/query';
 import { reportDiagnostic, reportOn, type Module } from '@pdl/language';
 import type { CheckOptions } from '../commands/check.js';
 import { renderFindings, statusOf } from './findings.js';

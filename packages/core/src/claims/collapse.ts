@@ -1,11 +1,11 @@
+import { spell } from '../base/names.js';
+import { qualify, rowsOf, type Claim, type Formula } from '../plan/claim.js';
+import { condition, fieldsRead, mapExpr, partsOf, renameFields, type Expr } from '../plan/expr/expr.js';
+import { formatExpr } from '../plan/expr/format.js';
+import { literal } from '../plan/expr/literals.js';
 import type { Operation, PlanNode } from '../plan/plan.js';
-import { condition, fieldsRead, mapExpr, partsOf, renameFields, type Expr } from '../expr/expr.js';
-import { formatExpr } from '../expr/format.js';
-import { literal } from '../expr/literals.js';
-import { spell } from '../names.js';
-import { storedFields } from '../theory/relation.js';
-import { BOOL } from '../types.js';
-import { qualify, rowsOf, type Claim, type Formula } from './claim.js';
+import { storedFields } from '../plan/relation.js';
+import { BOOL } from '../plan/types.js';
 
 /** Substituting can double an expression at each step. Past this size the query goes through the steps instead. */
 const LARGEST = 300;

@@ -1,33 +1,14 @@
-import {
-  ANYTHING,
-  ANY_VALUE,
-  boxOf,
-  hull,
-  intersect,
-  isEmpty,
-  isWithin,
-  meet,
-  solve,
-  type Box,
-  type Domain,
-} from '../expr/domain.js';
-import {
-  condition,
-  conjunctsOf,
-  fieldsRead,
-  fingerprint,
-  isComparison,
-  isOperator,
-  renameFields,
-  type Expr,
-} from '../expr/expr.js';
-import { notNullWhen } from '../expr/nullness.js';
-import { boundsOf, convertDomain, rangeOf } from '../expr/ranges.js';
+import { ANYTHING, ANY_VALUE, boxOf, hull, intersect, isEmpty, isWithin, meet, solve } from '../analysis/domain.js';
+import type { Box, Domain } from '../analysis/domain.js';
+import { notNullWhen } from '../analysis/nullness.js';
+import { boundsOf, convertDomain, rangeOf } from '../analysis/ranges.js';
+import { qualify, rowsOf, statedAt, type Formula } from '../plan/claim.js';
+import { condition, conjunctsOf, fieldsRead, fingerprint, isComparison, isOperator, renameFields } from '../plan/expr/expr.js';
+import type { Expr } from '../plan/expr/expr.js';
 import { unchanged, type Carried, type Output, type PlanNode } from '../plan/plan.js';
+import { fieldOf, findField, storedFields, type Relation } from '../plan/relation.js';
+import { commonType, formatType } from '../plan/types.js';
 import { analysis } from '../plan/walk.js';
-import { fieldOf, findField, storedFields, type Relation } from '../theory/relation.js';
-import { commonType, formatType } from '../types.js';
-import { qualify, rowsOf, statedAt, type Formula } from './claim.js';
 
 /** What is true of every row of a node. */
 export interface Facts {

@@ -1,10 +1,10 @@
-import { allot } from '../budget.js';
-import { condition, fieldExpr, type Expr } from '../expr/expr.js';
-import { numberLiteral } from '../expr/literals.js';
+import { allot } from '../base/budget.js';
+import { qualify, type Claim, type Formula, type Inclusion, type Side } from '../plan/claim.js';
 import { freeName, rowCounts } from '../plan/derive.js';
+import { condition, fieldExpr, type Expr } from '../plan/expr/expr.js';
+import { numberLiteral } from '../plan/expr/literals.js';
 import type { PlanNode } from '../plan/plan.js';
-import { fieldOf, isKey } from '../theory/relation.js';
-import { qualify, type Claim, type Formula, type Inclusion, type Side } from './claim.js';
+import { fieldOf, isKey } from '../plan/relation.js';
 
 /** A side, with the variable that ranges over its rows. */
 type Row = Side & { readonly variable: string };

@@ -1,9 +1,9 @@
-import { spend } from '../budget.js';
-import { isPerRow, type Expr } from '../expr/expr.js';
+import { spend } from '../base/budget.js';
+import { rowsOf, statedAt, type Side } from '../plan/claim.js';
+import { isPerRow, type Expr } from '../plan/expr/expr.js';
 import type { JoinOperation, Output, PlanNode } from '../plan/plan.js';
-import { fieldOf, findField, isKey, namesOf } from '../theory/relation.js';
-import { digitsOf, isNumeric, type Type } from '../types.js';
-import { rowsOf, statedAt, type Side } from './claim.js';
+import { fieldOf, findField, isKey, namesOf } from '../plan/relation.js';
+import { digitsOf, isNumeric, type Type } from '../plan/types.js';
 
 // Each operation's contract says how the values of its result lie among those of its inputs. Whether one side is
 // included in another is then a search along the plan.

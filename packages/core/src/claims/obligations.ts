@@ -1,12 +1,12 @@
-import { makeNode, sameRows } from '../operations/step.js';
+import { textOf, type Name, type Span } from '../base/source.js';
+import { onOneLine } from '../base/text.js';
+import { mapClaim, nodesIn, rowsOf, type Claim } from '../plan/claim.js';
+import { makeNode, sameRows } from '../plan/node.js';
 import type { Obligation, Test } from '../plan/obligation.js';
 import type { Operation, PlanNode, Write } from '../plan/plan.js';
+import { establishKey } from '../plan/relation.js';
 import { resultOf } from '../plan/result.js';
 import { inputsOf, nodesOf } from '../plan/walk.js';
-import { textOf, type Name, type Span } from '../source.js';
-import { onOneLine } from '../text.js';
-import { establishKey } from '../theory/relation.js';
-import { mapClaim, nodesIn, rowsOf, type Claim } from './claim.js';
 import { collapse } from './collapse.js';
 import { formulaOf } from './formula.js';
 import { prove } from './prove.js';
@@ -39,7 +39,7 @@ export function withClaim(node: PlanNode, obligation: Obligation): PlanNode {
       ? test.claim.of.fields
       : undefined;
   const relation = key ? establishKey(node.relation, key) : node.relation;
-  return makeNode({ step: 'claim', span }, { ...sameRows(node, relation), duties: [obligation] });
+  return makeNode({ step: 'claim', span }, { ...sameRows(node, relation), pending: [obligation] });
 }
 
 /** A node that stands for rows as they were before any write, whatever `afterWrites` does around it. */
@@ -76,7 +76,7 @@ function rebased(claim: Claim, given: ReadonlyMap<PlanNode, PlanNode>): Claim {
       input: to(operation.input),
       ...('right' in operation && { right: to(operation.right) }),
     } as Operation;
-    const duties = node.obligations.map(({ subject, test, ...rest }) => ({
+    const pending = node.obligations.map(({ subject, test, ...rest }) => ({
       ...rest,
       subject: subject === node ? undefined : to(subject),
       test:
@@ -86,7 +86,7 @@ function rebased(claim: Claim, given: ReadonlyMap<PlanNode, PlanNode>): Claim {
             ? { ...test, other: to(test.other) }
             : test,
     }));
-    replaced.set(node, makeNode({ step, span }, { operation: moved, relation, duties }));
+    replaced.set(node, makeNode({ step, span }, { operation: moved, relation, pending }));
   }
   return mapClaim(claim, to);
 }

@@ -1,20 +1,11 @@
-import { spend } from '../budget.js';
-import { ANYTHING, intersect, isEmpty, isWithin, solve, unite } from '../expr/domain.js';
-import { conjunctsOf, fingerprint, isOperator, type Expr } from '../expr/expr.js';
-import { spellSet } from '../names.js';
+import { ANYTHING, intersect, isEmpty, isWithin, solve, unite } from '../analysis/domain.js';
+import { spend } from '../base/budget.js';
+import { spellSet } from '../base/names.js';
+import { PROOF_RULES, nodesIn, qualify, rowsOf, statedAt } from '../plan/claim.js';
+import type { Claim, Formula, Proof, Side } from '../plan/claim.js';
+import { conjunctsOf, fingerprint, isOperator, type Expr } from '../plan/expr/expr.js';
 import type { PlanNode } from '../plan/plan.js';
-import { isKey, storedFields } from '../theory/relation.js';
-import {
-  PROOF_RULES,
-  nodesIn,
-  qualify,
-  rowsOf,
-  statedAt,
-  type Claim,
-  type Formula,
-  type Proof,
-  type Side,
-} from './claim.js';
+import { isKey, storedFields } from '../plan/relation.js';
 import { NO_FACTS, assumeFormula, carry, conjoin, entails, factsOf, isImpossible, type Facts } from './facts.js';
 import { formulaOf } from './formula.js';
 import { copiedName, idOf, inInput, isIncluded, keepsEveryRow } from './inclusion.js';

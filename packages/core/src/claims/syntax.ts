@@ -1,6 +1,5 @@
-import type { ExprSyntax, FieldSet } from '../expr/syntax.js';
-import type { Operand } from '../operations/step.js';
-import type { Name, Span } from '../source.js';
+import type { Name, Span } from '../base/source.js';
+import type { ExprSyntax, FieldSet, Operand } from '../plan/syntax.js';
 
 export type FormulaSyntax =
   | {

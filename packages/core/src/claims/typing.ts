@@ -1,16 +1,16 @@
-import { allot, spend } from '../budget.js';
-import { Checker, refuseDuplicate, type Host } from '../checker.js';
-import { didYouMean } from '../diagnostics/suggest.js';
-import type { ExprSyntax } from '../expr/syntax.js';
-import { typeCondition } from '../expr/typer.js';
-import { listed, quote, sameSet, spell, spellSet } from '../names.js';
-import type { Operand } from '../operations/step.js';
+import { allot, spend } from '../base/budget.js';
+import { quote, spell } from '../base/names.js';
+import { sameSet } from '../base/sets.js';
+import { excerpt, type Name, type Span } from '../base/source.js';
+import { didYouMean } from '../base/suggest.js';
+import { Checker, refuseDuplicate, type Host } from '../checker/checker.js';
+import { typeCondition } from '../checker/typer.js';
+import { nodesIn, qualify, type Claim, type Formula, type Side } from '../plan/claim.js';
+import { entityKey } from '../plan/denotation.js';
 import type { PlanNode } from '../plan/plan.js';
-import { excerpt, type Name, type Span } from '../source.js';
-import { entityKey } from '../theory/denotation.js';
-import { fieldOf, findField, isKey, storedFields, unrelated } from '../theory/relation.js';
-import { alike, formatType } from '../types.js';
-import { nodesIn, qualify, type Claim, type Formula, type Side } from './claim.js';
+import { fieldOf, findField, isKey, storedFields, unrelated } from '../plan/relation.js';
+import type { ExprSyntax, Operand } from '../plan/syntax.js';
+import { alike, formatType } from '../plan/types.js';
 import { haveOneSource } from './inclusion.js';
 import type { ClaimSyntax, FormulaSyntax, RelationSyntax } from './syntax.js';
 
@@ -19,7 +19,7 @@ interface Variable {
   readonly node: PlanNode;
 }
 
-const called = (operand: Operand): string => quote(excerpt(operand.span, 32));
+const called = (operand: Operand): string => excerpt(operand.span, 32);
 
 /** Checks that a claim makes sense, and settles which fields it compares. */
 class ClaimTyper {
@@ -85,11 +85,7 @@ class ClaimTyper {
       const odd = [...left.fields, ...right.fields].filter(
         (name) => !left.fields.includes(name) || !right.fields.includes(name),
       );
-      return this.#checker.fail('missing-field', {
-        span,
-        title: `to compare whole rows, both sides need ${listed(odd.map(quote))}`,
-        help: 'keep the shared fields with `sel-safe`, or compare `by grain`',
-      });
+      return this.#checker.refuse({ code: 'missing-field', kind: 'claim', span, missing: odd });
     }
     const paired = this.#paired(left, right, operands.left, operands.right);
     return paired && { kind, left, right: paired };
@@ -123,11 +119,12 @@ class ClaimTyper {
     const fields = left.fields.flatMap((name) => this.#counterpart(left, name, right, true) ?? []);
     if (fields.length === left.fields.length && sameSet(fields, right.fields))
       return this.#typed(left, { node: right.node, fields });
-    return this.#checker.fail('grain-mismatch', {
+    return this.#checker.refuse({
+      code: 'grain-mismatch',
+      kind: 'claim',
       span: this.span,
-      title: `nothing says how ${spellSet(left.fields)} of ${called(a)} corresponds to ${spellSet(right.fields)} of ${called(b)}`,
-      related: [left, right].map(({ node }) => ({ span: node.relation.grainSpan, label: 'its grain' })),
-      help: '`rename` one side, or name a mapping collection with `via`',
+      left: { text: called(a), fields: left.fields, grainSpan: left.node.relation.grainSpan },
+      right: { text: called(b), fields: right.fields, grainSpan: right.node.relation.grainSpan },
     });
   }
 
@@ -135,10 +132,13 @@ class ClaimTyper {
     const mapping = this.#side(via, 'element');
     const fields = side.fields.flatMap((name) => this.#counterpart(side, name, mapping, false) ?? []);
     if (fields.length === side.fields.length) return this.#typed(side, { node: via.node, fields })?.fields;
-    return this.#checker.fail('missing-field', {
+    return this.#checker.refuse({
+      code: 'missing-field',
+      kind: 'via',
       span: via.span,
-      title: `${called(via)} has nothing that stands for ${spellSet(side.fields)} of ${called(operand)}`,
-      help: 'give it fields of those names, or a reference to that collection',
+      mapping: called(via),
+      side: called(operand),
+      missing: side.fields,
     });
   }
 
@@ -161,11 +161,7 @@ class ClaimTyper {
       ),
     );
     if (surplus === undefined || sameSet(fields, relation.denotation.grain)) return;
-    this.#checker.fail('non-minimal-key', {
-      span: this.span,
-      title: `${quote(surplus)} is not needed to tell these rows apart`,
-      help: `leave ${quote(surplus)} out, or claim \`IsSuperKeyOf\``,
-    });
+    this.#checker.refuse({ code: 'non-minimal-key', kind: 'claim', span: this.span, needless: surplus });
   }
 
   #formula(syntax: FormulaSyntax, variables: readonly Variable[]): Formula {

@@ -1,22 +1,16 @@
-import { allot } from '../budget.js';
-import { Checker, refuseDuplicate, type Host } from '../checker.js';
-import type { Expr } from '../expr/expr.js';
-import { typeCondition } from '../expr/typer.js';
-import { foldName, quote, spellSet } from '../names.js';
+import { snapshotsOf } from '../analysis/snapshots.js';
+import { allot } from '../base/budget.js';
+import { foldName, quote, spellSet } from '../base/names.js';
+import type { Name, Span } from '../base/source.js';
+import { Checker, refuseDuplicate, type Host } from '../checker/checker.js';
+import { typeCondition } from '../checker/typer.js';
+import { entity, entityKey } from '../plan/denotation.js';
+import { Dependencies } from '../plan/dependencies.js';
+import type { Expr } from '../plan/expr/expr.js';
 import type { Collection } from '../plan/plan.js';
-import type { Name, Span } from '../source.js';
-import { entity, entityKey } from '../theory/denotation.js';
-import { Dependencies } from '../theory/dependencies.js';
-import {
-  attrsOf,
-  fieldOf,
-  storedFields,
-  unrelated,
-  type Field,
-  type Reference,
-  type Relation,
-} from '../theory/relation.js';
-import { comparable, formatType, type Type } from '../types.js';
+import { attrsOf, fieldOf, madeBy, storedFields, unrelated } from '../plan/relation.js';
+import type { Field, Reference, Relation } from '../plan/relation.js';
+import { comparable, formatType, type Type } from '../plan/types.js';
 import { checkClassClause } from './class-clause.js';
 import type { BodySyntax, Clause, FieldSyntax, ReferenceClause } from './syntax.js';
 
@@ -72,6 +66,11 @@ export class Body {
     const { denotation, grainSpan } = relation;
     const attrs = (names: readonly string[]): number[] => attrsOf(relation, names);
     const declaredKeys = this.keys.map((key) => attrs(key.fields));
+    const identity = {
+      ...madeBy(grainSpan, relation, denotation.grain),
+      of: owner.text,
+      snapshot: snapshotsOf(relation),
+    };
     this.layout = {
       ...relation,
       dependencies: new Dependencies([
@@ -79,7 +78,7 @@ export class Body {
         ...[attrs(denotation.grain), ...declaredKeys].map((from) => ({ from, to: [ROW] })),
         ...this.dependencies.map(({ from, to }) => ({ from: attrs(from), to: attrs(to) })),
       ]),
-      identities: new Map([[ROW, { of: owner.text, grain: denotation.grain, span: grainSpan, matched: [] }]]),
+      identities: new Map([[ROW, identity]]),
       declaredKeys,
       versions: denotation.class === 'IsMultiVersion' ? { entity: attrs(entityKey(denotation)), row: ROW } : undefined,
       tainted: checker.tainted || [...this.lists.values()].some((element) => element.layout.tainted),
@@ -146,15 +145,9 @@ export class Body {
     });
   }
 
-  #refuseNullable(relation: Relation, names: readonly Name[], role: string): void {
+  #refuseNullable(relation: Relation, names: readonly Name[], kind: 'grain' | 'parent'): void {
     const name = names.find(({ text }) => fieldOf(relation, text).nullable);
-    if (!name) return;
-    this.#checker.fail('null-key', {
-      span: name.span,
-      title: `${quote(name.text)} may be NULL, so it cannot ${role}`,
-      related: [{ span: fieldOf(relation, name.text).span, label: 'declared here' }],
-      help: 'remove the `?` from its type',
-    });
+    if (name) this.#checker.refuse({ code: 'null-key', kind, span: name.span, field: fieldOf(relation, name.text) });
   }
 
   #grain(relation: Relation, clause: Clause | undefined): readonly string[] {
@@ -170,7 +163,7 @@ export class Body {
     }
     const grain = this.#names(relation, clause.fields, clause.span, false);
     if (!grain) return [];
-    this.#refuseNullable(relation, clause.fields, 'identify a row');
+    this.#refuseNullable(relation, clause.fields, 'grain');
     const inGrain = new Set(grain);
     const stray = relation.fields.find(({ name, role }) => role === 'external' && !inGrain.has(name));
     if (stray) {
@@ -206,7 +199,7 @@ export class Body {
     const other = found.body.layout;
     const toFields = clause.toFields ? this.#names(other, clause.toFields, span) : entityKey(other.denotation);
     if (!toFields || !this.#checker.canRead(other, toFields, span)) return undefined;
-    if (clause.kind === 'parent') this.#refuseNullable(layout, clause.fields, 'name a parent');
+    if (clause.kind === 'parent') this.#refuseNullable(layout, clause.fields, 'parent');
 
     // The same names in another order are paired by name.
     const paired =

@@ -1,9 +1,10 @@
-import type { Checker } from '../checker.js';
-import { didYouMean } from '../diagnostics/suggest.js';
-import { listed, quote, unique } from '../names.js';
-import type { Name, Span } from '../source.js';
-import { CLASSES, hasTime, inadmissible, isClassName, type ClassName, type Denotation } from '../theory/denotation.js';
-import { fieldOf, type Relation } from '../theory/relation.js';
+import { listed, quote } from '../base/names.js';
+import { unique } from '../base/sets.js';
+import type { Name, Span } from '../base/source.js';
+import { didYouMean } from '../base/suggest.js';
+import type { Checker } from '../checker/checker.js';
+import { CLASSES, hasTime, inadmissible, isClassName, type ClassName, type Denotation } from '../plan/denotation.js';
+import { fieldOf, type Relation } from '../plan/relation.js';
 import type { ClassClause } from './syntax.js';
 
 /** How a class is written after its name. */

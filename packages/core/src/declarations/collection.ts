@@ -1,14 +1,14 @@
-import { allot } from '../budget.js';
-import { renameFields } from '../expr/expr.js';
-import { listed, quote, spellSet } from '../names.js';
-import { repeatDuty } from '../operations/declares.js';
-import { unnest } from '../operations/explode.js';
-import { makeNode, type Duty } from '../operations/step.js';
+import { unnest } from '../analysis/unnest.js';
+import { allot } from '../base/budget.js';
+import { listed, quote, spellSet } from '../base/names.js';
+import { excerpt, type Span } from '../base/source.js';
+import { repeatObligation } from '../operations/declares.js';
+import { entityKey } from '../plan/denotation.js';
+import { renameFields } from '../plan/expr/expr.js';
+import { makeNode, type PendingObligation } from '../plan/node.js';
 import type { Obligation } from '../plan/obligation.js';
 import type { Collection, PlanNode } from '../plan/plan.js';
-import { excerpt, type Span } from '../source.js';
-import { entityKey } from '../theory/denotation.js';
-import { fieldOf, namesOf, storedFields } from '../theory/relation.js';
+import { fieldOf, namesOf, storedFields } from '../plan/relation.js';
 import type { Body } from './body.js';
 
 /** A stored collection. Its node is made on first use, so that collections can refer to each other. */
@@ -67,35 +67,35 @@ function clausesOf(
   const isStored = (fields: readonly string[]): boolean =>
     scoped(fields).every((name) => fieldOf(subject.relation, name).role !== 'external');
 
-  const unique = (key: readonly string[], span: Span): Duty => ({
+  const unique = (key: readonly string[], span: Span): PendingObligation => ({
     test: isStored(key) ? { kind: 'unique', fields: scoped(key) } : { kind: 'assumed' },
     layer: 'grain',
     claim: scoped(key).length === 0 ? 'there is at most one row' : `no two rows have the same ${spellSet(scoped(key))}`,
     span,
   });
-  const duties: Duty[] = [
+  const pending: PendingObligation[] = [
     unique(denotation.grain, relation.grainSpan),
     ...body.keys.map(({ fields, span }) => unique(fields, span)),
     ...storedFields(relation)
       .filter((field) => !field.nullable)
-      .map(({ name, span }): Duty => ({
+      .map(({ name, span }): PendingObligation => ({
         test: { kind: 'not-null', field: nameOf(name) },
         layer: inGrain.has(name) ? 'grain' : 'data',
         claim: `${quote(nameOf(name))} is never NULL`,
         span,
       })),
-    ...relation.references.map(({ from, to, toFields, span }): Duty => {
+    ...relation.references.map(({ from, to, toFields, span }): PendingObligation => {
       const fields = names(namesOf(relation, from)!);
       const claim = `each ${spellSet(fields)} is a ${spellSet(toFields)} of ${quote(to.name)}`;
       return { test: { kind: 'reference', fields, to, toFields }, layer: 'data', claim, span };
     }),
-    ...body.dependencies.map(({ from, to, span }): Duty => ({
+    ...body.dependencies.map(({ from, to, span }): PendingObligation => ({
       test: isStored([]) ? { kind: 'dependency', from: scoped(from), to: names(to) } : { kind: 'assumed' },
       layer: 'grain',
       claim: `rows with the same ${spellSet(scoped(from))} have the same ${spellSet(names(to))}`,
       span,
     })),
-    ...body.checks.map((check): Duty => ({
+    ...body.checks.map((check): PendingObligation => ({
       test: { kind: 'check', predicate: renameFields(check, nameOf) },
       layer: 'data',
       claim: `${quote(excerpt(check.span, 200))} is true of every row`,
@@ -109,14 +109,15 @@ function clausesOf(
     const promises = [until && 'no two overlap, and none ends before it starts', current && 'at most one is current'];
     const overlap = { entity, time: nameOf(time!), until: until && nameOf(until), current: current && nameOf(current) };
     if (until || current) {
-      duties.push({
+      pending.push({
         test: isStored(denotation.grain) ? { kind: 'overlap', ...overlap } : { kind: 'assumed' },
         layer: 'class',
         claim: `among the versions of a ${spellSet(entity)}, ${listed(promises.filter((text) => typeof text === 'string'))}`,
         span: classSpan,
       });
     }
-    if (within.length === 0 && isStored(denotation.grain)) duties.push({ ...repeatDuty(relation), span: classSpan });
+    if (within.length === 0 && isStored(denotation.grain))
+      pending.push({ ...repeatObligation(relation), span: classSpan });
   }
 
   const elements = [...body.lists].flatMap(([name, element]) => {
@@ -127,5 +128,5 @@ function clausesOf(
     const exploded = unnest(subject, { list, kept, local: true, span: list.span, nameOf: inner });
     return clausesOf(element, makeNode({ step: 'explode', span: list.span }, exploded), grain, inner);
   });
-  return [...duties.map((duty) => ({ ...duty, subject })), ...elements];
+  return [...pending.map((obligation) => ({ ...obligation, subject })), ...elements];
 }

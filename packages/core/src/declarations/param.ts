@@ -1,13 +1,13 @@
-import { Checker, type Host } from '../checker.js';
-import type { Expr } from '../expr/expr.js';
-import { Mismatch, asTemporal } from '../expr/literals.js';
-import { describeValue } from '../expr/operands.js';
-import type { ExprSyntax } from '../expr/syntax.js';
-import { attempt, typeExpr } from '../expr/typer.js';
-import { quote } from '../names.js';
+import { quote } from '../base/names.js';
+import { Checker, type Host } from '../checker/checker.js';
+import { attempt, typeExpr } from '../checker/typer.js';
+import type { Expr } from '../plan/expr/expr.js';
+import { Mismatch, asTemporal } from '../plan/expr/literals.js';
+import { describeValue } from '../plan/expr/operands.js';
 import type { Param } from '../plan/plan.js';
-import { fits, formatColumnType, isTemporal } from '../types.js';
-import { unrelated } from '../theory/relation.js';
+import { unrelated } from '../plan/relation.js';
+import type { ExprSyntax } from '../plan/syntax.js';
+import { fits, formatColumnType, isTemporal } from '../plan/types.js';
 
 export function declareParam(param: Omit<Param, 'default'>, value: ExprSyntax | undefined, host: Host): Param {
   if (!value) return param;

@@ -1,6 +1,6 @@
-import type { ExprSyntax } from '../expr/syntax.js';
-import type { Name, Span } from '../source.js';
-import type { Type } from '../types.js';
+import type { Name, Span } from '../base/source.js';
+import type { ExprSyntax } from '../plan/syntax.js';
+import type { Type } from '../plan/types.js';
 import type { Body } from './body.js';
 
 export interface FieldSyntax {

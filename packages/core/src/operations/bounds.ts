@@ -1,51 +1,38 @@
-import { Checker, type Host } from '../checker.js';
-import { asTemporal } from '../expr/literals.js';
-import type { ExprSyntax } from '../expr/syntax.js';
-import { attempt, typeExpr } from '../expr/typer.js';
-import { quote } from '../names.js';
-import { CLASSES, type ClassName } from '../theory/denotation.js';
-import { unrelated } from '../theory/relation.js';
-import { fits, isTemporal, type Type } from '../types.js';
-import { OPERATIONS } from './contracts.js';
-import { LENSES } from './lenses.js';
-import { headOf, type Site } from './step.js';
+import { Checker, type Host } from '../checker/checker.js';
+import { attempt, typeExpr } from '../checker/typer.js';
+import { CLASS_STEPS } from '../plan/class-steps.js';
+import type { ClassName } from '../plan/denotation.js';
+import { asTemporal } from '../plan/expr/literals.js';
+import { unrelated } from '../plan/relation.js';
+import type { ExprSyntax, Site } from '../plan/syntax.js';
+import { fits, isTemporal, type Type } from '../plan/types.js';
+import { ADMITS_ALL } from './contract.js';
+import { OPERATIONS } from './steps.js';
 
 // What can be said of a pattern's body before it has arguments, when no more than a class is known of its rows.
 
 const KEEP_CLASS =
   /^(id|rename|set|enrich.*|sel-safe|sel-grain|lookup|augment|(semi|anti)-join.*|union|intersect|diff|sym-diff)$/;
 
-function admits({ name }: Site, bound: ClassName): boolean {
-  return OPERATIONS.get(name)!.admits?.({ grain: [], class: bound }) ?? true;
+function suitsBound(step: Site, role: 'capture' | 'apply', bound: ClassName | undefined, host: Host): boolean {
+  const { admits = ADMITS_ALL } = OPERATIONS.get(step.name)!;
+  return !bound || new Checker(host).require('bound', { step, role, bound, admits });
 }
 
 /** The class after the step, where that is known; nothing if the step cannot read every collection of the bound. */
 export function checkBound(step: Site, bound: ClassName | undefined, host: Host): { class?: ClassName } | undefined {
   const { name } = step;
   const { family } = OPERATIONS.get(name)!;
-  if (family === 'capture' && bound && !admits(step, bound)) {
-    const readsHistory = name === 'full' && bound === 'IsMultiVersion';
-    host.report({
-      code: readsHistory ? 'missing-checkout' : 'wrong-capture',
-      span: headOf(step),
-      title: readsHistory
-        ? '`full` would read every version, as if each were an entity'
-        : `${quote(name)} cannot read an ${bound}`,
-      label: CLASSES[bound],
-      help: "change the capture, or the bound of the pattern's parameter",
-    });
-    return undefined;
-  }
+  if (family === 'capture' && !suitsBound(step, 'capture', bound, host)) return undefined;
   if (family === 'capture' || KEEP_CLASS.test(name)) return { class: bound };
   if (['agg', 'groupby-ek', 'sel-ek', 'reach', 'complete'].includes(name)) return { class: 'IsEntity' };
-  return { class: LENSES.find(({ suffix }) => name === `declare-${suffix}` || name === `groupby-${suffix}`)?.class };
+  return {
+    class: CLASS_STEPS.find(({ suffix }) => name === `declare-${suffix}` || name === `groupby-${suffix}`)?.class,
+  };
 }
 
 export function checkTargetBound(step: Site, bound: ClassName | undefined, host: Host): boolean {
-  if (!bound || admits(step, bound)) return true;
-  const help = "write `load`, which takes the apply that the target's class calls for";
-  host.report({ code: 'wrong-apply', span: step.span, title: `${quote(step.name)} cannot write to an ${bound}`, help });
-  return false;
+  return suitsBound(step, 'apply', bound, host);
 }
 
 /** The type of a value that does not fit its parameter. One that reads a field is judged where it is used. */

@@ -1,58 +1,31 @@
-import type { Checker } from '../checker.js';
-import { replace, type Fix } from '../diagnostics/diagnostic.js';
-import { condition, fieldExpr, fieldsRead, type Comparison, type Expr } from '../expr/expr.js';
-import type { ExprSyntax } from '../expr/syntax.js';
-import { breakTies, resolveOrder, typeCondition, typeExpr } from '../expr/typer.js';
-import { listed, quote, spellSet } from '../names.js';
+import { narrow, withoutNulls } from '../analysis/filters.js';
+import { versionsRemovedAfter } from '../analysis/histories.js';
+import { clearUndoneFanOuts } from '../analysis/origins.js';
+import type { Checker } from '../checker/checker.js';
+import { typeMoment } from '../checker/moment.js';
+import { breakTies, resolveOrder, typeCondition, typeExpr } from '../checker/typer.js';
+import { entityKey, isTimeless } from '../plan/denotation.js';
+import { condition, fieldExpr, fieldsRead, type Comparison, type Expr } from '../plan/expr/expr.js';
+import { sameRows, type Outcome } from '../plan/node.js';
 import type { PlanNode } from '../plan/plan.js';
-import { textOf } from '../source.js';
-import { CLASSES, entityKey, isTimeless } from '../theory/denotation.js';
-import { narrow, withoutNulls } from '../theory/narrowing.js';
-import { forgiveRepeats } from '../theory/origins.js';
-import { attrsOf, determines, establishKey, fieldOf, isKey, payloadOf, type Relation } from '../theory/relation.js';
-import { DATE } from '../types.js';
-import { grainsMatch, typesMatch } from './matching.js';
-import { typeMoment } from './moment.js';
-import { warnOfStamp } from './stamps.js';
-import { headOf, sameRows, type Arguments, type Contract, type Outcome, type Site, type Step } from './step.js';
-import { CHECKOUT_NOW, describeHistory, thinning, warnIfStale } from './versions.js';
+import { attrsOf, establishKey, fieldOf, payloadOf, type Relation } from '../plan/relation.js';
+import { headOf, type Arguments, type ExprSyntax, type Step } from '../plan/syntax.js';
+import { DATE } from '../plan/types.js';
+import { ADMITS_ALL, type Contract } from './contract.js';
+import { sidesMatch } from './sets.js';
 
-/** A capture that refuses the classes it does not admit, and names the one that suits. */
+/** A capture, whose own check runs only on a class that it admits. */
 function capture<K extends keyof Arguments>(contract: Omit<Contract<K>, 'family'>): Contract<K> {
   return {
     ...contract,
     family: 'capture',
     check(step, input, checker) {
-      if (contract.admits?.(input.relation.denotation) ?? true) return contract.check(step, input, checker);
-      refuseCapture(checker, step, input.relation, 'value' in step ? (step.value as ExprSyntax) : undefined);
-      return sameRows(input);
+      const { admits = ADMITS_ALL } = contract;
+      const at = 'value' in step ? (step.value as ExprSyntax).span : undefined;
+      const suits = checker.require('capture', { step, relation: input.relation, admits, at });
+      return suits ? contract.check(step, input, checker) : sameRows(input);
     },
   };
-}
-
-function refuseCapture(checker: Checker, step: Site, relation: Relation, at: ExprSyntax | undefined): void {
-  const { denotation } = relation;
-  const versioned = denotation.class === 'IsMultiVersion';
-  const suited = isTimeless(denotation) ? 'full' : `${versioned ? 'checkout' : 'asof'} ${at ? textOf(at.span) : 'now'}`;
-  const fix: Fix = { title: `Replace with ${quote(suited)}`, edits: [replace(step.span, suited)] };
-  if (versioned && step.name === 'full') {
-    checker.fail('missing-checkout', {
-      span: step.span,
-      title: '`full` would read every version, as if each were an entity',
-      ...describeHistory(relation),
-      help: `write \`${CHECKOUT_NOW}\` for the current state, or put \`declare-entity grain\` first if you mean every version`,
-      fixes: [{ ...fix, preferred: true }],
-    });
-    return;
-  }
-  checker.fail('wrong-capture', {
-    span: headOf(step),
-    title: `${quote(step.name)} cannot read an ${denotation.class}`,
-    label: CLASSES[denotation.class],
-    related: [{ span: relation.grainSpan, label: 'the grain of these rows' }],
-    help: `read it with ${quote(suited)}${isTimeless(denotation) ? '' : ' or `delta(lo, hi)`'}`,
-    fixes: [fix],
-  });
 }
 
 function compareTime(relation: Relation, operator: Comparison, moment: Expr): Expr {
@@ -69,9 +42,9 @@ function checkout(step: Step<'value'>, input: PlanNode, checker: Checker): Outco
   const key = entityKey(relation.denotation);
   const at = typeMoment(checker, step.value, relation, step.name);
   checker.canRead(relation, key, step.span);
-  warnIfStale(checker, relation, headOf(step));
+  checker.inspect('state', { span: headOf(step), relation, history: relation });
   const state = withoutNulls(establishKey(relation, key), [relation.denotation.time!]);
-  return { operation: { kind: 'state', input, at }, relation: { ...state, thinnedBy: undefined } };
+  return { operation: { kind: 'state', input, at }, relation: { ...state, versionsRemovedBy: undefined } };
 }
 
 function latestSnapshot(step: Step<'value'>, input: PlanNode, checker: Checker): Outcome {
@@ -85,38 +58,7 @@ function latestSnapshot(step: Step<'value'>, input: PlanNode, checker: Checker):
   return { operation: { kind: 'state', input, at }, relation: state };
 }
 
-function checkPick(
-  checker: Checker,
-  step: Step<'pick'>,
-  relation: Relation,
-  key: readonly string[],
-  order: string[],
-): void {
-  const { class: behavior, time, per = [] } = relation.denotation;
-  const [first] = step.order;
-  const takesLatest = behavior === 'IsSnapshot' && first?.field.text === time && first?.descending;
-  if (takesLatest && key.some((name) => !per.includes(name)) && !determines(relation, [...key, ...per], time!)) {
-    checker.fail('missed-deletion', {
-      span: headOf(step),
-      title: 'a row that has left the source would stay current for ever',
-      label: `the latest row of each ${spellSet(key)} is kept even when a later snapshot lacks it`,
-      related: [{ span: relation.grainSpan, label: 'the grain of the snapshots' }],
-      help: 'take the latest snapshot whole, with `asof now`',
-      fixes: [{ title: 'Replace with `asof now`', edits: [replace(step.span, 'asof now')] }],
-    });
-  } else if (!isKey(relation, [...key, ...order])) {
-    const rest = relation.denotation.grain.filter((name) => !determines(relation, [...key, ...order], name));
-    checker.report('ambiguous-pick', {
-      span: headOf(step),
-      title: `two rows of one ${spellSet(key)} can tie`,
-      label: `the one with the lowest ${listed(rest)} would win`,
-      related: [{ span: relation.grainSpan, label: 'the grain of these rows' }],
-      help: `add ${listed(rest.map(quote))} to the ordering`,
-    });
-  }
-}
-
-const KEPT = 'A capture keeps some of the rows, so the denotation stays.';
+const KEPT = 'A capture keeps some of the rows, so the grain and class stay the same.';
 
 export const CAPTURES = [
   capture<'none'>({
@@ -140,14 +82,11 @@ export const CAPTURES = [
       const right = step.other.node;
       const theirs = payloadOf(right.relation);
       const compared = payloadOf(relation).filter((name) => theirs.includes(name));
-      if (grainsMatch(checker, step, relation)) {
-        typesMatch(checker, step, relation, [...relation.denotation.grain, ...compared]);
-      }
-      warnOfStamp(checker, step, input, compared, right);
-      const cut = { span: step.span, unit: relation.row, before: right.relation.readFrom?.collection };
+      sidesMatch(checker, { step, operator: 'cdc', input, compared: [...relation.denotation.grain, ...compared] });
+      const read = { span: step.span, unit: relation.row, before: right.relation.readFrom?.collection };
       return {
         operation: { kind: 'changed', input, right, compared },
-        relation: { ...relation, cuts: [...relation.cuts, cut] },
+        relation: { ...relation, partialReads: [...relation.partialReads, read] },
       };
     },
   }),
@@ -163,14 +102,19 @@ export const CAPTURES = [
       const hi = checker.tainted ? lo : typeMoment(checker, step.hi, input.relation, step.name);
       const bounds = [compareTime(input.relation, '>=', lo), compareTime(input.relation, '<', hi)];
       const { operation, relation } = keep(input, condition('and', bounds, step.span));
-      const cut = {
+      const read = {
         span: step.span,
         unit: fieldOf(relation, relation.denotation.time!).attr,
         bounds: [lo, hi] as const,
       };
       return {
         operation,
-        relation: { ...relation, deltaRead: true, unbounded: undefined, cuts: [...relation.cuts, cut] },
+        relation: {
+          ...relation,
+          readsChanges: true,
+          unbounded: undefined,
+          partialReads: [...relation.partialReads, read],
+        },
       };
     },
   }),
@@ -219,7 +163,7 @@ export const CAPTURES = [
     name: 'filter',
     signature: 'filter(condition)',
     summary:
-      'Keeps the rows on which the condition is TRUE. A field held to one value is then constant, and keeping the open or current version makes the entity key a key.',
+      'Keeps the rows on which the condition is TRUE. A field held to one value is then constant, and keeping the open or current version, or the one in force at a time, makes the entity key a key.',
     rule: KEPT,
     example: 'lines |> filter(quantity > 1)',
     check(step, input, checker) {
@@ -227,7 +171,10 @@ export const CAPTURES = [
       const { operation, relation } = keep(input, predicate);
       return {
         operation,
-        relation: { ...relation, thinnedBy: thinning(input.relation, fieldsRead(predicate), step.span) },
+        relation: {
+          ...relation,
+          versionsRemovedBy: versionsRemovedAfter(input.relation, fieldsRead(predicate), step.span),
+        },
       };
     },
   }),
@@ -241,16 +188,11 @@ export const CAPTURES = [
       const { relation } = input;
       const partition = checker.fieldSet(relation, step.partition) ?? [];
       const order = resolveOrder(checker, relation, step.order);
-      checkPick(
-        checker,
-        step,
-        relation,
-        partition,
-        order.map((key) => key.field),
-      );
+      const history = order[0] && order[0].field === relation.denotation.time ? relation : undefined;
+      checker.require('pick', { span: headOf(step), relation, history, partition, order, step: step.span });
       return {
         operation: { kind: 'pick', input, partition, order: breakTies(relation, partition, order) },
-        relation: forgiveRepeats(establishKey(relation, partition)),
+        relation: clearUndoneFanOuts(establishKey(relation, partition)),
       };
     },
   }),

@@ -1,68 +1,19 @@
-import type { Checker } from '../checker.js';
-import { listed, quote, sameSet, spellSet } from '../names.js';
+import { withoutSnapshots } from '../analysis/snapshots.js';
+import { quote, spellSet } from '../base/names.js';
+import { sameSet } from '../base/sets.js';
+import { excerpt } from '../base/source.js';
+import type { Checker } from '../checker/checker.js';
+import { CLASS_STEPS, signatureOfSets, type ClassStep } from '../plan/class-steps.js';
+import { CLASSES, entityKey, formatClass, inadmissible, structuralFields } from '../plan/denotation.js';
+import type { Denotation } from '../plan/denotation.js';
+import { sameRows, type Outcome, type PendingObligation } from '../plan/node.js';
 import type { PlanNode } from '../plan/plan.js';
-import { excerpt } from '../source.js';
-import {
-  CLASSES,
-  entityKey,
-  formatClass,
-  inadmissible,
-  structuralFields,
-  type Denotation,
-} from '../theory/denotation.js';
-import { attrsOf, closureOf, establishKey, fieldOf, findField, isKey, isOpen } from '../theory/relation.js';
-import { payloadOf, withoutConstants, type Relation } from '../theory/relation.js';
-import { LENSES, denote, lensSignature, type Lens } from './lenses.js';
-import { headOf, sameRows, type Contract, type Duty, type Outcome, type Site } from './step.js';
-import { refuseOpenInput } from './versions.js';
+import { attrsOf, fieldOf, findField, payloadOf, type Relation } from '../plan/relation.js';
+import { headOf, type Site } from '../plan/syntax.js';
+import type { Contract } from './contract.js';
+import { denote } from './denote.js';
 
-/** A field that the grain could do without. The time field and constants are exempt: they stamp a batch. */
-export function needlessField(relation: Relation, { grain, time }: Denotation): string | undefined {
-  return withoutConstants(relation, grain).findLast(
-    (name) =>
-      name !== time &&
-      isKey(
-        relation,
-        grain.filter((other) => other !== name),
-      ),
-  );
-}
-
-/** Whether a checkout would make the fields a key. */
-export function isKeyAfterCheckout(relation: Relation, names: readonly string[]): boolean {
-  return isOpen(relation) && isKey(establishKey(relation, entityKey(relation.denotation)), names);
-}
-
-function checkKey(checker: Checker, step: Site, relation: Relation, denotation: Denotation): void {
-  const { grain } = denotation;
-  const present = relation.denotation.grain;
-  const related = [{ span: relation.grainSpan, label: 'the grain of these rows' }];
-  if (isKey(relation, grain)) {
-    const needless = needlessField(relation, denotation);
-    if (needless === undefined) return;
-    checker.fail('non-minimal-key', {
-      span: headOf(step),
-      title: `${quote(needless)} is not needed to tell these rows apart`,
-      label: `${spellSet(grain.filter((name) => name !== needless))} is already a key`,
-      related,
-      help: `leave ${quote(needless)} out; it stays as a field`,
-    });
-  } else if (isKeyAfterCheckout(relation, grain)) {
-    refuseOpenInput(checker, step, relation, `${spellSet(grain)} is no key while every version is here`);
-  } else {
-    const known = closureOf(relation, grain);
-    const differing = present.filter((name) => !known.has(fieldOf(relation, name).attr));
-    checker.fail('not-a-key', {
-      span: headOf(step),
-      title: `several rows can have the same ${spellSet(grain)}`,
-      label: `rows here are per ${spellSet(present)}, so two can differ in ${listed(differing, 'or')} alone`,
-      related,
-      help: 'group or `pick` down to it first; or add `checked` to have it verified on the data',
-    });
-  }
-}
-
-export function repeatDuty(relation: Relation): Pick<Duty, 'test' | 'layer' | 'claim'> {
+export function repeatObligation(relation: Relation): Pick<PendingObligation, 'test' | 'layer' | 'claim'> {
   const entity = entityKey(relation.denotation);
   return {
     test: { kind: 'repeat', entity, time: relation.denotation.time!, payload: payloadOf(relation) },
@@ -73,24 +24,24 @@ export function repeatDuty(relation: Relation): Pick<Duty, 'test' | 'layer' | 'c
 
 function redeclare(step: Site, input: PlanNode, denotation: Denotation, checker: Checker, checked: boolean): Outcome {
   const before = input.relation;
-  if (!checked) checkKey(checker, step, before, denotation);
   const span = headOf(step);
+  if (!checked) checker.require('key', { span, step, relation: before, denotation });
   const relation: Relation = {
-    ...before,
+    ...withoutSnapshots(before),
     denotation,
     grainSpan: span,
     dependencies: before.dependencies.with({ from: attrsOf(before, denotation.grain), to: [before.row] }),
     declaredKeys: [attrsOf(before, before.denotation.grain), ...before.declaredKeys],
     versions: undefined,
   };
-  const duties: Duty[] = [];
+  const pending: PendingObligation[] = [];
   if (checked) {
     const claim = `no two rows have the same ${spellSet(denotation.grain)}`;
-    duties.push({ test: { kind: 'unique', fields: denotation.grain }, layer: 'grain', claim, span });
+    pending.push({ test: { kind: 'unique', fields: denotation.grain }, layer: 'grain', claim, span });
   }
   const isStored = denotation.grain.every((name) => fieldOf(before, name).role !== 'external');
-  if (denotation.class === 'IsMultiVersion' && isStored) duties.push({ ...repeatDuty(relation), span });
-  return { ...sameRows(input, relation), duties };
+  if (denotation.class === 'IsMultiVersion' && isStored) pending.push({ ...repeatObligation(relation), span });
+  return { ...sameRows(input, relation), pending };
 }
 
 const EXAMPLES: Record<string, string> = {
@@ -104,17 +55,17 @@ const EXAMPLES: Record<string, string> = {
   'nm-relation': 'lines |> pick {order_id, product_id} line_no asc |> declare-nm-relation {order_id} {product_id}',
 };
 
-function declare(lens: Lens): Contract<'declare'> {
+function declare(classStep: ClassStep): Contract<'declare'> {
   return {
-    name: `declare-${lens.suffix}`,
+    name: `declare-${classStep.suffix}`,
     family: 'declare',
-    signature: `declare-${lens.suffix} ${lensSignature(lens)} [checked]`,
-    summary: `Reads the same rows as an ${lens.class}: ${CLASSES[lens.class]}.`,
+    signature: `declare-${classStep.suffix} ${signatureOfSets(classStep)} [checked]`,
+    summary: `Reads the same rows as an ${classStep.class}: ${CLASSES[classStep.class]}.`,
     rule: 'The declared grain is a key of the input, or with `checked` is verified to be one.',
-    example: EXAMPLES[lens.suffix]!,
+    example: EXAMPLES[classStep.suffix]!,
     check(step, input, checker) {
       const before = input.relation;
-      const denotation = denote(checker, lens, step, before, step.checked);
+      const denotation = denote(checker, classStep, step, before, step.checked);
       if (!denotation) return sameRows(input);
       return redeclare(step, input, denotation, checker, step.checked);
     },
@@ -136,11 +87,15 @@ const DECLARE_LIKE: Contract<'collection'> = {
     if (sameSet(given.grain, wanted.grain) && formatClass(given) === formatClass({ ...wanted, until, current }))
       return sameRows(input);
     const missing = structuralFields(wanted).filter((name) => !findField(relation, name));
-    const reason = missing.length > 0 ? undefined : inadmissible(wanted, (name) => fieldOf(relation, name));
-    if (missing.length === 0 && reason === undefined) return redeclare(step, input, wanted, checker, false);
-    checker.fail(reason ? 'invalid-class' : 'missing-field', {
+    if (missing.length > 0) {
+      checker.refuse({ code: 'missing-field', kind: 'declare-like', span: headOf(step), other: step.other, missing });
+      return sameRows(input);
+    }
+    const reason = inadmissible(wanted, (name) => fieldOf(relation, name));
+    if (reason === undefined) return redeclare(step, input, wanted, checker, false);
+    checker.fail('invalid-class', {
       span: headOf(step),
-      title: `these rows cannot be read like ${quote(excerpt(step.other.span))}: ${reason ?? `they have no ${listed(missing.map(quote), 'or')}`}`,
+      title: `these rows cannot be read like ${quote(excerpt(step.other.span))}: ${reason}`,
       related: [{ span: step.other.node.relation.grainSpan, label: 'its grain' }],
       help: 'add or convert the field first, with `enrich`, `rename` or a join',
     });
@@ -148,4 +103,4 @@ const DECLARE_LIKE: Contract<'collection'> = {
   },
 };
 
-export const DECLARES = [...LENSES.map(declare), DECLARE_LIKE];
+export const DECLARES = [...CLASS_STEPS.map(declare), DECLARE_LIKE];

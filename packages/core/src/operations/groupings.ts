@@ -1,21 +1,21 @@
-import { spend } from '../budget.js';
-import type { Checker } from '../checker.js';
-import { isOperator, partsOf, valueArgs, type Expr } from '../expr/expr.js';
-import { typeExpr } from '../expr/typer.js';
-import { listed, quote, spellSet } from '../names.js';
+import { compact } from '../analysis/compact.js';
+import { Computation } from '../analysis/computed.js';
+import { Groups } from '../analysis/groups.js';
+import { groupedSnapshots } from '../analysis/snapshots.js';
+import { provenanceOfTotal, ratioIn } from '../analysis/totals.js';
+import { spend } from '../base/budget.js';
+import type { Checker } from '../checker/checker.js';
+import { typeExpr } from '../checker/typer.js';
+import { CLASS_STEPS, signatureOfSets, type ClassStep } from '../plan/class-steps.js';
+import { entity, entityKey, type Denotation } from '../plan/denotation.js';
+import { equivalent } from '../plan/dependencies.js';
+import { isTotal, partsOf } from '../plan/expr/expr.js';
+import type { Outcome } from '../plan/node.js';
 import type { Output, PlanNode } from '../plan/plan.js';
-import { excerpt } from '../source.js';
-import { compact } from '../theory/compact.js';
-import { entity, entityKey, type Denotation } from '../theory/denotation.js';
-import { equivalent } from '../theory/dependencies.js';
-import { fieldOf, isOpen, reduce, withoutConstants, type Field, type Provenance } from '../theory/relation.js';
-import { Computation, isTotal } from './computed.js';
-import { adviceOnHash } from './hashes.js';
-import { LENSES, denote, lensSignature, type Lens } from './lenses.js';
-import { headOf, type Assignment, type Contract, type Outcome, type Site } from './step.js';
-import { refuseUnbounded } from './streams.js';
-import { Groups, checkTotal } from './totals.js';
-import { refuseOpenInput } from './versions.js';
+import { fieldOf, madeBy, reduce, withoutConstants, type Field } from '../plan/relation.js';
+import { headOf, type Assignment, type Site } from '../plan/syntax.js';
+import type { Contract } from './contract.js';
+import { denote } from './denote.js';
 
 interface Grouping {
   /** As written; the grain may be fewer. */
@@ -27,31 +27,6 @@ interface Grouping {
   readonly distinct?: boolean;
 }
 
-function refuseLooseFields(
-  checker: Checker,
-  expr: Expr,
-  input: PlanNode,
-  groups: Groups,
-  keys: readonly string[],
-): void {
-  const loose = partsOf(expr, isTotal).find((part) => part.kind === 'field' && !groups.determine([part.name]));
-  if (loose?.kind !== 'field') return;
-  checker.report('not-aggregated', {
-    span: loose.span,
-    title: `${quote(loose.name)} can have several values ${keys.length > 0 ? `for one ${listed(keys)}` : 'among these rows'}`,
-    label: keys.length > 0 ? `${spellSet(keys)} does not determine it` : undefined,
-    help: `aggregate it, as in max(${excerpt(loose.span)})${keys.length > 0 ? ', or add it to the grouping' : ''}`,
-    ...adviceOnHash(input, keys, { text: loose.name, span: loose.span }),
-  });
-}
-
-function ratioIn(expr: Expr): Provenance['nonAdditive'] {
-  if (isOperator(expr, '/') && expr.args.every((arg) => partsOf(arg).some(isTotal)))
-    return { what: 'a ratio', span: expr.span };
-  const parts = isTotal(expr) ? [] : valueArgs(expr).filter((arg) => arg.kind !== 'literal');
-  return isOperator(expr, '*') && parts.length > 1 ? undefined : parts.map(ratioIn).find(Boolean);
-}
-
 /**
  * The input's dependencies are all kept. They speak of the input's rows, each taken together with its group, and so
  * they still tell how a later step repeats what went into a total.
@@ -60,34 +35,31 @@ export function group(step: Site, input: PlanNode, checker: Checker, grouping: G
   const { relation } = input;
   const { keys, denotation, assignments, whole = false } = grouping;
   const groups = new Groups(relation, keys);
-  if (isOpen(relation) && !groups.determine([relation.denotation.time!])) {
-    refuseOpenInput(
-      checker,
-      step,
-      relation,
-      `${quote(step.name)} would take in every version, as if each were an entity`,
-    );
-  }
-  if (!grouping.distinct) refuseUnbounded(checker, step, relation, keys);
+  const span = headOf(step);
+  checker.require('history', {
+    span,
+    step,
+    relation,
+    history: relation,
+    given: keys,
+    use: { kind: 'group', word: step.name },
+  });
+  if (!grouping.distinct) checker.require('group', { step, relation, keys });
   const fields = keys.map((name) => fieldOf(relation, name));
   const names = assignments.map(({ name }) => name);
   if (!checker.namesAreFree(fields, names, 'the grouping fields are already in the result; choose another name'))
     return undefined;
 
   const computation = new Computation(relation);
-  const row = computation.identity({
-    of: excerpt(headOf(step)),
-    grain: denotation.grain,
-    span: headOf(step),
-    matched: [],
-  });
+  const row = computation.attrs.fresh();
   const outputs: Output[] = [];
   for (const { name, value } of assignments) {
     const expr = checker.apart(() => typeExpr(checker, value, { relation, kind: whole ? 'whole' : 'group' }));
-    refuseLooseFields(checker, expr, input, groups, keys);
+    checker.inspect('groupOutput', { expr, input, keys, groups });
     for (const total of partsOf(expr, isTotal)) {
       if (total.kind !== 'aggregate') continue;
-      computation.totals.set(total, { ...checkTotal(checker, total, groups, row), determinedBy: row });
+      checker.inspect('total', { total, groups });
+      computation.totals.set(total, { ...provenanceOfTotal(total, groups, row), determinedBy: row });
     }
     const field = computation.field(name, expr, row);
     const carried = expr.kind === 'field' ? fieldOf(relation, expr.name) : undefined;
@@ -98,6 +70,9 @@ export function group(step: Site, input: PlanNode, checker: Checker, grouping: G
     fields.push({ ...field, ...same, nonAdditive: field.nonAdditive ?? ratioIn(expr) });
     outputs.push({ name: name.text, expr });
   }
+
+  const snapshot = groupedSnapshots([...computation.totals.keys()], groups);
+  computation.identities.push([row, { ...madeBy(span, relation, denotation.grain), snapshot }]);
 
   const shared = fields
     .filter(({ attr }) => attr < relation.nextAttr)
@@ -112,20 +87,20 @@ export function group(step: Site, input: PlanNode, checker: Checker, grouping: G
   });
   const { time } = relation.denotation;
   const keepsVersions = time === undefined ? groups.fix([relation.row]) : groups.determine([time]);
-  const cuts = relation.cuts.map((cut) => {
-    const fate = groups.survive(cut);
-    return fate === true || fate.period ? cut : { span: cut.span, before: cut.before, unit: row };
+  const partialReads = relation.partialReads.map((read) => {
+    const fate = groups.survive(read);
+    return fate === true || fate.period ? read : { span: read.span, before: read.before, unit: row };
   });
   return {
     operation: { kind: 'group', input, keys, outputs, whole },
     relation: compact({
       ...computation.result(fields.map(withElement)),
       denotation,
-      grainSpan: headOf(step),
+      grainSpan: span,
       row,
       versions: undefined,
-      thinnedBy: keepsVersions ? relation.thinnedBy : undefined,
-      cuts,
+      versionsRemovedBy: keepsVersions ? relation.versionsRemovedBy : undefined,
+      partialReads,
       paddings: [],
     }),
   };
@@ -153,18 +128,18 @@ const EXAMPLES: Record<string, string> = {
   'nm-relation': 'lines |> lookup orders |> groupby-nm-relation {customer_id} {product_id} {n = count(*)}',
 };
 
-function groupBy(lens: Lens): Contract<'compute'> {
-  const reduces = lens.class === 'IsEntity';
+function groupBy(classStep: ClassStep): Contract<'compute'> {
+  const reduces = classStep.class === 'IsEntity';
   return {
-    name: `groupby-${lens.suffix}`,
+    name: `groupby-${classStep.suffix}`,
     family: 'grouping',
-    signature: `groupby-${lens.suffix} ${lensSignature(lens)} {name = aggregate}`,
-    summary: `One row for each group, as an ${lens.class}.`,
+    signature: `groupby-${classStep.suffix} ${signatureOfSets(classStep)} {name = aggregate}`,
+    summary: `One row for each group, as an ${classStep.class}.`,
     rule: `The grouping fields are the grain${reduces ? ', less those that the others determine' : ''}.`,
-    example: EXAMPLES[lens.suffix]!,
+    example: EXAMPLES[classStep.suffix]!,
     check(step, input, checker) {
       const { relation } = input;
-      const written = denote(checker, lens, step, relation, true);
+      const written = denote(checker, classStep, step, relation, true);
       if (!written) return undefined;
       const keys = written.grain;
       const denotation = reduces ? entity(reduce(relation, keys, withoutConstants(relation, keys))) : written;
@@ -203,5 +178,5 @@ export const GROUPINGS: Contract<'compute'>[] = [
     example: 'balances |> groupby-ek {peak = max(balance)}',
     check: (step, input, checker) => byEntityKey(step, input, checker, step.assignments),
   },
-  ...LENSES.map(groupBy),
+  ...CLASS_STEPS.map(groupBy),
 ];

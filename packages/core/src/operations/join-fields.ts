@@ -1,12 +1,11 @@
-import { allot } from '../budget.js';
-import type { Checker } from '../checker.js';
-import { replace, type Fix } from '../diagnostics/diagnostic.js';
-import { foldName, quote, spellSet } from '../names.js';
+import { allot } from '../base/budget.js';
+import { replace, type Fix } from '../base/message.js';
+import { foldName, quote, spellSet } from '../base/names.js';
+import { endOf } from '../base/source.js';
+import type { Checker } from '../checker/checker.js';
 import type { Carried, JoinPair } from '../plan/plan.js';
-import { endOf } from '../source.js';
-import { fieldOf, type Relation } from '../theory/relation.js';
-import { otherName } from './join-faults.js';
-import { headOf, type Step } from './step.js';
+import { fieldOf, type Relation } from '../plan/relation.js';
+import { headOf, otherName, type Step } from '../plan/syntax.js';
 
 /** Only a join that keeps the primary's grain can do without the other side's. */
 export const TAKING_JOINS: ReadonlySet<string> = new Set(['lookup', 'augment']);
@@ -39,7 +38,7 @@ export function fieldsAdded(
   const areFree = checker.namesAreFree(
     primary.fields,
     added.map(({ to }) => ({ text: to, span: headOf(step) })),
-    `${canTake ? 'list the fields that you need with `take`, ' : ''}set those of ${otherName(step)} apart with \`prefix\`, or \`rename\` one of the two`,
+    `${canTake ? 'list the fields that you need with `take`, ' : ''}set those of ${quote(otherName(step))} apart with \`prefix\`, or \`rename\` one of the two`,
     () => (canTake ? takeTheRest(step, primary, added) : []),
   );
   return areFree ? added : undefined;

@@ -1,31 +1,19 @@
-import type { Checker } from '../checker.js';
-import { replace } from '../diagnostics/diagnostic.js';
-import { fieldsRead, type Expr } from '../expr/expr.js';
-import { typeCondition } from '../expr/typer.js';
-import { quote } from '../names.js';
+import { withoutNulls } from '../analysis/filters.js';
+import { findsOneState, versionsRemovedAfter } from '../analysis/histories.js';
+import { findJoinKey, type Direction, type KeySearch } from '../analysis/join-key.js';
+import { joinRelations } from '../analysis/join.js';
+import { readsAfterSemiJoin } from '../analysis/partial.js';
+import { quote } from '../base/names.js';
+import type { Name } from '../base/source.js';
+import type { Checker } from '../checker/checker.js';
+import { typeMoment } from '../checker/moment.js';
+import { typeCondition } from '../checker/typer.js';
+import { fieldsRead, type Expr } from '../plan/expr/expr.js';
+import type { Outcome } from '../plan/node.js';
 import type { JoinOperation, JoinPair, PlanNode } from '../plan/plan.js';
-import type { Name } from '../source.js';
-import { CLASSES } from '../theory/denotation.js';
-import { joinRelations } from '../theory/join.js';
-import { withoutNulls } from '../theory/narrowing.js';
-import { narrowedTo } from '../theory/partial.js';
-import {
-  attrsOf,
-  fieldOf,
-  findField,
-  isKey,
-  isOpen,
-  storedFields,
-  type Field,
-  type Relation,
-} from '../theory/relation.js';
-import { comparable, formatType } from '../types.js';
-import { findsOneState, otherName, refuseFanOut, refuseKey, refuseOpenOperand, warnOfChasm } from './join-faults.js';
+import { attrsOf, fieldOf, findField, isKey, storedFields, type Field, type Relation } from '../plan/relation.js';
+import { headOf, otherName, type Step } from '../plan/syntax.js';
 import { fieldsAdded } from './join-fields.js';
-import { findJoinKey, type Direction, type KeySearch } from './join-key.js';
-import { typeMoment } from './moment.js';
-import { headOf, type Outcome, type Step } from './step.js';
-import { refuseOpenInput, thinning, warnIfStale } from './versions.js';
 
 type JoinStep = Step<'join'>;
 
@@ -54,7 +42,7 @@ function searchKey(checker: Checker, step: JoinStep, primary: Relation, kind: Jo
     const exist = written?.every(
       ({ left, right }) =>
         has(primary, left, `in the rows that go into ${quote(step.name)}`) &&
-        has(other, right, `in ${otherName(step)}`),
+        has(other, right, `in ${quote(otherName(step))}`),
     );
     if (!written || !exist) return undefined;
     return { kind: 'found', pairs: written.map(({ left, right }) => ({ left: left.text, right: right.text })) };
@@ -67,60 +55,34 @@ function searchKey(checker: Checker, step: JoinStep, primary: Relation, kind: Jo
   return pairs.length > 0 ? { kind: 'found', pairs } : { kind: 'none' };
 }
 
-function pairsCompare(checker: Checker, step: JoinStep, primary: Relation, pairs: readonly JoinPair[]): boolean {
-  return pairs.every(({ left, right }) => {
-    const [ours, theirs] = [fieldOf(primary, left), fieldOf(step.other.node.relation, right)];
-    if (comparable(ours.type, theirs.type)) return true;
-    return checker.fail('type-mismatch', {
-      span: headOf(step),
-      title: `${quote(left)} (${formatType(ours.type)}) cannot be matched with ${quote(right)} (${formatType(theirs.type)})`,
-      related: [ours, theirs].map(({ span, type }) => ({ span, label: formatType(type) })),
-      help: 'join on another pair, or convert one of them with `cast`',
-    });
-  });
-}
-
-function asofSuits(checker: Checker, step: JoinStep, kind: JoinKind): boolean {
-  const { class: behavior } = step.other.node.relation.denotation;
-  const hasStates = behavior === 'IsMultiVersion' || behavior === 'IsSnapshot';
-  if (!step.asof || (kind.unique === 'other' && hasStates)) return true;
-  checker.fail('wrong-capture', {
-    span: headOf(step),
-    title: hasStates
-      ? `\`asof\` belongs to \`lookup\` and \`augment\`, not to ${quote(step.name)}`
-      : `${otherName(step)} has no versions or snapshots for \`asof\` to choose from`,
-    label: hasStates ? undefined : `it is an ${behavior}: ${CLASSES[behavior]}`,
-    help: hasStates ? 'use one of those, or take one state of the collection first' : 'leave `asof` out',
-    fixes: hasStates ? [] : [{ title: 'Remove `asof`', edits: [replace(step.asof.span, '')] }],
-  });
-  return false;
-}
-
-/** The join key, and whether it finds one row at most. Reports, in the language's order, what forbids the join. */
+/** The join key, and whether it finds one row at most. Nothing if there is no key to go on with. */
 function admit(
   checker: Checker,
   step: JoinStep,
   primary: Relation,
   kind: JoinKind,
 ): { pairs: readonly JoinPair[]; toOne: boolean } | undefined {
+  const { mode, unique } = kind;
   const other = step.other.node.relation;
-  const search = asofSuits(checker, step, kind) ? searchKey(checker, step, primary, kind) : undefined;
+  if (step.asof && !checker.require('asof', { step, isLookup: unique === 'other' })) return undefined;
+  const search = searchKey(checker, step, primary, kind);
   const pairs = search?.kind === 'found' ? search.pairs : undefined;
-  if (!search || !pairsCompare(checker, step, primary, pairs ?? [])) return undefined;
+  if (!search || !checker.require('joinFields', { step, primary, pairs: pairs ?? [] })) return undefined;
 
-  const ourKey = pairs?.map(({ left }) => left);
   const theirKey = pairs?.map(({ right }) => right);
   const toOne = theirKey !== undefined && (step.asof ? findsOneState(other, theirKey) : isKey(other, theirKey));
-  const keepsGrain = toOne || kind.unique === 'other' || kind.mode === 'semi' || kind.mode === 'anti';
-  const down = kind.unique === 'primary';
-  if (!toOne && !step.asof && isOpen(other)) refuseOpenOperand(checker, step, primary, pairs);
-  else if (!keepsGrain && isOpen(primary)) {
-    refuseOpenInput(checker, step, primary, `every version here would be matched to the rows of ${otherName(step)}`);
-  } else if (!pairs && !(kind.unique && search.kind === 'none')) refuseKey(checker, step, search);
-  else if (kind.unique && !(down ? ourKey && isKey(primary, ourKey) : toOne)) {
-    refuseFanOut(checker, step, primary, pairs, down);
+  const keepsGrain = toOne || unique === 'other' || mode === 'semi' || mode === 'anti';
+  const span = headOf(step);
+  if (!toOne && !step.asof) {
+    const use = { kind: 'join', step, primary, pairs } as const;
+    checker.require('history', { span, relation: other, history: other, given: theirKey ?? [], use });
   }
-  return pairs && { pairs, toOne: toOne || kind.unique === 'other' };
+  if (!keepsGrain) {
+    const use = { kind: 'multiply', other: otherName(step) } as const;
+    checker.require('history', { span, step, relation: primary, history: primary, given: [], use });
+  }
+  checker.require('join', { step, primary, search, unique, toOne });
+  return pairs && { pairs, toOne: toOne || unique === 'other' };
 }
 
 export function checkJoin(kind: JoinKind, step: JoinStep, input: PlanNode, checker: Checker): Outcome | undefined {
@@ -135,11 +97,15 @@ export function checkJoin(kind: JoinKind, step: JoinStep, input: PlanNode, check
   if (mode === 'semi' || mode === 'anti') {
     const theirKey = pairs.map((pair) => pair.right);
     const matched = withoutNulls(other, theirKey);
-    const narrowings =
+    const joinedReads =
       mode === 'semi'
-        ? narrowedTo(primary, attrsOf(primary, ourKey), matched, attrsOf(other, theirKey))
-        : primary.narrowings;
-    const kept = { ...primary, narrowings, thinnedBy: thinning(primary, ourKey, step.span, other) };
+        ? readsAfterSemiJoin(primary, attrsOf(primary, ourKey), matched, attrsOf(other, theirKey))
+        : primary.joinedReads;
+    const kept = {
+      ...primary,
+      joinedReads,
+      versionsRemovedBy: versionsRemovedAfter(primary, ourKey, step.span, other),
+    };
     const relation = mode === 'semi' ? withoutNulls(kept, ourKey) : kept;
     return { operation: { kind: 'join', input, right, mode, pairs, added: [] }, relation };
   }
@@ -150,11 +116,16 @@ export function checkJoin(kind: JoinKind, step: JoinStep, input: PlanNode, check
   let asof: Expr | undefined;
   if (step.asof) {
     asof = typeMoment(checker, step.asof.at, other, 'asof', { relation: primary, kind: 'row' });
-    warnIfStale(checker, other, headOf(step));
+    checker.inspect('state', { span: headOf(step), relation: other, history: other });
   }
   const asofReads = asof && fieldsRead(asof);
   const probe = [...ourKey, ...(asofReads ?? [])];
-  if (step.name === 'lookup') warnOfChasm(checker, step, primary, probe);
+  if (step.name === 'lookup')
+    checker.inspect('lookup', {
+      span: headOf(step),
+      key: probe.map((name) => fieldOf(primary, name)),
+      keyword: step.keyword,
+    });
 
   const joined = joinRelations(primary, other, {
     pairs,
@@ -170,6 +141,8 @@ export function checkJoin(kind: JoinKind, step: JoinStep, input: PlanNode, check
   return {
     operation: { kind: 'join', input, right, mode, pairs, added: stored, predicate, asof },
     relation:
-      mode === 'inner' && toOne ? { ...joined, thinnedBy: thinning(primary, tested, step.span, other) } : joined,
+      mode === 'inner' && toOne
+        ? { ...joined, versionsRemovedBy: versionsRemovedAfter(primary, tested, step.span, other) }
+        : joined,
   };
 }

@@ -1,14 +1,14 @@
+import type { Contract, Documented } from './contract.js';
 import { checkJoin, type JoinKind } from './join-rule.js';
-import type { Contract, Documented } from './step.js';
 
 function join(kind: JoinKind, documentation: Omit<Documented, 'family'>): Contract<'join'> {
   return { ...documentation, family: 'join', check: (step, input, checker) => checkJoin(kind, step, input, checker) };
 }
 
-const TO_ONE = "The join key determines the other side's row, so the denotation is the primary's.";
+const TO_ONE = 'Each row has one match at most, so the grain and class stay the same.';
 const JOIN_RULE =
-  "The denotation is the primary's if the join key determines the other side's row, else the other side's if its grain determines the result's row, else the two grains together, reduced.";
-const SUBSET = "It keeps some of the primary's rows, so the denotation stays.";
+  "If each row has one match at most, the grain stays the same. If each row of the other side has, the grain is that side's. Otherwise it is both grains, less the fields that the others determine.";
+const SUBSET = 'It keeps some of the rows, so the grain and class stay the same.';
 
 export const JOINS = [
   join(

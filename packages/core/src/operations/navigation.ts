@@ -1,19 +1,23 @@
-import { spend } from '../budget.js';
-import type { Checker } from '../checker.js';
-import { condition, fieldExpr } from '../expr/expr.js';
-import { listed, quote, spellSet } from '../names.js';
+// `reach` and `complete` find the keys of a target that some changed rows bear on. In `payments |> reach customers via
+// [orders]` a payment has no customer_id, so a breadth-first search joins links until the rows have one: here `orders`, by
+// its reference. The result is the distinct keys.
+import { withoutNulls } from '../analysis/filters.js';
+import { isOpen } from '../analysis/histories.js';
+import { findJoinKey } from '../analysis/join-key.js';
+import { joinRelations } from '../analysis/join.js';
+import { spend } from '../base/budget.js';
+import { spellSet } from '../base/names.js';
+import type { Checker } from '../checker/checker.js';
+import { entity, entityKey } from '../plan/denotation.js';
 import { derived, freeName } from '../plan/derive.js';
+import { condition, fieldExpr } from '../plan/expr/expr.js';
+import { makeNode, type Outcome, type PendingObligation } from '../plan/node.js';
 import type { JoinPair, PlanNode } from '../plan/plan.js';
-import { excerpt } from '../source.js';
-import { entity, entityKey } from '../theory/denotation.js';
-import { joinRelations } from '../theory/join.js';
-import { withoutNulls } from '../theory/narrowing.js';
-import { fieldOf, findField, isKey, isOpen, type Relation } from '../theory/relation.js';
-import { comparable } from '../types.js';
+import { fieldOf, findField, isKey, type Relation } from '../plan/relation.js';
+import { headOf, type Operand, type Step } from '../plan/syntax.js';
+import { comparable } from '../plan/types.js';
+import type { Contract } from './contract.js';
 import { group } from './groupings.js';
-import { refuseOpenOperand } from './join-faults.js';
-import { findJoinKey } from './join-key.js';
-import { headOf, makeNode, type Contract, type Duty, type Operand, type Outcome, type Step } from './step.js';
 
 type Navigation = Step<'navigate'>;
 
@@ -107,20 +111,15 @@ function navigate(step: Navigation, input: PlanNode, checker: Checker): Outcome 
   const keys = entityKey(target.relation.denotation);
   if (step.links.some(({ node }) => node.relation.tainted)) return undefined;
   const route = findRoute(step, input, keys);
-  if (!route) {
-    const provider = input.name ?? input.relation.readFrom?.collection.name;
-    const lacking = keys.filter((name) => !findField(input.relation, name));
-    return checker.fail('missing-provider', {
-      span: headOf(step),
-      title: `nothing leads from ${provider ? quote(provider) : 'these rows'} to the ${spellSet(keys)} of ${quote(excerpt(step.other.span))}`,
-      label: `it has no ${listed(lacking.map(quote), 'or')}, and no chain of ${step.name === 'complete' ? 'to-one ' : ''}links adds that`,
-      related: [{ span: target.relation.grainSpan, label: "the target's grain" }],
-      help: 'list the collections in between as links, and declare the `references` that join them',
-    });
-  }
+  if (!route) return checker.refuse({ code: 'missing-provider', span: headOf(step), step, input });
   if (route.open) {
-    const at = route.open.span;
-    refuseOpenOperand(checker, { ...step, span: at, keyword: at, other: route.open, asofPlace: at }, input.relation);
+    const {
+      span: at,
+      node: { relation },
+    } = route.open;
+    const join = { ...step, span: at, keyword: at, other: route.open, asofPlace: at };
+    const use = { kind: 'join', step: join, primary: input.relation } as const;
+    checker.require('history', { span: headOf(join), relation, history: relation, given: [], use });
     return undefined;
   }
 
@@ -131,14 +130,14 @@ function navigate(step: Navigation, input: PlanNode, checker: Checker): Outcome 
       .map((field) => condition('not', [condition('is-null', [fieldExpr(field, span)], span)], span))
       .reduce((a, b) => condition('and', [a, b], span));
     const claim = `every changed row leads to a ${spellSet(keys)}`;
-    const duties: Duty[] =
+    const pending: PendingObligation[] =
       step.name === 'complete'
         ? [{ test: { kind: 'check', predicate }, subject: node, layer: 'contract', claim, span }]
         : [];
     const relation = withoutNulls(node.relation, keys);
     node = makeNode(
       { step: 'filter', span },
-      { operation: { kind: 'filter', input: node, predicate }, relation, duties },
+      { operation: { kind: 'filter', input: node, predicate }, relation, pending },
     );
   }
   return group(step, node, checker, { keys, denotation: entity(keys), assignments: [], distinct: true });

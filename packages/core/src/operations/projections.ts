@@ -1,19 +1,25 @@
-import { allot } from '../budget.js';
-import type { Checker } from '../checker.js';
-import { fieldExpr, partsOf, type Expr, type WindowExpr } from '../expr/expr.js';
-import { RANKING_FUNCTIONS } from '../expr/functions.js';
-import { typeExpr } from '../expr/typer.js';
-import { firstRepeat, quote } from '../names.js';
+import { Computation } from '../analysis/computed.js';
+import { Groups } from '../analysis/groups.js';
+import { hashesAmong, withoutCollisions, type Hash } from '../analysis/hashes.js';
+import { countsOnce, provenanceOf } from '../analysis/origins.js';
+import { groupedSnapshots } from '../analysis/snapshots.js';
+import { provenanceOfTotal } from '../analysis/totals.js';
+import { allot } from '../base/budget.js';
+import { quote, spellSet } from '../base/names.js';
+import { firstRepeat } from '../base/sets.js';
+import type { Name } from '../base/source.js';
+import type { Checker } from '../checker/checker.js';
+import { typeExpr } from '../checker/typer.js';
+import { renameDenotation, structuralFields } from '../plan/denotation.js';
+import { equivalent } from '../plan/dependencies.js';
+import { fieldExpr, isTotal, partsOf, type Expr, type WindowExpr } from '../plan/expr/expr.js';
+import { RANKING_FUNCTIONS } from '../plan/expr/functions.js';
+import { sameRows, type Outcome, type PendingObligation } from '../plan/node.js';
 import type { Output, PlanNode } from '../plan/plan.js';
-import { excerpt, type Name } from '../source.js';
-import { renameDenotation, structuralFields } from '../theory/denotation.js';
-import { equivalent } from '../theory/dependencies.js';
-import { countsOnce, provenanceOf } from '../theory/origins.js';
-import { establishKey, fieldOf, storedFields, type Field, type Relation, type Term } from '../theory/relation.js';
-import { Computation, isTotal } from './computed.js';
-import { collisionDuty, hashesAmong, withoutCollisions } from './hashes.js';
-import { headOf, sameRows, type Contract, type Outcome, type Step } from './step.js';
-import { Groups, checkTotal } from './totals.js';
+import { establishKey, fieldOf, madeBy, storedFields } from '../plan/relation.js';
+import type { Field, Origin, Relation } from '../plan/relation.js';
+import { headOf, type Step } from '../plan/syntax.js';
+import type { Contract } from './contract.js';
 
 const copies = new WeakMap<Field, Output>();
 
@@ -54,15 +60,15 @@ function select(input: PlanNode, names: readonly (string | undefined)[]): Outcom
 }
 
 /** A value that a window function takes from another row is as repeated as it was there. */
-function borrowedRepeats(window: WindowExpr, groups: Groups, computation: Computation): Term[] {
+function borrowedRepeats(window: WindowExpr, groups: Groups, computation: Computation): Origin[] {
   const { input } = computation;
-  const terms = window.args.flatMap((arg) => provenanceOf(arg, input).origins);
-  return terms
-    .filter((term) => !countsOnce(input, term))
-    .map((term) => {
-      if (groups.fix(term)) return term;
-      const moved = computation.opaque(term);
-      if (countsOnce(input, term, groups.attrs))
+  const origins = window.args.flatMap((arg) => provenanceOf(arg, input).origins);
+  return origins
+    .filter((origin) => !countsOnce(input, origin))
+    .map((origin) => {
+      if (groups.fix(origin)) return origin;
+      const moved = computation.opaque(origin);
+      if (countsOnce(input, origin, groups.attrs))
         computation.dependencies.push({ from: [...moved, ...groups.attrs], to: [input.row] });
       return moved;
     });
@@ -80,14 +86,24 @@ function checkWindow(checker: Checker, window: WindowExpr, computation: Computat
   }
   let own = input.row;
   if (order.length === 0) {
-    own = computation.identity({ of: excerpt(span), grain: partition, span, matched: [], multipliedBy: span });
+    own = computation.identity({
+      ...madeBy(span, input, partition),
+      multipliedBy: span,
+      snapshot: groupedSnapshots([window], groups),
+    });
     computation.dependencies.push(...equivalent([own], groups.attrs));
   }
   // A partition's total holds values of other rows, which this row's identities say nothing about.
-  const total = checkTotal(checker, window, groups, own, (term) => computation.opaque(term));
+  checker.inspect('total', { total: window, groups });
+  const total = provenanceOfTotal(window, groups, own, (origin) => computation.opaque(origin));
   const isRunningExtreme = order.length > 0 && (window.name === 'min' || window.name === 'max');
   const borrowed = isRunningExtreme ? borrowedRepeats(window, groups, computation) : [];
   computation.totals.set(window, { ...total, origins: [[own], ...total.origins, ...borrowed], determinedBy: own });
+}
+
+function collisionObligation({ name, of, span }: Hash): PendingObligation {
+  const claim = `no two values of ${spellSet(of)} have the same ${quote(name)}`;
+  return { test: { kind: 'dependency', from: [name], to: of }, layer: 'grain', claim, span };
 }
 
 function enrich(step: Step<'compute'>, input: PlanNode, checker: Checker): Outcome | undefined {
@@ -120,7 +136,7 @@ function enrich(step: Step<'compute'>, input: PlanNode, checker: Checker): Outco
       help: 'write one as in `key = hash(a, b)`, or leave `checked` out',
     });
   }
-  return { ...project(input, withoutCollisions(result, hashes), exprs), duties: hashes.map(collisionDuty) };
+  return { ...project(input, withoutCollisions(result, hashes), exprs), pending: hashes.map(collisionObligation) };
 }
 
 function refuseRepeats(checker: Checker, names: readonly Name[], verb: string): boolean {
@@ -134,7 +150,7 @@ function refuseRepeats(checker: Checker, names: readonly Name[], verb: string): 
   return again !== undefined;
 }
 
-const SAME_ROWS = 'There is one row for each row of the input, so the denotation stays.';
+const SAME_ROWS = 'There is one row for each row of the input, so the grain and class stay the same.';
 
 export const PROJECTIONS = [
   {

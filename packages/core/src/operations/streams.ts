@@ -1,24 +1,25 @@
-import type { Checker } from '../checker.js';
-import { fieldExpr, type Expr } from '../expr/expr.js';
-import { faulty, literal, numberLiteral } from '../expr/literals.js';
-import { expect } from '../expr/operands.js';
-import { periodStart, secondsIn, type Period } from '../expr/periods.js';
-import { parseTimeUnit } from '../expr/temporal.js';
-import { attempt } from '../expr/typer.js';
-import { LIMITS, withCommas } from '../limits.js';
-import { quote } from '../names.js';
+import { Computation } from '../analysis/computed.js';
+import { withoutNulls } from '../analysis/filters.js';
+import { multiplied } from '../analysis/origins.js';
+import { LIMITS, withCommas } from '../base/limits.js';
+import { quote } from '../base/names.js';
+import { excerpt } from '../base/source.js';
+import type { Checker } from '../checker/checker.js';
+import { attempt } from '../checker/typer.js';
+import { entity, inadmissible, type Denotation } from '../plan/denotation.js';
+import { equivalent } from '../plan/dependencies.js';
 import { call, converted, copies, derived, freeName, operate, plainRelation } from '../plan/derive.js';
+import { fieldExpr, type Expr } from '../plan/expr/expr.js';
+import { faulty, literal, numberLiteral } from '../plan/expr/literals.js';
+import { expect } from '../plan/expr/operands.js';
+import { periodStart, secondsIn, type Period } from '../plan/expr/periods.js';
+import { parseTimeUnit } from '../plan/expr/temporal.js';
+import { sameRows, type Outcome } from '../plan/node.js';
 import type { PlanNode } from '../plan/plan.js';
-import { excerpt } from '../source.js';
-import { entity, inadmissible, type Denotation } from '../theory/denotation.js';
-import { equivalent } from '../theory/dependencies.js';
-import { withoutNulls } from '../theory/narrowing.js';
-import { multiplied } from '../theory/origins.js';
-import { fieldOf, isOpen, type Field, type Relation } from '../theory/relation.js';
-import { DATE, INT, STRING } from '../types.js';
-import { Computation } from './computed.js';
-import { headOf, sameRows, type Contract, type Duration, type Outcome, type Site, type Step } from './step.js';
-import { refuseOpenInput } from './versions.js';
+import { fieldOf, madeBy, type Field, type Relation } from '../plan/relation.js';
+import { headOf, type Duration, type Step } from '../plan/syntax.js';
+import { DATE, INT, STRING } from '../plan/types.js';
+import type { Contract } from './contract.js';
 
 function periodOf(checker: Checker, { count, unit: word, span }: Duration, mayVary: boolean): Period | undefined {
   const unit = parseTimeUnit(word);
@@ -83,7 +84,7 @@ function hop(step: Step<'window'>, input: PlanNode, time: Expr, size: number, sl
   };
   const widened = { ...before, fields: [...before.fields, field] };
   const denotation = hoppingDenotation(widened, before.denotation, field.name);
-  const identity = { of: excerpt(span), grain: denotation.grain, span, matched: [] };
+  const identity = madeBy(span, widened, denotation.grain);
   const relation: Relation = {
     ...widened,
     denotation,
@@ -105,7 +106,7 @@ export const WINDOW: Contract<'window'> = {
   family: 'transform',
   signature: 'window name = tumbling(t, 1 hour) | hopping(t, 1 hour, 15 minutes)',
   summary: "Adds the start of the row's window. Hopping windows overlap, so a row is repeated for each that holds it.",
-  rule: 'A tumbling window keeps the denotation. A hopping one adds its field to the grain.',
+  rule: 'A tumbling window keeps the grain and class. A hopping one adds its field to the grain.',
   example: 'orders |> window w = tumbling(ordered_at, 1 hour)',
   check(step, input, checker) {
     const { relation } = input;
@@ -119,8 +120,14 @@ export const WINDOW: Contract<'window'> = {
     const slide = step.slide && periodOf(checker, step.slide, false);
     if (time.type.kind === 'unknown' || !size || (step.slide && !slide)) return undefined;
     if (!slide) return tumble(step, input, time, size);
-    if (isOpen(relation))
-      refuseOpenInput(checker, step, relation, 'every version here would be repeated for each of its windows');
+    checker.require('history', {
+      span: headOf(step),
+      step,
+      relation,
+      history: relation,
+      given: [],
+      use: { kind: 'hop' },
+    });
     if (secondsIn(size)! > LIMITS.windows * secondsIn(slide)!) {
       return checker.fail('too-large', {
         span: step.slide!.span,
@@ -130,15 +137,3 @@ export const WINDOW: Contract<'window'> = {
     return hop(step, input, time, secondsIn(size)!, slide);
   },
 };
-
-/** A group of a stream is never complete, unless a window closes it. */
-export function refuseUnbounded(checker: Checker, step: Site, relation: Relation, keys: readonly string[]): void {
-  const { unbounded } = relation;
-  if (!unbounded || keys.some((name) => fieldOf(relation, name).isWindow)) return;
-  checker.fail('unbounded-group', {
-    span: headOf(step),
-    title: `${quote(step.name)} would wait for ever for the last row of a stream`,
-    related: [{ span: unbounded, label: 'this source is a stream' }],
-    help: 'group by a window, from `window w = tumbling(t, 1 hour)`, or bound the stream with `delta(lo, hi)`',
-  });
-}

@@ -1,27 +1,28 @@
-import { fieldExpr, type Expr, type Operator, type ScalarFunction } from '../expr/expr.js';
-import { SCALAR_FUNCTIONS } from '../expr/functions.js';
-import { typeOperator } from '../expr/operators.js';
-import { makeNode } from '../operations/step.js';
-import type { Span } from '../source.js';
-import { entity, type Denotation } from '../theory/denotation.js';
-import { Dependencies } from '../theory/dependencies.js';
-import { attrsOf, fieldOf, storedFields, unrelated, type Field, type Relation } from '../theory/relation.js';
-import { INT, formatType, type Column, type Type } from '../types.js';
+import type { Span } from '../base/source.js';
+import { entity, type Denotation } from './denotation.js';
+import { Dependencies } from './dependencies.js';
+import { fieldExpr, type Expr, type Operator, type ScalarFunction } from './expr/expr.js';
+import { SCALAR_FUNCTIONS } from './expr/functions.js';
+import { typeOperator } from './expr/operators.js';
+import { makeNode } from './node.js';
 import type { Operation, Output, PlanNode, SetOperator } from './plan.js';
+import { attrsOf, fieldOf, madeBy, storedFields, unrelated, type Field, type Relation } from './relation.js';
+import { INT, formatType, type Column, type Type } from './types.js';
 
 // Pieces of plan that no step spells out: they let a new construct be said in operations that every back end has.
 
 /** A relation of which only the grain is known. */
 export function plainRelation(
-  columns: readonly (Column & Pick<Field, 'role'>)[],
+  columns: readonly (Column & Pick<Field, 'role' | 'label'>)[],
   denotation: Denotation,
   span: Span,
 ): Relation {
-  const fields = columns.map(({ name, type, nullable, role }, index) => ({
+  const fields = columns.map(({ name, type, nullable, role, label }, index) => ({
     name,
     type,
     nullable,
     role,
+    label,
     span,
     attr: index + 1,
     origins: [[0]],
@@ -32,12 +33,17 @@ export function plainRelation(
     { from: attrsOf(relation, denotation.grain), to: [row] },
     { from: [row], to: fields.map(({ attr }) => attr) },
   ]);
-  const identities = new Map([[row, { of: 'these rows', grain: denotation.grain, span, matched: [] }]]);
+  const identities = new Map([[row, { ...madeBy(span, relation, denotation.grain), of: 'these rows' }]]);
   return { ...relation, denotation, dependencies, identities };
 }
 
 export function derived(step: string, span: Span, operation: Operation, relation: Relation): PlanNode {
   return makeNode({ step, span }, { operation, relation });
+}
+
+/** The same rows, of which something else is known. */
+export function withRelation(node: PlanNode, relation: Relation): PlanNode {
+  return derived(node.step, node.span, { kind: 'same', input: node }, relation);
 }
 
 export function copies(node: PlanNode, names = storedFields(node.relation).map(({ name }) => name)): Output[] {

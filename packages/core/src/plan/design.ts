@@ -1,6 +1,6 @@
-import { nodesIn, statedAt } from '../claims/claim.js';
-import { unique } from '../names.js';
-import type { SourceFile } from '../source.js';
+import { unique } from '../base/sets.js';
+import type { SourceFile } from '../base/source.js';
+import { nodesIn, statedAt } from './claim.js';
 import { subjectsOf, type Obligation } from './obligation.js';
 import type { Collection, Param, Pipeline, PlanNode } from './plan.js';
 import { collectionsRead, inputsOf, nodesOf } from './walk.js';

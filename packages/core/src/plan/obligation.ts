@@ -1,6 +1,6 @@
-import { nodesIn, type Claim, type Formula, type Proof } from '../claims/claim.js';
-import type { Expr } from '../expr/expr.js';
-import type { Span } from '../source.js';
+import type { Span } from '../base/source.js';
+import { nodesIn, type Claim, type Formula, type Proof } from './claim.js';
+import type { Expr } from './expr/expr.js';
 import type { Collection, PlanNode } from './plan.js';
 
 /** What must be true of an obligation's `subject`. NULL equals NULL unless a kind says otherwise. */

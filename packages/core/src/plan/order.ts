@@ -1,6 +1,6 @@
-import { spend } from '../budget.js';
-import { components } from '../components.js';
-import { unique } from '../names.js';
+import { spend } from '../base/budget.js';
+import { components } from '../base/components.js';
+import { unique } from '../base/sets.js';
 import { collectionsBehind, flowsOfPipeline } from './design.js';
 import type { Collection, Pipeline } from './plan.js';
 

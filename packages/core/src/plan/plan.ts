@@ -1,8 +1,8 @@
-import type { Expr, SortKey } from '../expr/expr.js';
-import type { Span } from '../source.js';
-import type { Relation } from '../theory/relation.js';
-import type { Column } from '../types.js';
+import type { Span } from '../base/source.js';
+import type { Expr, SortKey } from './expr/expr.js';
 import type { Obligation } from './obligation.js';
+import type { Relation } from './relation.js';
+import type { Column } from './types.js';
 
 export interface Param extends Column {
   /** A literal. */

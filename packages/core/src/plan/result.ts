@@ -1,14 +1,13 @@
-import { condition, fieldExpr, type Expr } from '../expr/expr.js';
-import { entityKey } from '../theory/denotation.js';
-import { fieldOf, payloadOf, storedFields, type Field, type Relation } from '../theory/relation.js';
+import { fieldsToGive, isCommit } from './applies.js';
+import { entityKey } from './denotation.js';
 import { combined, converted, copies, derived, plainRelation, projected } from './derive.js';
+import { condition, fieldExpr, type Expr } from './expr/expr.js';
 import type { Apply, Output, PlanNode, Write } from './plan.js';
+import { fieldOf, payloadOf, storedFields, type Field, type Relation } from './relation.js';
 
 /** The target's fields that the flow gives: all but the `until` and `current` that `commit-upsert` sets. */
 export function givenFields({ apply, target }: Write): Field[] {
-  const { relation } = target.node;
-  const { until, current } = relation.denotation;
-  return storedFields(relation).filter(({ name }) => apply !== 'commit-upsert' || (name !== until && name !== current));
+  return fieldsToGive(apply, target.node.relation);
 }
 
 /** The stored versions of the entities that the batch has (`semi`) or lacks (`anti`). */
@@ -56,7 +55,7 @@ export function resultOf(write: Write): PlanNode {
 /** What an apply leaves in a target that was empty and has the flow's own fields. */
 export function statelessResult(apply: Apply, flow: PlanNode): PlanNode {
   const { relation } = flow;
-  if (!apply.startsWith('commit-')) return flow;
+  if (!isCommit(apply)) return flow;
   const { until, current } = relation.denotation;
   const kept = withoutRepeats(flow, relation);
   if (apply === 'commit-append' || (until ?? current) === undefined) {

@@ -1,5 +1,5 @@
-import { allot, spend } from '../budget.js';
-import { partsOf } from '../expr/expr.js';
+import { allot, spend } from '../base/budget.js';
+import { partsOf } from './expr/expr.js';
 import type { Collection, Operation, PlanNode } from './plan.js';
 
 export function inputsOf(operation: Operation): PlanNode[] {

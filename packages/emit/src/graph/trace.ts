@@ -7,11 +7,10 @@ import {
   nodesOf,
   onOneLine,
   positionAt,
-  quote,
   spellSet,
   textOf,
 } from '@pdl/core';
-import type { Diagnostic, Name, PlanNode, Span } from '@pdl/core';
+import type { Diagnostic, Finding, Name, PlanNode, Span } from '@pdl/core';
 import type { Arrow, Box, Fault, Graph, Place } from './graph.js';
 
 /** A source, target, binding or pipeline, as far as the checker got with it. */
@@ -28,6 +27,8 @@ export interface Sketch {
   readonly ends: readonly { readonly input: PlanNode; readonly span: Span; readonly target?: PlanNode }[];
   readonly diagnostics: readonly Diagnostic[];
 }
+
+type Overcount = Extract<Finding, { code: 'fan-trap' | 'fan-out' }>;
 
 interface Drawn extends Box {
   readonly faults: Fault[];
@@ -77,7 +78,7 @@ class Tracer {
   readonly boxes: Drawn[] = [];
   readonly #boxOf = new Map<PlanNode, Drawn>();
   readonly #writes: (readonly [apply: Drawn, target: PlanNode])[] = [];
-  readonly #overcounts = new Map<Diagnostic, Drawn>();
+  readonly #overcounts = new Map<Overcount, Drawn>();
 
   constructor(sketches: readonly Sketch[]) {
     const sketchOf = new Map(sketches.map((sketch) => [sketch.node, sketch]));
@@ -91,7 +92,7 @@ class Tracer {
       for (const node of used) if (node && isNamed(node)) wanted.add(sketchOf.get(node)!);
       for (const diagnostic of sketch.diagnostics) this.#place(diagnostic, sketch, boxes);
     }
-    for (const [diagnostic, box] of this.#overcounts) this.#blame(diagnostic, box);
+    for (const [finding, box] of this.#overcounts) this.#blame(finding, box);
   }
 
   get arrows(): Arrow[] {
@@ -132,26 +133,26 @@ class Tracer {
 
   /** A fault inside a pattern is reported at the call, and names its step among the related places. */
   #place(diagnostic: Diagnostic, sketch: Sketch, boxes: Drawn[]): void {
-    const { span, related = [], code, title } = diagnostic;
+    const { span, related = [], code, title, finding } = diagnostic;
     const around = (inner: Span): Drawn | undefined => boxes.find((box) => contains(box.span, inner));
     const named = (): Drawn | undefined => boxes.find((box) => box.span === sketch.name.span);
     let box = around(span) ?? related.map((other) => around(other.span)).find(Boolean) ?? named();
     if (!box) boxes.push((box = this.#add('binding', sketch.name.text, sketch.name.span, sketch, [])));
     box.faults.push({ severity: isError(diagnostic) ? 'error' : 'warning', code, title, place: placeOf(span) });
-    if (code === 'fan-trap' || code === 'fan-out') this.#overcounts.set(diagnostic, box);
+    if (finding?.code === 'fan-trap' || finding?.code === 'fan-out') this.#overcounts.set(finding, box);
   }
 
   /** Only what lies behind the fault is to blame: a reusable step has one span for all its uses. */
-  #blame(diagnostic: Diagnostic, faulty: Drawn): void {
-    if (diagnostic.code === 'fan-out' && faulty.inputs[0]?.repeats) faulty.inputs[0].repeats = 'trap';
+  #blame(finding: Overcount, faulty: Drawn): void {
+    if (finding.code === 'fan-out' && faulty.inputs[0]?.repeats) faulty.inputs[0].repeats = 'trap';
+    const cause = finding.code === 'fan-trap' ? finding.repeatedBy : { span: finding.side.grainSpan, of: undefined };
     const behind = new Set([faulty]);
     for (const { inputs, span } of behind) {
       for (const { node } of inputs) behind.add(this.#boxOf.get(node)!);
-      const cause = diagnostic.related?.find((other) => contains(span, other.span) && contains(other.span, span));
-      if (!cause) continue;
+      if (!cause || !contains(span, cause.span) || !contains(cause.span, span)) continue;
       const repeated = inputs.filter(({ repeats }) => repeats);
       const named = repeated.filter(({ node }) =>
-        [...node.relation.identities.values()].some(({ of }) => cause.label.includes(quote(of))),
+        [...node.relation.identities.values()].some(({ of }) => of === cause.of),
       );
       for (const input of named.length > 0 ? named : repeated) input.repeats = 'trap';
     }

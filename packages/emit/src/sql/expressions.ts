@@ -1,4 +1,17 @@
-import { BOOL, FLOAT, INT, LIMITS, NULL, STRING, TooLarge, commonType, conjunctsOf, digitsOf, spend } from '@pdl/core';
+import {
+  BOOL,
+  FLOAT,
+  INT,
+  LIMITS,
+  NULL,
+  STRING,
+  TooLarge,
+  commonType,
+  conjunctsOf,
+  digitsOf,
+  spend,
+  notInDesigns,
+} from '@pdl/core';
 import { isComparison, isOperator, isPerRow, isWild, valueArgs } from '@pdl/core';
 import type { Expr, Operator, Relation, Type } from '@pdl/core';
 import { cast, comparesOnlyAlike, convert, isLossy } from './convert.js';
@@ -121,6 +134,8 @@ export class Expressions {
         return windowFunction(expr, this);
       case 'operator':
         return this.#operator(expr.operator, expr);
+      case 'opaque':
+        return notInDesigns(expr);
     }
   }
 

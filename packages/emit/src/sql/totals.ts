@@ -1,5 +1,5 @@
-import { FLOAT, isWild, storedFields } from '@pdl/core';
-import type { AggregateExpr, AggregateFunction, Expr, ListType, WindowExpr } from '@pdl/core';
+import { FLOAT, isWild, storedFields, notInDesigns } from '@pdl/core';
+import type { AggregateExpr, Expr, ListType, WindowExpr } from '@pdl/core';
 import { cast } from './convert.js';
 import type { Expressions } from './expressions.js';
 import { ascending, collectOrder, extreme, over, overInOrder, sortTerms } from './order.js';
@@ -10,7 +10,8 @@ function typed(expr: Expr, sql: Expressions, type = expr.type): string {
   return type.kind === 'string' && expr.kind !== 'field' ? cast(value, type, sql.dialect) : value;
 }
 
-function total(name: Exclude<AggregateFunction, 'collect'>, expr: Expr, sql: Expressions, window = ''): string {
+function total(name: Exclude<AggregateExpr['name'], 'collect'>, expr: Expr, sql: Expressions, window = ''): string {
+  if (name === 'other') return notInDesigns(expr);
   const { dialect } = sql;
   const [given] = expr.args;
   if (!given) return `count(*)${window}`;

@@ -40,7 +40,7 @@ function otherKeys(relation: Relation): string {
 }
 
 function cautions(relation: Relation): string {
-  const [cut] = relation.cuts;
+  const [cut] = relation.partialReads;
   return lines(
     isOpen(relation) && '**Open**: every version of each entity is here',
     relation.unbounded && '**Unbounded**: a stream, whose last row never comes',
@@ -114,7 +114,7 @@ function describeField(field: Field, relation: Relation): string {
     codeBlock(spellField(field)),
     field.doc && markdown.inline(field.doc),
     lines(
-      repeated && `**Repeated** here: it has one value per ${code(spellSet(repeated.grain))}`,
+      repeated && `**Repeated** here: it has one value per ${code(spellSet(repeated.grain.map(({ name }) => name)))}`,
       relation.denotation.grain.includes(field.name) && 'Part of the grain.',
       targets.length > 0 && `**Refers to** ${unique(targets).join(', ')}`,
     ),

@@ -1,4 +1,15 @@
-import { BOOL, FLOAT, STRING, conjunctsOf, disjunctsOf, isComparison, isOperator, isWild, valueArgs } from '@pdl/core';
+import {
+  BOOL,
+  FLOAT,
+  STRING,
+  conjunctsOf,
+  disjunctsOf,
+  isComparison,
+  isOperator,
+  isWild,
+  valueArgs,
+  notInDesigns,
+} from '@pdl/core';
 import type { Expr, Operator, Relation, Type } from '@pdl/core';
 import { bounded } from '../../sql/expressions.js';
 import { cast, comparands, convert, literal, type Operand } from './convert.js';
@@ -63,6 +74,8 @@ export class Expressions {
         return windowFunction(expr, this);
       case 'operator':
         return this.#operator(expr.operator, expr);
+      case 'opaque':
+        return notInDesigns(expr);
     }
   }
 

@@ -1,5 +1,16 @@
-import { FLOAT, INT, MAX_PRECISION, STRING, TIMESTAMP, decimal, digitsOf, isWild, storedFields } from '@pdl/core';
-import type { AggregateExpr, AggregateFunction, Expr, Relation, ScalarFunction, SortKey, WindowExpr } from '@pdl/core';
+import {
+  FLOAT,
+  INT,
+  MAX_PRECISION,
+  STRING,
+  TIMESTAMP,
+  decimal,
+  digitsOf,
+  isWild,
+  storedFields,
+  notInDesigns,
+} from '@pdl/core';
+import type { AggregateExpr, Expr, Relation, ScalarFunction, SortKey, WindowExpr } from '@pdl/core';
 import { collectOrder } from '../../sql/order.js';
 import { stored } from '../../sql/names.js';
 import { cast, literal } from './convert.js';
@@ -80,7 +91,13 @@ export const SCALARS: Readonly<Record<ScalarFunction, Writer>> = {
   per_row: ({ args }, code) => code.value(args[0]!),
 };
 
-function total(name: Exclude<AggregateFunction, 'collect'>, expr: Expr, code: Expressions, window?: string): string {
+function total(
+  name: Exclude<AggregateExpr['name'], 'collect'>,
+  expr: Expr,
+  code: Expressions,
+  window?: string,
+): string {
+  if (name === 'other') return notInDesigns(expr);
   const apply = (name: string, value: string): string =>
     window ? method(call(`F.${name}`, value), 'over', window) : call(`F.${name}`, value);
   const [given] = expr.args;

@@ -1,0 +1,265 @@
+// Whether a union takes one stored value twice. Row identities cannot tell, as each read of a collection has its own.
+// So this follows each path from a stored collection up to the union's two sides:
+//
+//   paid     = transfers |> enrich {party = payer}
+//   received = transfers |> enrich {party = payee}
+//
+// Both sides have `amount` from `transfers`. One transfer lands on two rows of the union unless
+//   - each field of the grain is the same function of it on both sides, so that the two rows are one; or
+//   - filters have kept the sides apart, as `kind = 'a'` and `kind = 'b'` do.
+// With `party` in the grain, neither holds, and `sum(amount)` after the union is a fan trap.
+import { allot, spend } from '../base/budget.js';
+import { groupBy } from '../base/sets.js';
+import type { Span } from '../base/source.js';
+import { fingerprint, isPerRow, partsOf, valueArgs, type Expr } from '../plan/expr/expr.js';
+import { unchanged, type Carried, type Collection, type Operation, type Output, type PlanNode } from '../plan/plan.js';
+import { fieldOf, madeBy, type Identity } from '../plan/relation.js';
+import { formatType } from '../plan/types.js';
+import { analysis } from '../plan/walk.js';
+import { amountsAt, distinctColumns, isSameColumn, sourceColumns, spansRows, takesBothSides, totalled } from './amounts.js';
+import type { Amount, SourceColumn } from './amounts.js';
+import { boxOf, intersect, isEmpty, meet, type Box } from './domain.js';
+import { EMPTY_TREE, carry, derive, elementsOf, isCollect, merge, treeOf, valuesIn } from './field-tree.js';
+import type { FieldTree } from './field-tree.js';
+
+/** One path from a stored collection to a node. */
+interface Path {
+  readonly source: Collection;
+  /** For each field of the node: the stored columns that it holds. */
+  readonly columns: FieldTree<readonly SourceColumn[]>;
+  /** For each field of the node that is a function of the stored row: that function. */
+  readonly formulas: FieldTree<string>;
+  /** What filters have shown about the stored rows on this path, by formula. */
+  readonly slice: Box;
+  readonly grouped: boolean;
+}
+
+interface Shared {
+  readonly source: Collection;
+  /** The fields that have one value for a stored row, whichever side it comes by. */
+  readonly agreeing: ReadonlySet<string>;
+}
+
+/** Stored rows that both sides of a union can take a value from. */
+export interface Repeat extends Pick<Shared, 'agreeing'> {
+  readonly identity: Identity;
+}
+
+/** Past these sizes detail is forgotten, which can only make two paths look more alike. */
+const MOST_PATHS = 48;
+const LONGEST_TEXT = 400;
+
+/** A window's total comes from other rows than the one that shows it, so it is on a path of its own. */
+function columnsIn(expr: Expr, path: Path): readonly SourceColumn[] {
+  if (expr.kind === 'field') return path.columns.fields.get(expr.name) ?? [];
+  if (isPerRow(expr) || (expr.kind === 'window' && spansRows(expr))) return [];
+  const columns = isCollect(expr)
+    ? valuesIn(path.columns).flat()
+    : valueArgs(expr).flatMap((arg) => columnsIn(arg, path));
+  return distinctColumns(spansRows(expr) ? columns.map(totalled) : columns);
+}
+
+function compute(path: Path, outputs: readonly Output[]): Path {
+  const columns = derive(path.columns, outputs, (expr) => {
+    const held = columnsIn(expr, path);
+    return held.length > 0 ? held : undefined;
+  });
+  const formulas = derive(path.formulas, outputs, (expr) => {
+    const formula = fingerprint(expr, (field) => path.formulas.fields.get(field));
+    return formula !== undefined && formula.length <= LONGEST_TEXT ? formula : undefined;
+  });
+  return { ...path, columns, formulas };
+}
+
+/** Of the row that shows a window's total, only the partition is a function of a stored row that went into it. */
+function throughWindows(path: Path, outputs: readonly Output[]): Path[] {
+  return outputs.flatMap(({ name, expr }) =>
+    partsOf(expr, isPerRow).flatMap((part) => {
+      if (part.kind !== 'window' || !spansRows(part)) return [];
+      const held = part.args.flatMap((arg) => columnsIn(arg, path)).map(totalled);
+      const columns = { ...EMPTY_TREE, fields: new Map([[name, held]]) };
+      const formulas = carry(path.formulas, unchanged(part.partition));
+      return held.length > 0 ? [{ ...path, columns, formulas, grouped: true }] : [];
+    }),
+  );
+}
+
+/** The path with these fields alone. Those in `equal` are functions of the stored row, and hold none of its values. */
+function keep(path: Path, fields: readonly Carried[], equal: readonly Carried[] = []): Path {
+  return { ...path, columns: carry(path.columns, fields), formulas: carry(path.formulas, [...fields, ...equal]) };
+}
+
+/** An element is a stored row of its own. Its parent's fields are functions of it, but not the other way round. */
+function intoElements(path: Path, { list, kept, added }: Operation & { kind: 'explode' }): Path {
+  return {
+    ...path,
+    columns: carry(elementsOf(path.columns, list), added),
+    formulas: merge(carry(elementsOf(path.formulas, list), added), carry(path.formulas, unchanged(kept))),
+  };
+}
+
+const descriptions = new WeakMap<Path, string>();
+
+/** Equal for two paths of which the same is known. */
+function describe(path: Path): string {
+  let text = descriptions.get(path);
+  if (text === undefined) {
+    const { columns, formulas, slice, grouped } = path;
+    text = JSON.stringify([columns, formulas, slice, grouped], (_, value) => {
+      spend(10);
+      return value instanceof Map
+        ? [...value]
+        : typeof value === 'bigint' || typeof value === 'number'
+          ? String(value)
+          : value;
+    });
+    allot(100 + text.length);
+    descriptions.set(path, text);
+  }
+  return text;
+}
+
+/** Without the paths that hold nothing or say nothing new. If too many are left, one for each collection. */
+function bounded(paths: readonly Path[]): Path[] {
+  allot(8 * paths.length);
+  const holding = paths.filter(({ columns }) => columns.fields.size > 0);
+  const distinct = [...new Map(holding.map((path) => [describe(path), path])).values()];
+  if (distinct.length <= MOST_PATHS) return distinct;
+  return Array.from(
+    groupBy(distinct, ({ source }) => [source]),
+    ([source, own]) => {
+      if (own.length === 1) return own[0]!;
+      const columns = own
+        .map((path) => path.columns)
+        .reduce((a, b) => merge(a, b, (x, y) => distinctColumns([...x, ...y])));
+      return { source, columns, formulas: EMPTY_TREE, slice: new Map(), grouped: false };
+    },
+  );
+}
+const pathsOf = analysis<readonly Path[]>(({ operation, relation }, of) => {
+  if (operation.kind === 'read') {
+    const source = operation.collection;
+    const [columns, formulas] = [
+      sourceColumns(source, (column) => [column]),
+      treeOf(source.node.relation.fields, (path) => JSON.stringify(path)),
+    ];
+    return [{ source, columns, formulas, slice: new Map(), grouped: false }];
+  }
+  const paths = of(operation.input);
+  switch (operation.kind) {
+    case 'filter': {
+      const box = [...boxOf(operation.predicate)];
+      allot(300 * paths.length);
+      return paths.map((path) => {
+        const key = (name: string): string =>
+          `${path.formulas.fields.get(name)} as ${formatType(fieldOf(relation, name).type)}`;
+        const shown = box.filter(([name]) => path.formulas.fields.has(name));
+        return { ...path, slice: meet(path.slice, new Map(shown.map(([name, is]) => [key(name), is]))) };
+      });
+    }
+    case 'project': {
+      const computed = paths.map((path) => compute(path, operation.outputs));
+      const windows = paths.flatMap((path) => throughWindows(path, operation.outputs));
+      return windows.length > 0 ? bounded([...computed, ...windows]) : computed;
+    }
+    case 'group':
+      return paths.map((path) => {
+        const [keys, outputs] = [keep(path, unchanged(operation.keys)), compute(path, operation.outputs)];
+        return {
+          ...path,
+          columns: merge(keys.columns, outputs.columns),
+          formulas: merge(keys.formulas, outputs.formulas),
+          grouped: true,
+        };
+      });
+    case 'join': {
+      const equal = operation.pairs.map(({ left, right }) => ({ from: right, to: left }));
+      return bounded([...paths, ...of(operation.right).map((path) => keep(path, operation.added, equal))]);
+    }
+    case 'set':
+      return takesBothSides(operation) ? bounded([...paths, ...of(operation.right)]) : paths;
+    case 'explode':
+      return bounded(paths.flatMap((path) => [keep(path, unchanged(operation.kept)), intoElements(path, operation)]));
+    default:
+      return paths;
+  }
+});
+
+function agree(a: Path, b: Path, name: string): boolean {
+  return a.formulas.fields.has(name) && a.formulas.fields.get(name) === b.formulas.fields.get(name);
+}
+
+/**
+ * Whether a stored row can reach one row of a union by `a` and another by `b`. One that lands on the same grain both
+ * ways is no repeat, as the left row wins. Nor are totals over rows that filters have kept apart.
+ */
+function canRepeat(a: Path, b: Path, grain: readonly string[], filtersSuffice: boolean): boolean {
+  if (a.source !== b.source) return false;
+  if (grain.every((name) => agree(a, b, name))) return false;
+  const apart = [...a.slice].some(([key, is]) => b.slice.has(key) && isEmpty(intersect(is, b.slice.get(key)!)));
+  return !((filtersSuffice || (a.grouped && b.grouped)) && apart);
+}
+
+/**
+ * The fields in which both sides of a union can hold the same amount, with a collection that stores it. A product is
+ * the same amount only if each of its factors can come from the same stored row.
+ */
+function takenByBoth(left: PlanNode, right: PlanNode, filtersSuffice: boolean): Map<string, Shared> {
+  const { fields, denotation } = left.relation;
+  const [ourPaths, theirPaths] = [pathsOf(left), pathsOf(right)];
+  spend(ourPaths.length * theirPaths.length * (1 + denotation.grain.length));
+  const risky = ourPaths.flatMap((a) =>
+    theirPaths.filter((b) => canRepeat(a, b, denotation.grain, filtersSuffice)).map((b) => [a, b] as const),
+  );
+  const known = new Map<Collection, Shared>();
+  const sharedOf = (source: Collection): Shared => {
+    if (!known.has(source)) {
+      const pairs = risky.filter(([a]) => a.source === source);
+      spend(pairs.length * fields.length);
+      const agreeing = fields.filter(({ name }) => pairs.every(([a, b]) => agree(a, b, name)));
+      known.set(source, { source, agreeing: new Set(agreeing.map(({ name }) => name)) });
+    }
+    return known.get(source)!;
+  };
+  const shared = new Map<string, Shared>();
+  for (const { name } of risky.length > 0 ? fields : []) {
+    const holds = (path: Path, column: SourceColumn): boolean => (
+      spend(2),
+      path.columns.fields.get(name)?.some((other) => isSameColumn(other, column)) ?? false
+    );
+    const sourceOf = (ours: Amount, theirs: Amount): Collection | undefined => {
+      if (ours.length !== theirs.length || ours.some(({ id }, index) => id !== theirs[index]!.id)) return undefined;
+      // A factor that no path holds was computed from nothing stored, and may well be the same on both sides.
+      const sources = ours.flatMap((column, index) =>
+        ourPaths.some((path) => holds(path, column))
+          ? [risky.find(([a, b]) => holds(a, column) && holds(b, theirs[index]!))?.[0].source]
+          : [],
+      );
+      return sources.includes(undefined) ? undefined : sources[0];
+    };
+    const [ours = [], theirs = []] = [left, right].map((side) => amountsAt(side).fields.get(name));
+    const source = ours.flatMap((a) => theirs.map((b) => sourceOf(a, b))).find(Boolean);
+    if (source) shared.set(name, sharedOf(source));
+  }
+  return shared;
+}
+
+/**
+ * For each field that the union at `span` would repeat, the stored rows that it repeats. With `filtersSuffice`, rows that
+ * filters keep apart are no repeats even if they were never totalled: UNION ALL has no grain to tell by.
+ */
+export function repeatsAcross(
+  left: PlanNode,
+  right: PlanNode,
+  span: Span,
+  filtersSuffice = false,
+): Map<string, Repeat> {
+  return new Map(
+    Array.from(takenByBoth(left, right, filtersSuffice), ([name, { source, agreeing }]) => {
+      const { relation } = source.node;
+      const stored = madeBy(relation.grainSpan, relation, relation.denotation.grain);
+      const identity = { ...stored, of: source.name, multipliedBy: span };
+      return [name, { identity, agreeing }];
+    }),
+  );
+}

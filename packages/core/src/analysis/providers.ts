@@ -1,0 +1,86 @@
+// An incremental flow works out only the keys that its providers reach, so it needs one for each thing that can change:
+//
+//   changed = orders |> delta(lo, hi) |> reach segments
+//   customer_history |> checkout now |> semi-join changed |> ... |> upsert segments
+//
+// `changed` is the flow's driver, and `orders` its one provider. A new version in `customer_history` changes the result
+// and reaches no key, so it is missed. This is a guess at intent: nothing is called safe on its word.
+import { hasTime } from '../plan/denotation.js';
+import { partsOf, type Expr } from '../plan/expr/expr.js';
+import type { Collection, JoinOperation, Operation, PlanNode } from '../plan/plan.js';
+import { analysis, collectionsRead, computesWindow, inputsOf, nodesOf } from '../plan/walk.js';
+import { partialReadsOf } from './partial.js';
+
+const isRead = ({ operation }: PlanNode): boolean => operation.kind === 'read';
+const readsPart = ({ step }: PlanNode): boolean => step === 'delta' || step === 'cdc';
+
+function partsOfDriver({ operation }: PlanNode): PlanNode[] {
+  const unites = operation.kind === 'same' || (operation.kind === 'set' && operation.operator === 'union');
+  return unites ? inputsOf(operation) : [];
+}
+
+/** The keys that a `reach` or a `complete` gives, alone or with others. */
+const isDriver = analysis<boolean>(
+  (node, of) => node.step === 'reach' || node.step === 'complete' || partsOfDriver(node).some(of),
+);
+
+/** What the provider starts from, and whatever goes into its `delta` or `cdc`. Its links are not among them. */
+function watchedBy(provider: PlanNode): Collection[] {
+  const chain = nodesOf([provider], undefined, ({ operation }) =>
+    inputsOf(operation).slice(0, operation.kind === 'set' ? 2 : 1),
+  );
+  return collectionsRead(chain.filter((node) => isRead(node) || readsPart(node)));
+}
+
+const hasDriver = analysis<boolean>((node, of) => isDriver(node) || inputsOf(node.operation).some(of));
+
+const isFixed = (at: Expr): boolean => partsOf(at).every(({ kind }) => !['now', 'param', 'highest'].includes(kind));
+
+/** Each row is joined to what held at its own time, which later rows do not change. */
+function joinsByTime({ asof, pairs, right }: JoinOperation): boolean {
+  return asof ? isFixed(asof) : pairs.some((pair) => pair.right === right.relation.denotation.time);
+}
+
+/** Whether one more row of the input can change a row that the result already has. */
+function comparesRows(operation: Operation): boolean {
+  return operation.kind === 'group' || operation.kind === 'pick' || computesWindow(operation);
+}
+
+/**
+ * The nodes whose later rows can change a row that is already stored. The event that a `lookup` has found cannot, as it
+ * never changes; what was joined to that event can.
+ */
+function contentOf(flow: PlanNode): PlanNode[] {
+  const changing = new Set<PlanNode>();
+  const settled = new Set<PlanNode>();
+  const pending = [{ node: flow, among: changing }];
+  for (const { node, among } of pending) {
+    const { operation } = node;
+    if (among.has(node) || readsPart(node) || (operation.kind === 'state' && isFixed(operation.at))) continue;
+    among.add(node);
+    if (isDriver(node) || operation.kind === 'read') continue;
+    pending.push({ node: operation.input, among: comparesRows(operation) ? changing : among });
+    if (!('right' in operation) || (operation.kind === 'join' && joinsByTime(operation))) continue;
+    const isFound = node.step === 'lookup' && operation.right.relation.denotation.class === 'IsEvent';
+    pending.push({ node: operation.right, among: isFound ? settled : changing });
+  }
+  return [...changing];
+}
+
+/** The collections with a time that the flow reads, and whose changes no provider does. */
+export function unwatchedCollections(flow: PlanNode, target: Collection): Collection[] {
+  if (partialReadsOf(flow.relation).length === 0 || !hasDriver(flow)) return [];
+  const content = contentOf(flow);
+  const providers = nodesOf(content.filter(isDriver), undefined, partsOfDriver).filter(
+    (node) => partsOfDriver(node).length === 0,
+  );
+  // One that reads all its rows may well reach every key.
+  if (providers.length === 0 || providers.some(({ relation }) => partialReadsOf(relation).length === 0)) return [];
+  const watched = new Set([target, ...providers.flatMap(watchedBy)]);
+  const read = new Set([target, ...collectionsRead(nodesOf([flow], isDriver).filter(isRead))]);
+  // A provider that the flow does not read may be what a target is loaded from.
+  const hasStandIn = [...watched].some((collection) => !read.has(collection));
+  return collectionsRead(content.filter(isRead)).filter(
+    (it) => hasTime(it.node.relation.denotation.class) && !watched.has(it) && !(hasStandIn && it.role === 'target'),
+  );
+}

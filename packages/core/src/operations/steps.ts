@@ -1,0 +1,89 @@
+import { compact } from '../analysis/compact.js';
+import { allot, spend } from '../base/budget.js';
+import { LIMITS, TooLarge, withCommas } from '../base/limits.js';
+import type { Name } from '../base/source.js';
+import { Checker, type Host } from '../checker/checker.js';
+import { makeNode, sameRows } from '../plan/node.js';
+import type { PlanNode } from '../plan/plan.js';
+import type { Relation } from '../plan/relation.js';
+import type { Step } from '../plan/syntax.js';
+import { APPLIES, LOAD } from './applies.js';
+import { CAPTURES } from './captures.js';
+import type { Contract, Documented } from './contract.js';
+import { DECLARES } from './declares.js';
+import { EXPLODE } from './explode.js';
+import { GROUPINGS, SELECT_ENTITIES } from './groupings.js';
+import { JOINS } from './joins.js';
+import { NAVIGATIONS } from './navigation.js';
+import { PROJECTIONS } from './projections.js';
+import { SET_OPERATIONS } from './sets.js';
+import { WINDOW } from './streams.js';
+
+const STEPS: readonly Contract[] = [
+  ...CAPTURES,
+  ...JOINS,
+  ...SET_OPERATIONS,
+  ...PROJECTIONS,
+  SELECT_ENTITIES,
+  EXPLODE,
+  WINDOW,
+  ...NAVIGATIONS,
+  ...GROUPINGS,
+  ...DECLARES,
+];
+
+const NODE_BYTES = 800;
+
+const CONTRACTS = new Map(STEPS.map((contract) => [contract.name, contract]));
+
+/** Every operation by its keyword, in the order of the reference page. */
+export const OPERATIONS: ReadonlyMap<string, Documented> = new Map<string, Documented>([
+  ...CONTRACTS,
+  ...Object.entries(APPLIES),
+  [LOAD.name, LOAD],
+]);
+
+/** Counts the lists that a step has made anew. What it puts into them is counted where that is made. */
+function account({ fields, identities, establishedKeys }: Relation, input: Relation, other?: Relation): void {
+  if (fields.length > Math.max(LIMITS.fields, input.fields.length, other?.fields.length ?? 0)) {
+    const title = `these rows would have more than ${withCommas(LIMITS.fields)} fields`;
+    throw new TooLarge(title, 'keep those that are needed, with `sel-safe`');
+  }
+  spend(4 * fields.length);
+  allot(
+    NODE_BYTES +
+      (fields === input.fields ? 0 : 8 * fields.length) +
+      (identities === input.identities ? 0 : 50 * identities.size) +
+      (establishedKeys === input.establishedKeys ? 0 : 8 * establishedKeys.length),
+  );
+}
+
+/** The step's result, or nothing when an error leaves even its fields unknown. */
+export function checkStep(step: Step, input: PlanNode, host: Host): PlanNode | undefined {
+  const other = 'other' in step ? step.other.node : undefined;
+  const checker = new Checker(host, input.relation.tainted || other?.relation.tainted);
+  const outcome = CONTRACTS.get(step.name)!.check(step, input, checker);
+  if (!outcome) return undefined;
+  account(outcome.relation, input.relation, other?.relation);
+  checker.inspect('step', { step, operation: outcome.operation });
+  const incomplete = input.relation.incomplete || other?.relation.incomplete;
+  const hasLearnt = outcome.relation.dependencies !== input.relation.dependencies;
+  const known = hasLearnt ? compact(outcome.relation) : outcome.relation;
+  const relation = checker.tainted ? { ...known, tainted: true, incomplete } : known;
+  return makeNode({ step: step.name, span: step.span, written: true }, { ...outcome, relation });
+}
+
+/** The flow under a binding's name. Rows that the flow made are called by that name from here on. */
+export function bind(name: Name, flow: PlanNode): PlanNode {
+  const { relation } = flow;
+  const identity = relation.identities.get(relation.row);
+  const isMadeHere =
+    identity?.span.file === name.span.file &&
+    identity.span.start > name.span.start &&
+    identity.span.end <= flow.span.end;
+  const identities = isMadeHere
+    ? new Map(relation.identities).set(relation.row, { ...identity, of: name.text })
+    : relation.identities;
+  allot(NODE_BYTES + (isMadeHere ? 50 * identities.size : 0));
+  return makeNode({ step: 'binding', name: name.text, span: name.span }, sameRows(flow, { ...relation, identities }));
+}

@@ -1,0 +1,142 @@
+// analysis/origins.ts says how a repeated value is known.
+import { matchedMarkers, provenanceOf, repeatedIdentity } from '../analysis/origins.js';
+import { repeatedOrigin, type Total } from '../analysis/totals.js';
+import type { Related, Wording } from '../base/message.js';
+import { columnSet, listed, quote, spellSet } from '../base/names.js';
+import { unique } from '../base/sets.js';
+import { excerpt, type Span } from '../base/source.js';
+import { fieldsRead, isPerRow } from '../plan/expr/expr.js';
+import { fieldOf, formatLabel, labelsOf, shownName, shownNames } from '../plan/relation.js';
+import type { Identity, Label, Relation } from '../plan/relation.js';
+import { perRowFix } from './fixes.js';
+import { defineRule, type Located, type SetWriter } from './rule.js';
+import type { Subjects } from './subjects.js';
+
+interface Repetition extends Located {
+  /** The field that is repeated, or else the text of the value. */
+  readonly value: string;
+  /** The kinds of row that together have the value once. */
+  readonly origin: readonly Identity[];
+  /** The grain of the rows that it is on now. */
+  readonly grain: readonly string[];
+  /** The step that repeated it, and whose rows that was. */
+  readonly repeatedBy?: { readonly span: Span; readonly of: string };
+}
+
+interface RepeatedTotal extends Repetition {
+  readonly kind: 'total';
+  readonly total: Total;
+  /** The fields in which two rows with the same value can differ. */
+  readonly differing: readonly Label[];
+  /** The earlier total that the value is, if it is repeated because that one's groups overlap. */
+  readonly overlapping?: Span;
+}
+
+type FanTrap = RepeatedTotal | (Repetition & { readonly kind: 'list' });
+
+function repetition(span: Span, value: string, relation: Relation, origin: readonly Identity[]): Repetition {
+  const blamed = origin.find(({ multipliedBy }) => multipliedBy);
+  const repeatedBy = blamed && { span: blamed.multipliedBy!, of: blamed.of };
+  return { span, value, origin, repeatedBy, grain: shownNames(relation, relation.denotation.grain) };
+}
+
+function total({ total, groups }: Subjects['total']): FanTrap | undefined {
+  const origin = repeatedOrigin(total, groups);
+  if (!origin) return undefined;
+  const { relation } = groups;
+  const argument = total.args[0]!;
+  const culprit = fieldsRead(argument, isPerRow)
+    .map((name) => fieldOf(relation, name))
+    .find(({ origins }) => origins.some((own) => own.every((attr) => origin.includes(attr))));
+  const value = culprit ? shownName(culprit) : excerpt(argument.span);
+  const known = relation.dependencies.closure([...origin, ...matchedMarkers(relation, origin), ...groups.attrs]);
+  const differing = relation.denotation.grain.filter((name) => !known.has(fieldOf(relation, name).attr));
+  return {
+    kind: 'total',
+    ...repetition(
+      total.span,
+      value,
+      relation,
+      origin.map((attr) => relation.identities.get(attr)!),
+    ),
+    total,
+    differing: labelsOf(relation, differing),
+    overlapping: provenanceOf(argument, relation).overlapping,
+  };
+}
+
+function explode({ span, relation, list }: Subjects['explode']): FanTrap | undefined {
+  const identity = repeatedIdentity(relation, list);
+  return identity && { kind: 'list', ...repetition(span, list.name, relation, [identity]) };
+}
+
+function grains({ origin, grain }: Repetition, set: SetWriter): string {
+  return `per ${set(unique(origin.flatMap((identity) => identity.grain.map(formatLabel))))}; rows here are per ${set(grain)}`;
+}
+
+function blame({ repeatedBy }: Repetition): Related[] {
+  return repeatedBy ? [{ span: repeatedBy.span, label: `each row of ${quote(repeatedBy.of)} is repeated here` }] : [];
+}
+
+const VERBS: Partial<Record<Total['name'], string>> = { sum: 'added', avg: 'averaged in', count: 'counted' };
+
+function describe(finding: RepeatedTotal, set: SetWriter): Wording {
+  const { origin, differing, overlapping } = finding;
+  const [name, verb] = [quote(finding.value), VERBS[finding.total.name] ?? 'taken in'];
+  const causes = overlapping
+    ? [{ span: overlapping, label: 'one value can count towards several of these totals' }]
+    : blame(finding);
+  const others = origin.filter(({ span }) => span !== causes[0]?.span);
+  return {
+    title: overlapping
+      ? `${name} is a total whose groups overlap, so some values would be ${verb} more than once`
+      : differing[0]?.isUnionTag
+        ? `${name} would be ${verb} more than once: the union repeats it`
+        : `${name} would be ${verb} once for each ${listed(differing.map(formatLabel))}`,
+    label: `one value ${grains(finding, set)}`,
+    related: [...causes, ...others.map(({ of, span }) => ({ span, label: `the grain of ${quote(of)}` }))],
+  };
+}
+
+function inDesign(finding: FanTrap): Wording {
+  if (finding.kind === 'list') {
+    return {
+      title: `each element of ${quote(finding.value)} would come out more than once`,
+      label: `one list ${grains(finding, spellSet)}`,
+      related: blame(finding),
+      help: 'explode it before it is repeated',
+    };
+  }
+  const { total, repeatedBy, overlapping } = finding;
+  const { span } = total.args[0]!;
+  const earlier = repeatedBy && !overlapping ? quote(excerpt(repeatedBy.span)) : 'it is repeated';
+  const escape = `write ${quote(`per_row(${excerpt(span)})`)} if you mean it once a row`;
+  return {
+    ...describe(finding, spellSet),
+    help: `${total.name === 'count' ? 'count `distinct` values, count' : 'total'} it before ${earlier}, or ${escape}`,
+    fixes: [perRowFix('Take it once for every row, with `per_row`', span)],
+  };
+}
+
+function inSql(finding: FanTrap): Wording {
+  const help =
+    'aggregate it in a subquery before the join, or put `-- pdl-allow: fan-trap` above if you mean it once a row';
+  return finding.kind === 'total' ? { ...describe(finding, columnSet), help } : inDesign(finding);
+}
+
+export const fanTrap = defineRule({
+  code: 'fan-trap',
+  severity: 'error',
+  layer: 'grain',
+  summary: 'A total would count a value more than once.',
+  explanation:
+    'A value that is on several rows would be [totalled](language.md#totals) once for each. Total it before ' +
+    'the join, or write `per_row` if that is what you mean.',
+  examples: {
+    wrong: 'x = lines |> lookup orders |> groupby-entity {customer_id} {s = sum(shipping)} -- error: fan-trap',
+    right: 'x = orders |> semi-join lines |> groupby-entity {customer_id} {s = sum(shipping)}',
+  },
+  checks: { total, explode },
+  inDesign,
+  inSql,
+});

@@ -1,0 +1,51 @@
+import { snapshotsSummedAcross } from '../analysis/snapshots.js';
+import type { Wording } from '../base/message.js';
+import { quote } from '../base/names.js';
+import { excerpt, type Span } from '../base/source.js';
+import { shownName } from '../plan/relation.js';
+import { perRowFix } from './fixes.js';
+import { defineRule, type Located } from './rule.js';
+import type { Subjects } from './subjects.js';
+
+interface SnapshotSum extends Located {
+  readonly value: Span;
+  readonly time: string;
+  readonly grainSpan: Span;
+}
+
+function total({ total, groups }: Subjects['total']): SnapshotSum | undefined {
+  const snapshots = snapshotsSummedAcross(total, groups);
+  if (!snapshots) return undefined;
+  const field = groups.relation.fields.find(({ attr }) => attr === snapshots.time);
+  const time = field ? shownName(field) : snapshots.timeLabel;
+  return { span: total.span, value: total.args[0]!.span, time, grainSpan: snapshots.span };
+}
+
+function describe({ value, time, grainSpan }: SnapshotSum): Wording {
+  return {
+    title: `${quote(excerpt(value))} would be added up across snapshots`,
+    label: `each ${time} holds the whole population again`,
+    related: [{ span: grainSpan, label: 'the grain of the snapshots' }],
+  };
+}
+
+export const snapshotSum = defineRule({
+  code: 'snapshot-sum',
+  severity: 'warning',
+  layer: 'class',
+  summary: 'Balances are added up across snapshots.',
+  explanation:
+    'Each snapshot has every row again, so a sum across them counts each many times. Balances are still ' +
+    'balances after a join, a union, or a total for each date.',
+  examples: {
+    wrong: 'x = balances |> groupby-entity {branch} {b = sum(balance)} -- warning: snapshot-sum',
+    right: 'x = balances |> asof now |> groupby-entity {branch} {b = sum(balance)}',
+  },
+  checks: { total },
+  inDesign: (finding) => ({
+    ...describe(finding),
+    help: `group by ${quote(finding.time)} too, take one snapshot with \`asof\`, or write per_row(...) if it is a flow and no balance`,
+    fixes: [perRowFix('Add it up anyway, with `per_row`', finding.value)],
+  }),
+  inSql: (finding) => ({ ...describe(finding), help: 'group by the snapshot date too, or keep one date in WHERE' }),
+});

@@ -1,2 +1,0 @@
-/** The input is not what its reader reads. The message is for the user. */
-export class IntakeError extends Error {}

@@ -1,0 +1,130 @@
+import { checkStep, diagnosticOf, findingsIn, foldName, isError, lineOf, lineText, quote, spend } from '@pdl/core';
+import type {
+  Assignment,
+  Code,
+  Diagnostic,
+  Expr,
+  Field,
+  Finding,
+  Host,
+  Label,
+  NewName,
+  PlanNode,
+  Relation,
+  Span,
+  Step,
+  Subjects,
+} from '@pdl/core';
+import type { Identifier } from './ast.js';
+import type { QueryDialect, Statement } from './parser.js';
+import type { Table } from './table.js';
+
+/** Ends the analysis of a query. Its diagnostic is absent if the cause has been reported already. */
+export class GiveUp extends Error {
+  constructor(readonly diagnostic?: Diagnostic) {
+    super(diagnostic?.title);
+  }
+}
+
+export function notAnalysed(
+  span: Span,
+  reason: string,
+  help = 'nothing is known of this query, or of those that use it',
+): GiveUp {
+  return new GiveUp({ code: 'not-analysed', span, title: `not analysed: ${reason}`, help });
+}
+
+/** What a name in a query stands for. */
+export type QueryOccurrence = { readonly span: Span } & (
+  | { readonly kind: 'table'; readonly name: string; readonly table: Table }
+  | { readonly kind: 'column'; readonly name: string; readonly field: Field; readonly relation: Relation }
+);
+
+/** Whether a name in SQL is that name. Only PostgreSQL and Snowflake mind the case, and only in quotes. */
+function isNamed({ name, quoted }: Identifier, wanted: string, dialect: QueryDialect): boolean {
+  if (!quoted || (dialect !== 'postgres' && dialect !== 'snowflake')) return foldName(name) === foldName(wanted);
+  return name === wanted || name === (dialect === 'postgres' ? wanted.toLowerCase() : wanted.toUpperCase());
+}
+
+/** What the lowering of one statement shares. */
+export class Context {
+  #fieldCount = 0;
+
+  constructor(
+    readonly statement: Statement,
+    readonly dialect: QueryDialect,
+    readonly diagnostics: Diagnostic[],
+    readonly occurrences: QueryOccurrence[],
+  ) {}
+
+  is(identifier: Identifier, wanted: string): boolean {
+    spend(4);
+    return isNamed(identifier, wanted, this.dialect);
+  }
+
+  /** A name for a new field. It is unique in the statement, and is never shown or read: messages use the label. */
+  fresh(label: Label | string, span: Span): NewName {
+    return { text: `#${++this.#fieldCount}`, span, label: typeof label === 'string' ? { name: label } : label };
+  }
+
+  /** A comment allows a code on its own line and on the next. Above a statement, it allows all versions throughout. */
+  allows(code: Code, span: Span): boolean {
+    const above = (place: Span): string => {
+      const text = lineOf(place) > 1 ? lineText(place.file, lineOf(place) - 1) : '';
+      return /^\s*--/.test(text) ? text : '';
+    };
+    const heading = code === 'missing-checkout' ? above(this.statement.head) : '';
+    return [lineText(span.file, lineOf(span)), above(span), heading].some(
+      (text) =>
+        text.includes('pdl-allow:') &&
+        /^(?:[^'-]|-(?!-)|'[^']*')*--\s*pdl-allow:(.*)/
+          .exec(text)?.[1]!
+          .split(/[\s,:;]+/)
+          .includes(code),
+    );
+  }
+
+  report(diagnostic: Diagnostic): void {
+    if (isError(diagnostic) || !this.allows(diagnostic.code, diagnostic.span)) this.diagnostics.push(diagnostic);
+  }
+
+  reportFindings(findings: readonly Finding[]): void {
+    for (const finding of findings) this.report(diagnosticOf(finding, 'sql'));
+  }
+
+  /** Shows the subject to the rules, unless an error has left its rows in doubt. */
+  inspect<K extends keyof Subjects>(kind: K, subject: Subjects[K], { tainted }: Relation): void {
+    if (!tainted) this.reportFindings(findingsIn(kind, subject));
+  }
+
+  /** Runs one of the language's own steps. */
+  step(step: Omit<Step, 'keyword'> & Record<string, unknown>, input: PlanNode, report?: Host['report']): PlanNode {
+    const host: Host = {
+      language: 'sql',
+      report: report ?? ((found) => this.report(found)),
+      note: () => undefined,
+      paramNames: () => [],
+    };
+    const output = checkStep({ ...step, keyword: step.span }, input, host);
+    if (!output) throw notAnalysed(step.span, `${quote(step.name)} could not be applied here`);
+    return output;
+  }
+
+  /** Adds fields, and gives their names. */
+  enrich(
+    input: PlanNode,
+    values: readonly (readonly [label: string, value: Expr])[],
+    name = 'enrich',
+  ): [PlanNode, string[]] {
+    if (values.length === 0) return [input, []];
+    const assignments = values.map(([label, value]) => assign(this.fresh(label, value.span), value));
+    return [
+      this.step({ name, span: values[0]![1].span, sets: [], assignments }, input),
+      assignments.map(({ name }) => name.text),
+    ];
+  }
+}
+
+export function assign(name: NewName, expr: Expr): Assignment {
+  return { name, value: { kind: 'typed', expr, args: [], span: expr.span } };
+}

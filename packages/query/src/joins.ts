@@ -1,0 +1,233 @@
+// One join of a FROM clause, over two frames.
+import {
+  attrsOf,
+  derived,
+  fieldOf,
+  fieldsRead,
+  findField,
+  fullJoinRelations,
+  isHistory,
+  isKey,
+  isOperator,
+  joinRelations,
+  labelOf,
+  sameSet,
+  withRelation,
+} from '@pdl/core';
+import type { Expr, JoinPair, PlanNode, Span } from '@pdl/core';
+import type { Identifier, Join } from './ast.js';
+import { applyConditions, conditionsOf } from './conditions.js';
+import { notAnalysed } from './context.js';
+import { Lowering } from './expressions.js';
+import { Frame } from './frame.js';
+import { asksForEntities, checkJoinedHistories } from './histories.js';
+import { withMinimalGrain, type Column } from './table.js';
+import { operation } from './values.js';
+
+/** Both sides' names, over their joined rows. */
+function beside(left: Frame, right: Frame, node: PlanNode): Frame {
+  const frame = new Frame(left.environment, node, left.select);
+  frame.items = [...left.items, ...right.items];
+  frame.star = [...left.star, ...right.star];
+  frame.scans = [...left.scans, ...right.scans];
+  frame.rankings = new Map([...left.rankings, ...right.rankings]);
+  frame.nullableKeys = [...left.nullableKeys, ...right.nullableKeys];
+  frame.restrictions = [...left.restrictions, ...right.restrictions];
+  frame.unmatched = new Map([...left.unmatched, ...right.unmatched]);
+  frame.merged = [...left.merged, ...right.merged];
+  return frame;
+}
+
+interface Matching {
+  readonly pairs: readonly JoinPair[];
+  /** The other fields of the first side that decide which rows match. */
+  readonly reads: readonly string[];
+  readonly toOne: boolean;
+}
+
+function joined(
+  first: PlanNode,
+  second: PlanNode,
+  outer: boolean,
+  { pairs, reads, toOne }: Matching,
+  span: Span,
+): PlanNode {
+  const added = second.relation.fields.map(({ name }) => ({ from: name, to: name }));
+  const relation = joinRelations(first.relation, second.relation, {
+    pairs,
+    outer,
+    added,
+    toOne,
+    asofReads: reads,
+    span,
+  });
+  const tainted = first.relation.tainted || second.relation.tainted;
+  return derived(
+    'join',
+    span,
+    { kind: 'join', input: first, right: second, mode: outer ? 'left' : 'inner', pairs, added },
+    { ...relation, tainted },
+  );
+}
+
+/** How the rows of `first` find those of the other side, judged on their inner join. */
+function matching(first: Frame, inner: Frame, conditions: readonly Expr[]): Matching {
+  const isOurs = (name: string): boolean => findField(first.node.relation, name) !== undefined;
+  const pairs = conditions.flatMap((condition) => {
+    const names = isOperator(condition, '=')
+      ? condition.args.flatMap((arg) => (arg.kind === 'field' ? [arg.name] : []))
+      : [];
+    const [left, right] = [
+      names.find(isOurs),
+      names.find(
+        (name) => !isOurs(name) && inner.items.some(({ columns }) => columns.some(({ field }) => field === name)),
+      ),
+    ];
+    return left && right ? [{ left, right }] : [];
+  });
+  const { grain } = first.node.relation.denotation;
+  const read = conditions.flatMap((condition) => fieldsRead(condition));
+  const reads = read.some((name) => inner.subqueries.has(name))
+    ? grain
+    : read.filter((name) => isOurs(name) && !pairs.some(({ left }) => left === name));
+  return { pairs, reads, toOne: isKey(inner.node.relation, grain) };
+}
+
+/** The join's conditions over both sides, and the columns that USING or NATURAL makes one. */
+function conditionsOfJoin(
+  clause: Join,
+  left: Frame,
+  right: Frame,
+  both: Frame,
+  span: Span,
+): { conditions: Expr[]; shared: [Column, Column][] } {
+  const common = left.star
+    .filter(({ name }) => right.ownColumn({ name: { name, quoted: false } }))
+    .map(({ name }): Identifier => ({ name, quoted: false }));
+  const shared = (clause.kind.startsWith('Natural') ? common : clause.using).map(
+    (name) =>
+      [left, right].map((side) => {
+        const column = side.ownColumn({ name });
+        if (!column) throw side.unknownColumn({ name }, both.context.statement.nameSpan(name));
+        return column;
+      }) as [Column, Column],
+  );
+  const equalities = shared.map((pair) =>
+    operation(
+      '=',
+      pair.map(({ field }) => both.field(field, span)),
+      span,
+    ),
+  );
+  const written = new Lowering(both, span).all([clause.on, clause.match_condition].filter((node) => node != null));
+  // The last column of an ASOF join's USING is the time, which need not be equal.
+  const isNearest = clause.kind.startsWith('AsOf') && !clause.match_condition;
+  const using = equalities.map((equality, index) =>
+    isNearest && index === shared.length - 1 ? operation('>=', equality.args, span) : equality,
+  );
+  return { conditions: [...using, ...written.flatMap(conditionsOf)], shared };
+}
+
+/** A LATERAL subquery's totals are made anew for each of the outer values that it reads. */
+function tieTotals(frame: Frame, { node: { relation: own } }: Frame, reads: readonly string[]): void {
+  const total = own.fields.find(({ origins }) => sameSet(origins.flat(), [own.row]));
+  if (!total || own.identities.get(own.row)?.grain.length !== 0) return;
+  const { relation } = frame.node;
+  const tie = { from: fieldOf(relation, total.name).origins[0]!, to: attrsOf(relation, reads) };
+  frame.node = withRelation(frame.node, { ...relation, dependencies: relation.dependencies.with([tie]) });
+}
+
+/** `reads` are the fields of `left` that a LATERAL `right` reads. */
+export function joinFrames(left: Frame, right: Frame, reads: readonly string[], clause: Join): Frame {
+  const { span } = right.items[0]!;
+  const side = /^(?:Natural)?(Left|Right|Full)(?:Lateral)?$/.exec(clause.kind)?.[1] ?? { Outer: 'Full' }[clause.kind];
+  const filters = /^(Left)?(Semi|Anti)$/.test(clause.kind);
+  if (
+    clause.pivots?.length ||
+    !(side || filters || /^(Inner|Cross|Natural|Implicit|Straight|Lateral|AsOf|AsOfLeft)$/.test(clause.kind))
+  ) {
+    throw notAnalysed(span, `this kind of join (${clause.pivots?.length ? 'PIVOT' : clause.kind})`);
+  }
+  // What is known of a LATERAL subquery's rows holds only among those for the same outer values, as in an outer join.
+  const isLateral = reads.length > 0;
+  const inner = beside(
+    left,
+    right,
+    joined(left.node, right.node, isLateral, { pairs: [], reads, toOne: isLateral }, span),
+  );
+  const { conditions, shared } = conditionsOfJoin(clause, left, right, inner, span);
+  const before = inner.node.relation;
+  applyConditions(inner, conditions);
+  if (filters) {
+    // The rows on the left are not repeated, whatever they match.
+    inner.scans = inner.scans
+      .slice(left.scans.length)
+      .filter((scan) => !asksForEntities(scan, inner.node.relation, []));
+    checkJoinedHistories(inner);
+    return left;
+  }
+
+  let frame = inner;
+  let merged = shared.map(([ours, theirs]) => (side === 'Right' ? theirs : ours));
+  if (clause.kind.startsWith('AsOf')) {
+    // It takes the nearest row. Snowflake's, which has a MATCH_CONDITION, keeps a row that has none.
+    const match = { ...matching(left, inner, conditions), toOne: true };
+    const isOuter = clause.kind === 'AsOfLeft' || !!clause.match_condition;
+    const { relation } = right.node;
+    for (const history of right.scans) left.context.inspect('state', { span, relation, history }, relation);
+    frame = beside(left, right, withMinimalGrain(joined(left.node, right.node, isOuter, match, span)));
+  } else if (side === 'Left' || side === 'Right') {
+    const [kept, padded] = side === 'Left' ? [left, right] : [right, left];
+    const match = matching(kept, inner, conditions);
+    const isPadded = (name: string): boolean => findField(padded.node.relation, name) !== undefined;
+    applyConditions(
+      padded,
+      conditions.filter((condition) => fieldsRead(condition).every(isPadded)),
+    );
+    frame = beside(
+      left,
+      right,
+      withMinimalGrain(joined(kept.node, padded.node, true, { ...match, reads: [...match.reads, ...reads] }, span)),
+    );
+    const added = padded.node.relation.fields.map(({ name }) => name);
+    const telling = added.filter((name) => findField(inner.node.relation, name)?.nullable === false);
+    frame.unmatched = new Map([...frame.unmatched, ...telling.map((name) => [name, added] as const)]);
+  } else if (side === 'Full') {
+    const [forwards, backwards] = [matching(left, inner, conditions), matching(right, inner, conditions)];
+    const names = forwards.pairs.map(({ left: name }) => left.context.fresh(labelOf(fieldOf(before, name)), span).text);
+    const relation = fullJoinRelations(left.node.relation, right.node.relation, {
+      forwards,
+      backwards,
+      merged: names,
+      span,
+    });
+    frame = beside(
+      left,
+      right,
+      derived('join', span, joined(left.node, right.node, true, forwards, span).operation, relation),
+    );
+    const either = forwards.pairs.map((pair, index) => ({ pair: [pair.left, pair.right], field: names[index]! }));
+    frame.merged = [...frame.merged, ...either];
+    // Rows that are matched on their time are compared version by version.
+    const matched = forwards.pairs.flatMap((pair) => [pair.left, pair.right]);
+    frame.scans = frame.scans.filter((scan) => !isHistory(scan) || !matched.includes(scan.denotation.time!));
+    merged = shared.map(([ours], index) => ({ ...ours, field: names[index]! }));
+  } else {
+    const nullable = conditions
+      .filter((condition) => isOperator(condition, '='))
+      .flatMap((condition) => fieldsRead(condition))
+      .flatMap((name) => findField(before, name) ?? [])
+      .filter((field) => field.nullable);
+    frame.restrictions = [...frame.restrictions, ...conditions];
+    frame.nullableKeys = [...frame.nullableKeys, ...nullable.map((field) => ({ field, span }))];
+  }
+  if (isLateral) tieTotals(frame, right, reads);
+  // DuckDB leaves a column of USING where the left side has it. The others put it first.
+  const isInPlace = left.context.dialect === 'duckdb';
+  const others = frame.star.flatMap((column) => {
+    const index = shared.findIndex((pair) => pair.includes(column));
+    return index < 0 ? column : isInPlace && shared[index]![0] === column ? merged[index]! : [];
+  });
+  frame.star = isInPlace ? others : [...merged, ...others];
+  return frame;
+}

@@ -1,0 +1,207 @@
+import { canonicalText, excerpt, fieldsRead, quote, unique, type Expr } from '@pdl/core';
+import { isAggregate } from './aggregates.js';
+import { as, contentOf, functionName, someBelow, unwrap } from './ast.js';
+import type { ColumnRef, Identifier, Node, Select, Star } from './ast.js';
+import { applyConditions, conditionsOf } from './conditions.js';
+import { notAnalysed } from './context.js';
+import { Lowering } from './expressions.js';
+import type { Environment, Frame } from './frame.js';
+import { lowerFrom } from './from.js';
+import { group, type Grouping } from './grouping.js';
+import { constantRows, keyedBy, type Column, type Table } from './table.js';
+import { withShownEnd } from './timelines.js';
+import { has } from './values.js';
+import { computeWindows, findingsOfFirst } from './windows.js';
+
+interface Output {
+  readonly name: string;
+  readonly value: Expr;
+}
+
+function expandStar({ table, except, replace, rename }: Star, lowering: Lowering): Output[] {
+  const { frame, place } = lowering;
+  const { context } = frame;
+  const columns = table ? frame.items.find(({ alias }) => context.is(table, alias))?.columns : frame.star;
+  if (!columns) throw notAnalysed(lowering.spanOf(table), `${quote(`${table!.name}.*`)} is not a table's columns`);
+  // The parser gives `o.amount` in these lists as one name.
+  const names = (written: Identifier, { name, field }: Column): boolean =>
+    context.is(written, name) ||
+    frame.items.some(
+      (item) => context.is(written, `${item.alias}.${name}`) && item.columns.some((own) => own.field === field),
+    );
+  return columns
+    .filter((column) => !except?.some((left) => names(left, column)))
+    .map(({ name, field }) => {
+      const replacement = replace?.find(({ alias }) => context.is(alias, name));
+      const value = replacement ? lowering.lower(replacement.this) : frame.field(field, place);
+      return { name: rename?.find(([old]) => names(old, { name, field }))?.[1].name ?? name, value };
+    });
+}
+
+function lowerOutput(node: Node, lowering: Lowering): Output[] {
+  const star = as<Star>(unwrap(node), 'star');
+  if (star) return expandStar(star, lowering);
+  const value = lowering.lower(node);
+  const inner = unwrap(as<{ this: Node }>(unwrap(node), 'cast')?.this ?? node);
+  const name =
+    as<{ alias: Identifier }>(inner, 'alias')?.alias ??
+    as<ColumnRef>(inner, 'column')?.name ??
+    as<{ field: Identifier }>(inner, 'dot')?.field;
+  return [{ name: name?.name ?? functionName(inner), value }];
+}
+
+/** In GROUP BY, ORDER BY and DISTINCT ON, a number is a position in the select list. */
+function lowerKey(node: Node, outputs: readonly Output[], lowering: Lowering, aliasesFirst: boolean): Expr {
+  const position = as<{ literal_type: string; value: string }>(node, 'literal');
+  const column = as<ColumnRef>(node, 'column');
+  const named =
+    column && !column.table && aliasesFirst
+      ? outputs.find(({ name }) => lowering.frame.context.is(column.name, name))
+      : undefined;
+  return (
+    (position?.literal_type === 'number' ? outputs[Number(position.value) - 1] : named)?.value ?? lowering.lower(node)
+  );
+}
+
+const isTotal = (expr: Expr): boolean => has(expr, 'aggregate');
+
+function groupingOf(select: Select, outputs: readonly Output[], lowering: Lowering): Grouping | undefined {
+  if (!select.group_by) return undefined;
+  const word = 'GROUP BY';
+  // After a leading FROM, the parser takes ALL for a column.
+  const only = as<ColumnRef>(select.group_by.expressions[0], 'column')?.name;
+  if (
+    only ? !only.quoted && /^all$/i.test(only.name) : select.group_by.all && select.group_by.expressions.length === 0
+  ) {
+    return {
+      word,
+      keys: outputs.map(({ value }) => value).filter((value) => !isTotal(value) && !has(value, 'window')),
+    };
+  }
+  let [hasSets, isListed] = [false, false];
+  const read = (wrapped: Node): { all: Expr[]; always: Expr[] } => {
+    const node = unwrap(wrapped);
+    const name = functionName(node).replace(' ', '_');
+    if (!['rollup', 'cube', 'grouping_sets', 'tuple'].includes(name)) {
+      const keys = [lowerKey(node, outputs, lowering, lowering.frame.context.dialect === 'bigquery')];
+      return { all: keys, always: keys };
+    }
+    const { args, expressions = args ?? [] } = contentOf<{ args?: Node[]; expressions?: Node[] }>(node);
+    const members = expressions.map(read);
+    const all = members.flatMap((member) => member.all);
+    hasSets ||= name !== 'tuple';
+    isListed ||= name === 'grouping_sets' || members.some((member) => member.all.length === 0);
+    if (name === 'tuple') return { all, always: all };
+    const isInEach = (key: Expr): boolean =>
+      members.every(({ always }) => always.some((other) => canonicalText(other) === canonicalText(key)));
+    return { all, always: name === 'grouping_sets' ? all.filter(isInEach) : [] };
+  };
+  const parts = select.group_by.expressions.map(read);
+  // `GROUP BY a, b WITH ROLLUP` has the keys before an empty ROLLUP.
+  const isSuffix = hasSets && parts.at(-1)!.all.length === 0;
+  const keys = parts.flatMap(({ all }) => all);
+  return {
+    word,
+    keys,
+    // ROLLUP and CUBE make a set twice only of a key that is written twice.
+    isDistinct: !isListed && unique(keys.map(canonicalText)).length === keys.length,
+    common: hasSets ? parts.flatMap(({ always }) => (isSuffix ? [] : always)) : undefined,
+  };
+}
+
+/** After a grouping, a name that is both a total's alias and a column that was not grouped by means the total. */
+function withTotalsNamed(expr: Expr, outputs: readonly Output[], keys: readonly Expr[], frame: Frame): Expr {
+  if (expr.kind === 'aggregate') return expr;
+  if (expr.kind !== 'field')
+    return { ...expr, args: expr.args.map((arg) => withTotalsNamed(arg, outputs, keys, frame)) };
+  const written = { name: excerpt(expr.span).replace(/^["`]|["`]$/g, ''), quoted: false };
+  const total = outputs.find(({ name, value }) => frame.context.is(written, name) && isTotal(value));
+  return total && !keys.some((key) => fieldsRead(key).includes(expr.name)) ? total.value : expr;
+}
+
+function isOneRow({ limit, top, fetch }: Select): boolean {
+  const clause = [limit, top, fetch && { ...fetch, this: fetch.count }].find(Boolean) as
+    { this?: Node; percent?: boolean; with_ties?: boolean } | undefined;
+  if (!clause || clause.percent || clause.with_ties) return false;
+  return !clause.this || as<{ value: string }>(clause.this, 'literal')?.value === '1';
+}
+
+function tableOfFrame(frame: Frame, outputs: readonly Output[]): Table {
+  const fields = frame.materialize(outputs.map(({ name, value }) => [name, value]));
+  const { node, rankings } = frame;
+  const values = outputs.map(({ value }) => value);
+  const scans = frame.scans.map((scan) => withShownEnd(scan, values, fields));
+  return { node, scans, rankings, columns: outputs.map(({ name }, index) => ({ name, field: fields[index]! })) };
+}
+
+export function distinct(frame: Frame, outputs: readonly Output[], word: string): Table {
+  const values = outputs.map(({ value }) => value);
+  const grouped = values.every(({ kind }) => kind === 'literal')
+    ? values
+    : group(frame, { keys: values, word }, values);
+  if (grouped === values) frame.node = keyedBy(frame.node, []);
+  return tableOfFrame(
+    frame,
+    outputs.map(({ name }, index) => ({ name, value: grouped[index]! })),
+  );
+}
+
+/** One SELECT, clause by clause in the order in which they apply. */
+export function lowerSelect(select: Select, environment: Environment): Table {
+  const { statement } = environment.context;
+  if (select.lateral_views.length > 0 || select.connect) {
+    throw notAnalysed(
+      statement.spanOf(select.connect ?? select.lateral_views) ?? statement.head,
+      select.connect ? 'CONNECT BY' : 'LATERAL VIEW',
+    );
+  }
+  const frame = lowerFrom(select, environment, () => constantRows([], [], statement.head));
+  const lowering = new Lowering(frame, frame.place);
+  const outputs = select.expressions.flatMap((node) => lowerOutput(node, lowering));
+  const grouping = groupingOf(select, outputs, lowering);
+  const order = select.order_by?.expressions ?? [];
+  const clauses = {
+    outputs: outputs.map(({ value }) => value),
+    having: lowering.all(select.having ? [select.having.this] : []),
+    qualify: lowering.all(select.qualify ? [select.qualify.this] : []),
+    on: (select.distinct_on ?? []).map((node) => lowerKey(node, outputs, lowering, true)),
+    // An ordering matters only for the aggregates in it, and for DISTINCT ON.
+    order: order
+      .filter((key) => select.distinct_on || someBelow(key.this, isAggregate))
+      .map((key) => lowerKey(key.this, outputs, lowering, true)),
+  };
+  const rewrite = (names: readonly (keyof typeof clauses)[], to: (exprs: Expr[]) => Expr[]): void => {
+    const rewritten = to(names.flatMap((name) => clauses[name]));
+    for (const name of names) clauses[name] = rewritten.splice(0, clauses[name].length);
+  };
+
+  if (grouping || select.having || Object.values(clauses).flat().some(isTotal)) {
+    rewrite(['having', 'qualify', 'order'], (exprs) =>
+      exprs.map((expr) => withTotalsNamed(expr, outputs, grouping?.keys ?? [], frame)),
+    );
+    rewrite(['outputs', 'having', 'qualify', 'on', 'order'], (exprs) =>
+      group(frame, grouping ?? { keys: [], word: 'the aggregate' }, exprs),
+    );
+  }
+  applyConditions(frame, clauses.having.flatMap(conditionsOf));
+  rewrite(['outputs', 'qualify', 'on', 'order'], (exprs) => computeWindows(frame, exprs));
+  applyConditions(frame, clauses.qualify.flatMap(conditionsOf));
+
+  const named = outputs.map(({ name }, index) => ({ name, value: clauses.outputs[index]! }));
+  if (select.distinct_on) {
+    const partition = frame.keyFields(clauses.on);
+    const sorted = frame
+      .keyFields(clauses.order)
+      .map((field, index) => ({ field, descending: order[index]!.desc ?? false }));
+    const picking = {
+      span: lowering.spanOf(select.distinct_on),
+      partition,
+      order: sorted.filter(({ field }) => !partition.includes(field)),
+    };
+    frame.context.reportFindings(findingsOfFirst(frame, picking));
+    frame.node = keyedBy(frame.node, partition);
+  }
+  const table =
+    select.distinct && !select.distinct_on ? distinct(frame, named, 'DISTINCT') : tableOfFrame(frame, named);
+  return isOneRow(select) ? { ...table, node: keyedBy(table.node, []) } : table;
+}

@@ -1,0 +1,60 @@
+import { attrsOf, entity, excerpt, findingsIn, mapExpr, withRelation } from '@pdl/core';
+import type { Expr, Finding, Picking } from '@pdl/core';
+import type { OpenWindow } from './aggregates.js';
+import type { Frame } from './frame.js';
+import { endingAt } from './timelines.js';
+
+/** What would be wrong with keeping the first row of each partition. It is what a design calls a `pick`. */
+export function findingsOfFirst(
+  { node: { relation }, scans }: Frame,
+  picking: Omit<Picking, 'relation' | 'history'>,
+): Finding[] {
+  const [first] = picking.order;
+  const history = first && scans.find(({ denotation }) => denotation.time === first.field);
+  return relation.tainted ? [] : findingsIn('pick', { ...picking, relation, history });
+}
+
+function compute(frame: Frame, { arity, partitionSize, descending, ...open }: OpenWindow): Expr {
+  const { context } = frame;
+  const { span } = open;
+  const keys = frame.keyFields(open.args.slice(arity));
+  const partition = keys.slice(0, partitionSize);
+  const order = descending.map((isDescending, index) => ({
+    field: keys[partitionSize + index]!,
+    descending: isDescending,
+  }));
+  const window = { ...open, args: open.args.slice(0, arity), partition, order };
+  const isRank = open.name === 'rank' || open.name === 'dense_rank';
+  const numbersRows = isRank || open.name === 'row_number';
+  const findings = numbersRows ? findingsOfFirst(frame, { span, partition, order, keepsTies: isRank }) : undefined;
+
+  const [node, [name]] = context.enrich(frame.node, [[excerpt(span, 32), window]], 'enrich-window');
+  const { relation } = node;
+  // Rows of one rank tie, so the rank determines what they were ordered by.
+  const ties = isRank
+    ? [
+        {
+          from: attrsOf(relation, [...partition, name!]),
+          to: attrsOf(
+            relation,
+            order.map(({ field }) => field),
+          ),
+        },
+      ]
+    : [];
+  frame.node = withRelation(node, {
+    ...relation,
+    denotation: entity(relation.denotation.grain),
+    dependencies: relation.dependencies.with(ties),
+  });
+  if (open.name === 'lead') frame.scans = endingAt(frame, name!, window);
+  if (findings) frame.rankings = new Map(frame.rankings).set(name!, findings);
+  return frame.field(name!, span);
+}
+
+/** Makes a field of each window function, and gives the expressions as they read then. */
+export function computeWindows(frame: Frame, exprs: readonly Expr[]): Expr[] {
+  return exprs.map((expr) =>
+    mapExpr(expr, (part) => (part.kind === 'window' ? compute(frame, part as OpenWindow) : part)),
+  );
+}

@@ -1,0 +1,24 @@
+import { lineOf, messageOf } from '@pdl/core';
+import { checkQueries, loadSqlParser, shapeOf, type QueryDialect } from '@pdl/query';
+import fs from 'node:fs';
+import path from 'node:path';
+import { compile } from '../../../test/support/design.js';
+
+export const read = (name: string) => fs.readFileSync(path.join(import.meta.dirname, name), 'utf8');
+
+const parser = await loadSqlParser();
+const STORE = compile(read('store.pdl'));
+
+export function checkSql(text: string, dialect: QueryDialect = 'duckdb', model = STORE) {
+  const { diagnostics, results } = checkQueries({ path: 'q.sql', text }, model, dialect, parser);
+  const table = results.at(-1)?.table;
+  const shape = table && shapeOf(table);
+  return {
+    diagnostics,
+    codes: diagnostics.map(({ code }) => code),
+    places: diagnostics.map(({ code, span }) => `${lineOf(span)} ${code}`),
+    messages: diagnostics.map(messageOf),
+    shape,
+    grain: shape && (shape.denotation?.grain.join() ?? 'no key'),
+  };
+}
