@@ -1,6 +1,6 @@
 import { storedFields, type PlanNode } from '@pdl/core';
 import fc from 'fast-check';
-import { Steps } from '../../packages/emit/src/agda/steps.js';
+import { AgdaPlan } from '../../packages/emit/src/agda/steps.js';
 import { integer, list, names, pair, string } from '../../packages/emit/src/agda/text.js';
 import { applyWrite } from '../soundness/interpreter/applies.js';
 import { Exact } from '../soundness/interpreter/exact.js';
@@ -94,7 +94,7 @@ function sample({ relation }: PlanNode, seed: number): Row[] {
 /** A module that type-checks only if the library computes the interpreter's rows, on the data that each seed gives. */
 export function comparison(seeds: number[], spoil = (rows: readonly Row[]) => rows) {
   const design = compile(DESIGN);
-  const steps = new Steps();
+  const steps = new AgdaPlan();
   const cases = seeds.flatMap((seed) => {
     const tables = Object.fromEntries(
       design.collections.map(({ name, node }, index) => [name, sample(node, seed * 100 + index)]),

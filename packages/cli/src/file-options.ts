@@ -30,11 +30,7 @@ function delimiterOf(text: string): string {
 
 const FLAGS: readonly (readonly [flags: string, help: string, parse: (text: string) => FileOptions])[] = [
   ['--encoding <name>', 'the encoding of text files, such as windows-1250', (text) => ({ encoding: encodingOf(text) })],
-  [
-    '--delimiter <character>',
-    'what parts the cells, if not , ; | or tab',
-    (text) => ({ delimiter: delimiterOf(text) }),
-  ],
+  ['--delimiter <character>', 'the delimiter, if it is not , ; | or tab', (text) => ({ delimiter: delimiterOf(text) })],
   [
     '--decimal-mark <mark>',
     "how to read 1.234 and 1,234: '.' or ','",
@@ -47,15 +43,15 @@ const FLAGS: readonly (readonly [flags: string, help: string, parse: (text: stri
   ],
   [
     '--century-start <year>',
-    'the earliest year that two digits stand for',
+    'how to read two-digit years: 1950 means 1950 to 2049',
     (text) => ({ centuryStart: /^[1-8]\d{3}$/.test(text) ? Number(text) : refuse('Give a year, such as 1950.') }),
   ],
   [
     '--numeric-dates <unit>',
-    'what a number counts as a date: excel, or seconds, millis or micros since 1970',
+    'how to read a number as a date: excel, or seconds, millis or micros since 1970',
     (text) => ({ numericDates: oneOf(text, ['excel', 'seconds', 'millis', 'micros']) }),
   ],
-  ['--null <text>', 'a further text that means NULL, in string columns too', (text) => ({ nulls: [text] })],
+  ['--null <text>', 'another text to read as NULL, in string columns too', (text) => ({ nulls: [text] })],
 ];
 
 /** Adds the flags that say how to read data files, or `only` some of them. */
@@ -67,7 +63,9 @@ export function addFileOptions(command: Command, only?: readonly string[]): Comm
       return [...earlier, { file, options: parse(text) }];
     };
     command.addOption(
-      new Option(flags, help).argParser(collect).helpGroup('Reading data files (FILE=VALUE sets one file alone):'),
+      new Option(flags, help)
+        .argParser(collect)
+        .helpGroup('Reading data files (FILE=VALUE applies to that file only):'),
     );
   }
   return command;

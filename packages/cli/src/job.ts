@@ -30,7 +30,7 @@ function paramsOf(assignments: readonly string[]): Map<string, string> {
   return params;
 }
 
-/** Gives the exit status. `print` gets no result if the design has errors, which have gone to standard error. */
+/** Returns the exit status. If the design has errors, they go to standard error and `print` gets undefined. */
 export async function performJob<Result extends { ok: boolean }>(
   file: string,
   flags: JobFlags,

@@ -60,7 +60,7 @@ test.each([
     `source s { k: int, grain {k} }
      target t { n: int, grain {n} }
      pipeline p = s |> enrich-window {n = row_number() over {} order by k} |> declare-entity {n} |> replace t`,
-    "the library's rules do not reach it",
+    "the library's rules cannot prove it",
   ],
 ])('%s is listed as not certified', (_, design, reason) => {
   const { stdout, read } = prove(design);

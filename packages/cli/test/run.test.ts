@@ -105,7 +105,7 @@ describe('output', () => {
     [['--data', 'nowhere'], 'there is no folder nowhere'],
     [['--param', 'lo'], '--param takes NAME=VALUE'],
     [['--param', 'a=1', '--param', 'a=2'], '--param gives `a` two values'],
-    [['--now', 'noon'], '--now is `noon`, which is no timestamp'],
+    [['--now', 'noon'], '--now is `noon`, which is not a valid timestamp'],
     [['--out', 'd.pdl'], 'd.pdl is not a folder'],
     [['--db', 'nowhere/x.duckdb'], 'cannot open'],
     [['--data', 'bad'], 'line 2'],

@@ -1,4 +1,4 @@
-/** Users' text, with nothing left in it that Markdown would act on. */
+/** Escapes a user's text for Markdown. */
 export function plain(text: string): string {
   return text.replace(/[\\`*[\]()<>#+!|~&$]|(?<![a-z\d])_|_(?![a-z\d])|^[-=]/gim, '\\$&');
 }

@@ -71,7 +71,7 @@ export function writeCases({ load, fill, rows, write, dialect }: Engine) {
       const text = copy('upsert', 'k: float, v: int, grain {k}', 'k: decimal(3, 1), v: int, grain {k}');
       // prettier-ignore
       const design = await load(text, { s: [[1.01, 1], [1.02, 2]], t: [[1, 0]] });
-      await expect(write(design)).rejects.toThrow('rows that have one {k} once it is rounded to the types of `t`: 2');
+      await expect(write(design)).rejects.toThrow('rows with the same {k} after rounding to the types of `t`: 2');
     });
 
     test('a target with an external grain can only be replaced', async () => {

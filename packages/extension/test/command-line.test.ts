@@ -53,7 +53,7 @@ test('missing data is told from other faults', async () => {
   expect(obstacleOf(await verify(['d.pdl']), []).kind).toBe('no-data');
   expect(obstacleOf(await verify(['p.pdl', '--param=lo=x']), [])).toEqual({
     kind: 'other',
-    message: 'the parameter `lo` is `x`, which is no int; write a whole number of at most 64 bits',
+    message: 'the parameter `lo` is `x`, which is not a valid int; write a whole number of at most 64 bits',
   });
 });
 

@@ -19,8 +19,8 @@ export class JobError extends Error {
   }
 }
 
-/** Gives an error that has no place in the design the one of the work that raised it. */
-export async function at<T>(span: Span, doing: string, work: () => T | Promise<T>): Promise<T> {
+/** Runs `work`. An error that has no location in the design gets `span`, and `doing` goes before its message. */
+export async function withLocation<T>(span: Span, doing: string, work: () => T | Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (error) {

@@ -4,14 +4,14 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { parseAddress } from './engines/address.js';
 import { columnList } from './engines/engine.js';
-import { JobError, at } from './errors.js';
+import { JobError, withLocation } from './errors.js';
 import { writeCsv } from './files/index.js';
 import { foldFileName } from './files/load.js';
 import type { RunOptions } from './job.js';
 import type { Session } from './session.js';
 import { declaredFile } from './sources.js';
 
-/** What some file system refuses in a name, or takes for a folder, is written as in a URL. */
+/** The target's file name. A character that some file system forbids, or reads as a separator, is percent-encoded. */
 function fileNameOf({ name }: Collection): string {
   const escape = (character: string): string =>
     `%${character.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
@@ -26,14 +26,17 @@ function realPath(file: string): string {
   return parent === file ? file : path.join(realPath(parent), path.basename(file));
 }
 
-/** Two paths share one of these if they are one file here, or would be where names have no letter case. */
+/** Keys for detecting that two paths are one file: through a link, or on a file system that ignores case. */
 function identitiesOf(file: string): string[] {
   const inode = fs.existsSync(file) ? fs.statSync(file, { bigint: true }) : undefined;
   const paths = [realPath(file), path.join(realPath(path.dirname(file)), path.basename(file))];
   return [...paths.map(foldFileName), ...(inode?.ino ? [`${inode.dev}:${inode.ino}`] : [])];
 }
 
-/** Also the sources that this run leaves unread, and the names under which the next run would look for them. */
+/**
+ * The files that output must not overwrite. That includes sources that this run skips, and paths where the next run
+ * would look for a source.
+ */
 function inputsOf(design: Design, { data, db }: RunOptions): string[] {
   const address = parseAddress(db);
   const sources = design.collections.filter(({ role }) => role === 'source');
@@ -52,7 +55,7 @@ function inputsOf(design: Design, { data, db }: RunOptions): string[] {
   ]);
 }
 
-/** The targets as CSV files: drafted inside the transaction, and given their names once it is committed. */
+/** Writes the targets as CSV: to temporary files during the transaction, which are renamed after the commit. */
 export class Export {
   readonly #folder: string;
   readonly #files = new Map<Collection, string>();
@@ -95,7 +98,7 @@ export class Export {
       const columns = storedFields(relation);
       const grain = relation.denotation.grain.flatMap((name) => columns.filter((column) => column.name === name));
       const order = grain.length > 0 ? ` ORDER BY ${columnList(grain, duckdb)}` : '';
-      await at(target.span, `cannot write ${file}`, () =>
+      await withLocation(target.span, `cannot write ${file}`, () =>
         session.engine.send(session.tables.relationOf(target), columns, (connection, table) => {
           const query = `SELECT ${columnList(columns, duckdb)} FROM ${table}${order}`;
           const draft = path.join(drafts, path.basename(file));

@@ -1,4 +1,11 @@
-// Whether a table that is already stored can stand for a collection.
+// Checks that an existing table matches a collection's declaration. For a field `amount: decimal(8, 2)`:
+//
+//   stored as         as a source                                             as a target
+//   DECIMAL(8, 2)     read as it is                                           accepted
+//   DOUBLE            cast, unless a query finds a value that would round     refused
+//   TEXT              refused                                                 refused
+//
+// A source's table may have further columns. A target's may not.
 import { formatColumnType, formatType, quote, storedFields, type Collection, type Column, type Type } from '@pdl/core';
 import { tableName } from '@pdl/emit';
 import type { Engine, StoredColumn } from './engines/engine.js';
@@ -28,7 +35,7 @@ interface Match {
   readonly field: Column;
   readonly stored?: StoredColumn;
   readonly exact: boolean;
-  /** It is a domain over the very type. */
+  /** The column's type is a PostgreSQL domain over exactly the declared type. */
   readonly exactBase: boolean;
 }
 
@@ -81,7 +88,9 @@ export async function checkTargetFit(
   ]);
 }
 
-/** A source's column is read through its base type. A target's is not, as its own may refuse what that one takes. */
+/**
+ * A source's column may be a domain over a readable type. A target's may not, as the domain could reject valid values.
+ */
 function isReadableAsBase({ field, stored, exactBase }: Match): boolean {
   return exactBase || (stored?.base !== undefined && READABLE[field.type.kind]?.test(stored.base) === true);
 }
@@ -116,7 +125,9 @@ export async function conversionOf(
       `SELECT ${column} AS value FROM ${table} WHERE ${cast(field)} <> ${column} LIMIT 1`,
     );
     if (changed)
-      refuse(engine, source, [`${quote(field.name)} holds ${changed.value}, which is no ${formatType(field.type)}`]);
+      refuse(engine, source, [
+        `${quote(field.name)} holds ${changed.value}, which is not a valid ${formatType(field.type)}`,
+      ]);
   }
   const converted = matches.map(({ field }) => `${cast(field)} AS ${dialect.quoteName(field.name)}`);
   return `SELECT ${converted.join(', ')} FROM ${table}`;

@@ -2,7 +2,7 @@ import { formatType, listed, parseTemporal, quote, unique, type DecimalType, typ
 import { JobError } from './errors.js';
 import { helpWith } from './unknown.js';
 
-/** In the form of a literal's value. */
+/** A value as text, in the form that a literal has in the plan. */
 export type ParamValue = string | boolean | null;
 
 const BOOLS = new Map(Object.entries({ true: true, yes: true, 1: true, false: false, no: false, 0: false }));
@@ -56,7 +56,7 @@ export function parseValue(text: string, type: Type, what: string, param?: Param
   const value = param?.nullable && text === '' ? null : parse(text, type);
   if (value !== undefined) return value;
   const example = EXAMPLES[type.kind];
-  throw new JobError(`${what} is ${quote(text)}, which is no ${formatType(type)}`, {
+  throw new JobError(`${what} is ${quote(text)}, which is not a valid ${formatType(type)}`, {
     span: param?.span,
     help: example && `write ${example}`,
   });

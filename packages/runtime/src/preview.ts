@@ -2,7 +2,7 @@ import { collectionsRead, formatClass, formatColumnType, nearMiss, quote, stored
 import type { Design, PlanNode } from '@pdl/core';
 import { selectFirstRows } from '@pdl/emit';
 import type { Value } from './engines/engine.js';
-import { JobError, at } from './errors.js';
+import { JobError, withLocation } from './errors.js';
 import type { VerifyOptions } from './job.js';
 import { inSession, type Session } from './session.js';
 
@@ -57,7 +57,7 @@ async function read({ node, ...heading }: Wanted, limit: number, session: Sessio
   const { relation } = node;
   const fields = storedFields(relation);
   session.report('read', heading.name);
-  const rows = await at(node.span, `cannot read the rows of ${quote(heading.name)}`, () =>
+  const rows = await withLocation(node.span, `cannot read the rows of ${quote(heading.name)}`, () =>
     session.reading(async (contextFor) =>
       session.engine.query(selectFirstRows(node, limit + 1, await contextFor([node]))),
     ),

@@ -1,3 +1,12 @@
+// `pdl run`. All of it happens in one transaction, which is committed only if no check fails:
+//
+//   1. Check the sources.
+//   2. For each pipeline: check the targets that it reads, stage its flows, run the checks that need the state before
+//      the write, and write.
+//   3. Check the targets.
+//
+// A check runs again only after a write to something that it reads. If pipeline `a` writes `t` and `b` reads it, the
+// grain of `t` is checked before `b`, and not again at the end.
 import {
   collectionsOf,
   quote,
@@ -10,7 +19,7 @@ import {
   type Write,
 } from '@pdl/core';
 import { writeStatements, type Statement } from '@pdl/emit';
-import { at } from './errors.js';
+import { withLocation } from './errors.js';
 import { Export } from './export.js';
 import type { RunOptions, RunResult, TargetResult } from './job.js';
 import { runScope } from './scope.js';
@@ -19,10 +28,10 @@ import { inSession, type Session } from './session.js';
 type Tally = { -readonly [K in keyof TargetResult]: TargetResult[K] };
 
 /** The pipelines of one run, and the checks around them. */
-class Load {
+class PipelineRun {
   readonly tallies: ReadonlyMap<Collection, Tally>;
-  /** Checks that have been run since the last write to anything that they read. */
-  readonly #fresh = new Set<Check>();
+  /** Checks whose result is still valid: nothing that they read has been written since they ran. */
+  readonly #upToDate = new Set<Check>();
 
   constructor(private readonly session: Session) {
     const targets = targetsWritten(session.scope.pipelines);
@@ -31,25 +40,25 @@ class Load {
 
   /** Tells whether the result may be committed. */
   async perform(): Promise<boolean> {
-    if (!(await this.#holds(({ status }) => status === 'boundary'))) return false;
+    if (!(await this.#runChecks(({ status }) => status === 'boundary'))) return false;
     for (const pipeline of this.session.scope.pipelines) if (!(await this.#runPipeline(pipeline))) return false;
-    return this.#holds(({ before }) => before.length === 0);
+    return this.#runChecks(({ before }) => before.length === 0);
   }
 
-  #holds(isDue: (check: Check) => boolean): Promise<boolean> {
-    const due = this.session.scope.checks.filter((check) => !this.#fresh.has(check) && isDue(check));
-    for (const check of due) this.#fresh.add(check);
+  #runChecks(isDue: (check: Check) => boolean): Promise<boolean> {
+    const due = this.session.scope.checks.filter((check) => !this.#upToDate.has(check) && isDue(check));
+    for (const check of due) this.#upToDate.add(check);
     return this.session.check(due);
   }
 
   async #runPipeline(pipeline: Pipeline): Promise<boolean> {
     const { session } = this;
-    // The checker trusted the clauses of each target that is read. Its references wait for the end of the run, as what
-    // they point to may not be loaded yet.
+    // The static checker relied on the clauses of each target that is read, so they are checked first. References are
+    // checked at the end of the run, as the referenced table may not be loaded yet.
     const read = targetsRead(pipeline);
     const isTrusted = (check: Check): boolean =>
       read.some((target) => target === check.collection) && collectionsOf(check).length === 1;
-    if (!(await this.#holds(isTrusted))) return false;
+    if (!(await this.#runChecks(isTrusted))) return false;
 
     session.report('pipeline', pipeline.name);
     const plans = pipeline.writes.map((write) => ({
@@ -57,21 +66,21 @@ class Load {
       ...writeStatements(write, session.context, session.tables.scratch()),
     }));
     for (const { write, stage } of plans) await this.#execute(pipeline, write, stage);
-    if (!(await this.#holds(({ before }) => before.includes(pipeline)))) return false;
+    if (!(await this.#runChecks(({ before }) => before.includes(pipeline)))) return false;
     session.report('pipeline', pipeline.name);
     for (const { write, apply } of plans) await this.#execute(pipeline, write, apply);
     for (const { write, cleanup } of plans) await this.#execute(pipeline, write, cleanup);
 
     const written = targetsWritten([pipeline]);
-    for (const check of this.#fresh)
-      if (collectionsOf(check).some((it) => written.includes(it))) this.#fresh.delete(check);
+    for (const check of this.#upToDate)
+      if (collectionsOf(check).some((it) => written.includes(it))) this.#upToDate.delete(check);
     return true;
   }
 
   async #execute({ name, span }: Pipeline, { target }: Write, statements: readonly Statement[]): Promise<void> {
     for (const { sql, counts } of statements) {
       const doing = `the pipeline ${quote(name)} could not write ${quote(target.name)}`;
-      const rows = await at(span, doing, () => this.session.engine.execute(sql));
+      const rows = await withLocation(span, doing, () => this.session.engine.execute(sql));
       if (counts) this.tallies.get(target)![counts] += rows;
     }
   }
@@ -87,13 +96,13 @@ export async function run(design: Design, options: RunOptions = {}): Promise<Run
   let targets: TargetResult[] = [];
   let files: string[] = [];
   const verification = await inSession(design, scope, options, async (session) => {
-    const load = new Load(session);
-    if (!(await load.perform())) return;
+    const pipelines = new PipelineRun(session);
+    if (!(await pipelines.perform())) return;
     try {
       await output?.draft(session);
       session.report('commit', session.engine.label);
       await session.engine.commit();
-      targets = [...load.tallies.values()];
+      targets = [...pipelines.tallies.values()];
       files = output?.publish() ?? [];
     } finally {
       output?.discard();

@@ -1,3 +1,8 @@
+// Chooses the pipelines, checks and collections that one job needs.
+//
+// `pdl run --pipeline load_orders` runs that pipeline, the checks that it relies on, and the checks that its writes
+// could break. It needs data for the sources that these read, and for any source that those reference in turn. If
+// `orders` references `customers`, then `customers` is loaded and verified though the pipeline never reads it.
 import {
   checksOf,
   collectionsBehind,
@@ -18,7 +23,7 @@ import { JobError } from './errors.js';
 import { helpWith } from './unknown.js';
 
 /** The part of a design that one job is about. */
-export interface Scope {
+export interface JobScope {
   /** In the order in which they run. */
   readonly pipelines: readonly Pipeline[];
   readonly checks: readonly Check[];
@@ -27,13 +32,13 @@ export interface Scope {
   readonly optional: ReadonlySet<Collection>;
 }
 
-function wholeDesign(design: Design): Scope {
+function wholeDesign(design: Design): JobScope {
   const used = new Set(collectionsUsed(design));
   const collections = unique([...design.collections.filter(({ role }) => role === 'source'), ...used]);
   const checks = checksOf(design).filter(({ status }) => status !== 'assumed');
   const own = checks.filter(({ collection }) => !collection || used.has(collection));
   for (const collection of own.flatMap(collectionsOf)) used.add(collection);
-  // What an unused collection says of a target still matters if the design writes that target.
+  // A check of an unused collection is kept if it reads a target that the design writes, as a reference to it does.
   const written = targetsWritten(design.pipelines);
   const kept = checks.filter(
     (check) =>
@@ -51,7 +56,7 @@ function wholeDesign(design: Design): Scope {
   };
 }
 
-export function verifyScope(design: Design): Scope {
+export function verifyScope(design: Design): JobScope {
   const { checks, collections, optional } = wholeDesign(design);
   return {
     pipelines: [],
@@ -69,8 +74,8 @@ function refuseUnknown(names: readonly string[], pipelines: readonly Pipeline[])
   throw new JobError(`the design has no pipeline ${quote(unknown)}`, { help: helpWith(unknown, known) });
 }
 
-/** With names: those pipelines, what they rely on, and whatever they could make untrue. */
-export function runScope(design: Design, names: readonly string[] = []): Scope {
+/** With `names`: those pipelines, the checks that they rely on, and the checks that their writes could break. */
+export function runScope(design: Design, names: readonly string[] = []): JobScope {
   const whole = wholeDesign(design);
   if (names.length === 0) return whole;
   refuseUnknown(names, whole.pipelines);

@@ -22,18 +22,20 @@ import { parseAddress, type Address } from './engines/address.js';
 import { DuckDb } from './engines/duckdb.js';
 import type { Engine, StoredTable } from './engines/engine.js';
 import { Postgres } from './engines/postgres.js';
-import { JobError, at } from './errors.js';
+import { JobError, withLocation } from './errors.js';
 import { DataError } from './files/index.js';
 import type { CheckResult, Progress, Verification, VerifyOptions } from './job.js';
 import { bindParams, paramKey, parseValue, type ParamValue } from './params.js';
-import { type Scope } from './scope.js';
+import { type JobScope } from './scope.js';
 import { locateFiles, missingData } from './sources.js';
 import { Tables, pathOf } from './tables.js';
 
 const SAMPLE_ROWS = 5;
 
-/** The parameters that the job's SQL asks for, found by writing that SQL. So what has none fails early, too. */
-async function paramsUsed({ checks, pipelines, optional }: Scope, dialect: Dialect): Promise<Set<string>> {
+/**
+ * Finds the parameters that the job uses, by generating its SQL. This also reports early what cannot be said in SQL.
+ */
+async function paramsUsed({ checks, pipelines, optional }: JobScope, dialect: Dialect): Promise<Set<string>> {
   const used = new Set<string>();
   const context: SqlContext = {
     dialect,
@@ -43,13 +45,13 @@ async function paramsUsed({ checks, pipelines, optional }: Scope, dialect: Diale
   };
   const stages = new Stages(context, 'scratch');
   for (const check of checks.filter(({ collection }) => !collection || !optional.has(collection))) {
-    await at(check.span, `the check ${check.id} has no SQL`, () => {
+    await withLocation(check.span, `the check ${check.id} has no SQL`, () => {
       stages.prepare(nodesQueried(check));
       violationQuery(check, stages.context);
     });
   }
   for (const write of pipelines.flatMap(({ writes }) => writes))
-    await at(write.span, 'this apply has no SQL', () => writeStatements(write, context, 'scratch'));
+    await withLocation(write.span, 'this apply has no SQL', () => writeStatements(write, context, 'scratch'));
   return used;
 }
 
@@ -61,7 +63,7 @@ export class Session {
 
   constructor(
     readonly engine: Engine,
-    readonly scope: Scope,
+    readonly scope: JobScope,
     private readonly options: VerifyOptions,
     private readonly param: SqlContext['param'],
     private now?: ParamValue,
@@ -83,7 +85,7 @@ export class Session {
     this.options.onProgress?.({ step, name });
   }
 
-  /** Files are loaded first: they are private to the connection, and nobody need wait for them. */
+  /** Loads the files, then takes the locks. Files go into temporary tables, so loading them need not block others. */
   async begin(files: ReadonlyMap<Collection, string>): Promise<void> {
     const { engine, tables, scope, options } = this;
     for (const [source, file] of files) {
@@ -107,7 +109,10 @@ export class Session {
     for (const [source, table] of stored) await tables.addStoredSource(source, table);
   }
 
-  /** For queries with no write between them. `contextFor` readies the tables that a query of long flows needs. */
+  /**
+   * Runs `work`, which must not write. `contextFor` stages long flows in temporary tables, which are dropped
+   * afterwards.
+   */
   async reading<T>(work: (contextFor: (nodes: readonly PlanNode[]) => Promise<SqlContext>) => Promise<T>): Promise<T> {
     const stages = new Stages(this.context, this.tables.scratch());
     const result = await work(async (nodes) => {
@@ -134,14 +139,14 @@ export class Session {
       for (const check of checks.filter((it) => collectionsOf(it).every((read) => this.tables.has(read)))) {
         this.report('check', check.id);
         const evaluate = async (): Promise<CheckResult> => this.#evaluate(check, await contextFor(nodesQueried(check)));
-        this.results.set(check, await at(check.span, `the check ${check.id} could not be run`, evaluate));
+        this.results.set(check, await withLocation(check.span, `the check ${check.id} could not be run`, evaluate));
       }
     });
     return !this.failed;
   }
 }
 
-async function connect(address: Address, scope: Scope, signal?: AbortSignal): Promise<Engine> {
+async function connect(address: Address, scope: JobScope, signal?: AbortSignal): Promise<Engine> {
   if (address.dialect === 'postgres') return Postgres.open(address.url, signal);
   const engine = await DuckDb.open(signal);
   const readOnly = scope.pipelines.length === 0;
@@ -155,7 +160,7 @@ async function connect(address: Address, scope: Scope, signal?: AbortSignal): Pr
   }
 }
 
-/** Before a file is created that could hold none of them. */
+/** Reports a source that needs a table when there is no database, before connecting would create an empty one. */
 function refuseAbsentTables(address: Address, sources: readonly Collection[], data: string | undefined): void {
   if (!sources[0] || address.dialect !== 'duckdb') return;
   if (address.file === undefined) throw missingData(sources[0], data, 'it names no file, and there is no database');
@@ -165,7 +170,7 @@ function refuseAbsentTables(address: Address, sources: readonly Collection[], da
 /** Does `work` in a transaction, which is rolled back unless `work` commits it. */
 export async function inSession(
   design: Design,
-  scope: Scope,
+  scope: JobScope,
   options: VerifyOptions,
   work: (session: Session) => Promise<unknown>,
 ): Promise<Verification> {
@@ -175,7 +180,7 @@ export async function inSession(
   const values = bindParams(design.params, given, await paramsUsed(scope, dialect));
   const param: SqlContext['param'] = (name, type) => {
     const key = paramKey({ name, type });
-    // One that only an optional source uses is required once that source proves to have data.
+    // A parameter that only an optional source uses is bound late, once that source turns out to have data.
     const bound = values.has(key) ? values : bindParams(design.params, given, new Set([key]));
     return dialect.literal(bound.get(key) ?? null, type);
   };

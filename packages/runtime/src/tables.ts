@@ -2,7 +2,7 @@ import { quote, storedFields, type Collection } from '@pdl/core';
 import { createTable, tableName, type SqlContext } from '@pdl/emit';
 import { randomBytes } from 'node:crypto';
 import { columnDefinitions, type Engine, type StoredTable, type TablePath } from './engines/engine.js';
-import { JobError, at } from './errors.js';
+import { JobError, withLocation } from './errors.js';
 import { loadFile, type ReadOptions } from './files/index.js';
 import { checkTargetFit, conversionOf } from './fit.js';
 
@@ -15,7 +15,7 @@ export class Tables {
   readonly #relations = new Map<Collection, string>();
   readonly #targets = new Map<string, Collection>();
   readonly #written = new Set<string>();
-  /** A temporary table hides a stored one of its name, so these have names that no stored one has. */
+  /** Random, because a temporary table would shadow a stored table of the same name. */
   readonly #prefix = `pdl_${randomBytes(6).toString('hex')}`;
   #scratches = 0;
 
@@ -29,7 +29,7 @@ export class Tables {
     return this.#relations.get(collection) ?? tableName(collection, this.engine.dialect);
   }
 
-  /** A new name for a temporary table, and the start of no other. */
+  /** A new name for a temporary table. It is not a prefix of any other such name. */
   scratch(): string {
     return `${this.#prefix}_${this.#scratches++}_`;
   }
@@ -42,7 +42,7 @@ export class Tables {
 
   async addFile(source: Collection, file: string, options: ReadOptions): Promise<void> {
     const [name, columns] = [this.scratch(), storedFields(source.node.relation)];
-    await at(source.span, `cannot load ${file}`, () =>
+    await withLocation(source.span, `cannot load ${file}`, () =>
       this.engine.receive(name, columns, (connection, table) => loadFile(connection, file, table, columns, options)),
     );
     this.#relations.set(source, this.engine.temporary(name));
@@ -67,7 +67,7 @@ export class Tables {
   async addTarget(target: Collection, isWritten: boolean, context: SqlContext): Promise<void> {
     const { engine } = this;
     const table = tableName(target, engine.dialect);
-    await at(target.span, `cannot use the table ${table}`, async () => {
+    await withLocation(target.span, `cannot use the table ${table}`, async () => {
       const stored = await engine.describe(pathOf(target));
       this.#claim(target, stored);
       this.#relations.set(target, table);
@@ -84,10 +84,12 @@ export class Tables {
     });
   }
 
-  /** Comes after the targets. A source that the job could change is copied, so that it stays as it was verified. */
+  /**
+   * Call it after `addTarget`. A source whose table the job may change is copied, so that it stays as it was verified.
+   */
   async addStoredSource(source: Collection, { identity, columns = [], isView }: StoredTable): Promise<void> {
     const table = tableName(source, this.engine.dialect);
-    await at(source.span, `cannot read the table ${table}`, async () => {
+    await withLocation(source.span, `cannot read the table ${table}`, async () => {
       const conversion = await conversionOf(this.engine, source, columns);
       const mayChange = this.#written.has(identity) || (isView && this.#written.size > 0);
       if (mayChange) await this.#createTemporary(source, 'TABLE', `AS ${conversion ?? `SELECT * FROM ${table}`}`);

@@ -34,7 +34,7 @@ test.each([
   ['timestamp', '03/04/2024'],
 ])('no %s from %s', async (type, x) => {
   await expect(stamped(type).run({ params: { x } })).rejects.toThrow(
-    `the parameter \`x\` is \`${x}\`, which is no ${type}`,
+    `the parameter \`x\` is \`${x}\`, which is not a valid ${type}`,
   );
 });
 

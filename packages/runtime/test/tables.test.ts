@@ -50,7 +50,7 @@ describe.each(ENGINES)('on %s', (engine) => {
   });
 
   test.each([
-    ['id bigint, v numeric(5, 1)', '`v` holds 1.4, which is no int'],
+    ['id bigint, v numeric(5, 1)', '`v` holds 1.4, which is not a valid int'],
     ['id bigint, v text', /`v` is stored as (text|VARCHAR), but declared int/],
     ['id bigint, w numeric(5, 1)', 'it has no column `v`'],
   ])('a source is not read from (%s)', async (columns, message) => {

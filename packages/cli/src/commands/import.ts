@@ -29,7 +29,7 @@ const read = async (name: string, flags: ImportFlags): Promise<{ name: string; t
   text: await readText(name, readOptionsOf(flags)),
 });
 
-/** In the order of migrations, with V2 before V10, and without those that undo one. */
+/** Files are sorted as migrations are, with V2 before V10. Down migrations are left out. */
 function scriptsIn(place: string): string[] {
   if (!isFolder(place)) return [place];
   return fs

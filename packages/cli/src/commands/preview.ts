@@ -13,7 +13,7 @@ export interface PreviewFlags extends JobFlags {
   readonly pipeline?: boolean;
 }
 
-/** An error is an obstacle only if it lies in what is asked for, or behind it. */
+/** An error blocks the preview only if it is in the requested declaration or in one that it depends on. */
 function loadAround(file: string, name: string): Design | undefined {
   const module = openModule(new Workspace(), file);
   const design = designOf(module);

@@ -1,26 +1,31 @@
 import { qualify, renameFields, rowsOf, type Check, type Expr, type Formula, type PlanNode } from '@pdl/core';
-import type { Step } from './steps.js';
-import type { Limit, Term, Terms } from './terms.js';
+import type { AgdaStep } from './steps.js';
+import type { Limit, AgdaTerm, AgdaTerms } from './terms.js';
 import { names, string } from './text.js';
 
 /** A statement in Agda, and why it holds: it is a row of the ledger, or follows by a rule of the library. */
-export type Fact = { readonly statement: string } & (
-  { readonly check: Check } | { readonly rule: string; readonly premises: readonly Fact[] }
+export type Derivation = { readonly statement: string } & (
+  { readonly check: Check } | { readonly rule: string; readonly premises: readonly Derivation[] }
 );
 
-export const by = (statement: string, rule: string, ...premises: Fact[]): Fact => ({ statement, rule, premises });
+export const by = (statement: string, rule: string, ...premises: Derivation[]): Derivation => ({
+  statement,
+  rule,
+  premises,
+});
 
-export const key = (step: Step, fields: readonly string[]): string => `Key w ${step.name} ${names(fields)}`;
+export const key = (step: AgdaStep, fields: readonly string[]): string => `Key w ${step.name} ${names(fields)}`;
 
-export const determines = (step: Step, from: readonly string[], to: readonly string[]): string =>
+export const determines = (step: AgdaStep, from: readonly string[], to: readonly string[]): string =>
   `Determines w ${step.name} ${names(from)} ${names(to)}`;
 
-const satisfies = (step: Step, { text }: Term): string => `Satisfies w ${step.name} ${text}`;
+const satisfies = (step: AgdaStep, { text }: AgdaTerm): string => `Satisfies w ${step.name} ${text}`;
 
-export const within = (step: Step, { field, text }: Limit): string => `Within w ${step.name} ${string(field)} ${text}`;
+export const within = (step: AgdaStep, { field, text }: Limit): string =>
+  `Within w ${step.name} ${string(field)} ${text}`;
 
-/** What an obligation says of one collection, where the library can say it. */
-export type Reading = { readonly node: PlanNode } & (
+/** An obligation in a form that the library can state: a key, a dependency or conditions on the rows of one node. */
+export type Proposition = { readonly node: PlanNode } & (
   | { readonly key: readonly string[] }
   | { readonly from: readonly string[]; readonly to: readonly string[] }
   | { readonly conditions: readonly Expr[] }
@@ -32,7 +37,7 @@ function testsIn(formula: Formula): Expr[] | undefined {
   return parts.every((part) => part !== undefined) ? parts.flat() : undefined;
 }
 
-export function readingOf({ test, subject: node }: Check): Reading | undefined {
+export function propositionOf({ test, subject: node }: Check): Proposition | undefined {
   if (test.kind === 'unique') return { node, key: test.fields };
   if (test.kind === 'dependency') return { node, from: test.from, to: test.to };
   if (test.kind === 'check') return { node, conditions: [test.predicate] };
@@ -46,16 +51,16 @@ export function readingOf({ test, subject: node }: Check): Reading | undefined {
   return conditions && { node: over, conditions };
 }
 
-export interface Dependency {
+export interface ProvedDependency {
   readonly from: readonly string[];
   readonly to: readonly string[];
-  readonly fact: Fact;
+  readonly fact: Derivation;
 }
 
-export interface Known {
-  readonly keys: { readonly fields: readonly string[]; readonly fact: Fact }[];
-  readonly dependencies: Dependency[];
-  readonly conditions: { readonly term: Term; readonly fact: Fact }[];
+export interface LocalFacts {
+  readonly keys: { readonly fields: readonly string[]; readonly fact: Derivation }[];
+  readonly dependencies: ProvedDependency[];
+  readonly conditions: { readonly term: AgdaTerm; readonly fact: Derivation }[];
 }
 
 /** Only what a query verifies may be a hypothesis: never what the checker proved, nor what it takes on trust. */
@@ -64,17 +69,17 @@ export function mayBeAssumed({ status, collection }: Check): boolean {
 }
 
 /** What is known of a step's rows without looking at its inputs. */
-export function knowledge(checks: readonly Check[], terms: Terms): (step: Step) => Known {
-  const readings = new Map<PlanNode, [Check, Reading][]>();
+export function localFacts(checks: readonly Check[], terms: AgdaTerms): (step: AgdaStep) => LocalFacts {
+  const propositions = new Map<PlanNode, [Check, Proposition][]>();
   for (const check of checks.filter(mayBeAssumed)) {
-    const reading = readingOf(check);
-    const node = reading && rowsOf(reading.node);
-    if (node) readings.set(node, [...(readings.get(node) ?? []), [check, reading]]);
+    const proposition = propositionOf(check);
+    const node = proposition && rowsOf(proposition.node);
+    if (node) propositions.set(node, [...(propositions.get(node) ?? []), [check, proposition]]);
   }
-  const results = new Map<Step, Known>();
+  const results = new Map<AgdaStep, LocalFacts>();
   return (step) => {
     if (results.has(step)) return results.get(step)!;
-    const known: Known = { keys: [], dependencies: [], conditions: [] };
+    const known: LocalFacts = { keys: [], dependencies: [], conditions: [] };
     const { keys, dependencies, conditions } = known;
     if (step.kind === 'select') {
       const { filter, pick, state } = step;
@@ -85,7 +90,7 @@ export function knowledge(checks: readonly Check[], terms: Terms): (step: Step) 
         dependencies.push({ from, to, fact: by(determines(step, from, to), 'state-determines') });
       }
     }
-    for (const [check, it] of (step.node && readings.get(step.node)) ?? []) {
+    for (const [check, it] of (step.node && propositions.get(step.node)) ?? []) {
       if ('key' in it) keys.push({ fields: it.key, fact: { statement: key(step, it.key), check } });
       else if ('from' in it) dependencies.push({ ...it, fact: { statement: determines(step, it.from, it.to), check } });
       else

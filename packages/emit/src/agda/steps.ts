@@ -1,10 +1,10 @@
 import { entityKey, excerpt, fieldOf, lineOf, nodesOf, quote, resultOf, storedFields } from '@pdl/core';
 import type { ClassName, Expr, JoinOperation, JoinPair, PlanNode, Relation, Write } from '@pdl/core';
-import { Terms, column, sameEncoding, type Term } from './terms.js';
+import { AgdaTerms, column, sameEncoding, type AgdaTerm } from './terms.js';
 import { call, comment, list, maybe, names, pair, string } from './text.js';
 
-/** What the library cannot express. The message says what, to follow "not certified:". */
-export class Uncovered extends Error {}
+/** Thrown for what the library cannot express. The message completes "not certified:". */
+export class NotCertifiable extends Error {}
 
 export interface Timeline {
   readonly owner: readonly string[];
@@ -13,36 +13,36 @@ export interface Timeline {
 }
 
 /** A constructor of the library's `Plan`, with what the search for a proof needs of its arguments. */
-type Shape =
+type PlanConstructor =
   | { readonly kind: 'stored' | 'total' }
   | {
       readonly kind: 'select';
-      readonly input: Step;
-      readonly filter?: Term;
+      readonly input: AgdaStep;
+      readonly filter?: AgdaTerm;
       readonly pick?: readonly string[];
       readonly state?: Timeline;
     }
   | {
       readonly kind: 'compute';
-      readonly input: Step;
-      readonly outputs: ReadonlyMap<string, Term>;
+      readonly input: AgdaStep;
+      readonly outputs: ReadonlyMap<string, AgdaTerm>;
       readonly per?: readonly string[];
     }
   | {
       readonly kind: 'join';
-      readonly input: Step;
-      readonly right: Step;
+      readonly input: AgdaStep;
+      readonly right: AgdaStep;
       readonly operation: JoinOperation;
       readonly history?: Timeline;
     }
   | {
       readonly kind: 'union' | 'symDiff';
-      readonly input: Step;
-      readonly right: Step;
+      readonly input: AgdaStep;
+      readonly right: AgdaStep;
       readonly grain: readonly string[];
     };
 
-export type Step = Shape & {
+export type AgdaStep = PlanConstructor & {
   readonly name: string;
   readonly fields: readonly string[];
   readonly class: ClassName;
@@ -54,23 +54,27 @@ const CAPTURES = ['full', 'cdc', 'delta', 'snapshot', 'checkout'];
 
 const placeOf = ({ span }: PlanNode): string => `${quote(excerpt(span, 60))} (line ${lineOf(span)})`;
 
-function selection(input: Step, text: string, more: Partial<Shape & { kind: 'select' }> = {}): [Shape, string] {
+function selection(
+  input: AgdaStep,
+  text: string,
+  more: Partial<PlanConstructor & { kind: 'select' }> = {},
+): [PlanConstructor, string] {
   return [{ ...more, kind: 'select', input }, `select ${text} ${input.name}`];
 }
 
-/** The plan in Agda: one definition a step, under a name of our own. */
-export class Steps {
-  readonly terms = new Terms();
+/** Translates the plan to Agda: one definition for each step, named p1, p2 and so on. */
+export class AgdaPlan {
+  readonly terms = new AgdaTerms();
   readonly definitions: string[] = [];
-  readonly #steps = new Map<PlanNode, Step>();
+  readonly #steps = new Map<PlanNode, AgdaStep>();
 
-  of(root: PlanNode): Step {
+  of(root: PlanNode): AgdaStep {
     for (const node of nodesOf([root], (node) => this.#steps.has(node))) this.#steps.set(node, this.#translate(node));
     return this.#steps.get(root)!;
   }
 
   /** The target after the write. */
-  result(write: Write): Step {
+  result(write: Write): AgdaStep {
     const [flow, target, result] = [this.of(write.flow), this.of(write.target.node), this.of(resultOf(write))];
     const text = `apply ${write.apply} ${flow.name} ${target.name} ${result.name}`;
     return { ...result, name: this.#define(text, `${quote(write.target.name)} after ${quote(write.apply)}`) };
@@ -82,10 +86,10 @@ export class Steps {
     return name;
   }
 
-  #translate(node: PlanNode): Step {
+  #translate(node: PlanNode): AgdaStep {
     const { operation, relation } = node;
     if (relation.fields.some(({ role }) => role === 'external'))
-      throw new Uncovered(`${placeOf(node)} has an external field`);
+      throw new NotCertifiable(`${placeOf(node)} has an external field`);
     const fields = storedFields(relation).map(({ name }) => name);
     const isCapture = CAPTURES.includes(node.step);
     const wanted = relation.denotation.class;
@@ -101,17 +105,17 @@ export class Steps {
     return { ...shape, name: this.#define(text, `the class after ${placeOf(node)}`), fields, class: wanted };
   }
 
-  #operation(node: PlanNode): [Shape, string] {
+  #operation(node: PlanNode): [PlanConstructor, string] {
     const { operation } = node;
     if (operation.kind === 'read')
       return [{ kind: 'stored' }, `stored ${string(operation.collection.name)} ${node.relation.denotation.class}`];
     const input = this.of(operation.input);
     const { relation } = operation.input;
-    const alike = (other: PlanNode, fields: readonly (string | JoinPair)[]): Step => {
+    const alike = (other: PlanNode, fields: readonly (string | JoinPair)[]): AgdaStep => {
       for (const field of fields) {
         const { left, right } = typeof field === 'string' ? { left: field, right: field } : field;
         if (!sameEncoding(fieldOf(relation, left).type, fieldOf(other.relation, right).type))
-          throw new Uncovered(`${placeOf(node)} pairs ${quote(left)} with a value of another type`);
+          throw new NotCertifiable(`${placeOf(node)} pairs ${quote(left)} with a value of another type`);
       }
       return this.of(other);
     };
@@ -160,7 +164,7 @@ export class Steps {
       }
       case 'repeat':
       case 'explode':
-        throw new Uncovered(`the library has no rule for ${placeOf(node)}`);
+        throw new NotCertifiable(`the library has no rule for ${placeOf(node)}`);
     }
   }
 
@@ -171,7 +175,7 @@ export class Steps {
     return { owner, time, text: call('timeline', names(owner), string(time), until, this.terms.of(at).text) };
   }
 
-  #join(operation: JoinOperation, input: Step, right: Step): [Shape, string] {
+  #join(operation: JoinOperation, input: AgdaStep, right: AgdaStep): [PlanConstructor, string] {
     const { mode, pairs, added, predicate, asof } = operation;
     const history = asof && this.#timeline(operation.right.relation, asof);
     const match = call(

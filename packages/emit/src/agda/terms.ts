@@ -10,12 +10,12 @@ export interface Limit {
   readonly text: string;
 }
 
-/** An expression in Agda, with what the library's side conditions will find in it. */
-export interface Term {
+/** An expression's Agda text, and the properties that the library's rules will compute from it. */
+export interface AgdaTerm {
   readonly text: string;
-  /** Absent if it reads other rows too. */
+  /** The fields that it reads. Absent if it also reads other rows, as a window function does. */
   readonly reads?: readonly string[];
-  /** The field, if it is nothing but one. */
+  /** The field's name, if the expression is just that field. */
   readonly copies?: string;
   /** Where it is TRUE, these bounds hold. With `onlyLimits` it says no more than that. */
   readonly limits?: readonly Limit[];
@@ -55,16 +55,16 @@ function valueOf(expr: Expr & { kind: 'literal' }): string | undefined {
   return number && call('num', number);
 }
 
-export function column(name: string): Term {
+export function column(name: string): AgdaTerm {
   return { text: call('col', string(name)), reads: [name], copies: name };
 }
 
-function node(name: string, ...parts: readonly Term[]): Term {
+function node(name: string, ...parts: readonly AgdaTerm[]): AgdaTerm {
   const reads = parts.every((part) => part.reads) ? parts.flatMap((part) => part.reads!) : undefined;
   return { text: call(name, ...parts.map(({ text }) => text)), reads };
 }
 
-function conjunction(a: Term, b: Term): Term {
+function conjunction(a: AgdaTerm, b: AgdaTerm): AgdaTerm {
   return {
     ...node('and', a, b),
     limits: [...(a.limits ?? []), ...(b.limits ?? [])],
@@ -73,7 +73,7 @@ function conjunction(a: Term, b: Term): Term {
   };
 }
 
-function bounded(field: Expr, lower: boolean, strict: boolean, literal: Expr): Term | undefined {
+function bounded(field: Expr, lower: boolean, strict: boolean, literal: Expr): AgdaTerm | undefined {
   if (field.kind !== 'field' || !isExact(field.type)) return undefined;
   const step = !strict ? 0n : lower ? 1n : -1n;
   // On ints, `> 1` is `>= 2`.
@@ -95,16 +95,16 @@ function bounded(field: Expr, lower: boolean, strict: boolean, literal: Expr): T
   };
 }
 
-/** Translates expressions. What the library has no meaning for becomes a function about which nothing is known. */
-export class Terms {
+/** Translates expressions. One that the library has no meaning for becomes an uninterpreted function. */
+export class AgdaTerms {
   #opaque = 0;
 
-  of(expr: Expr): Term {
+  of(expr: Expr): AgdaTerm {
     return this.#known(expr) ?? this.opaque(expr);
   }
 
   /** The number keeps two functions apart, even if they are written alike. */
-  opaque(expr: Expr, readsRows = false): Term {
+  opaque(expr: Expr, readsRows = false): AgdaTerm {
     const name = string(`${++this.#opaque}: ${excerpt(expr.span)}`);
     if (readsRows || partsOf(expr).some(({ kind }) => ['aggregate', 'window', 'highest'].includes(kind)))
       return { text: call('summary', name) };
@@ -112,7 +112,7 @@ export class Terms {
     return { text: call('scalar', name, names(reads)), reads };
   }
 
-  #known(expr: Expr): Term | undefined {
+  #known(expr: Expr): AgdaTerm | undefined {
     const [a, b, c] = expr.args as [Expr, Expr, Expr];
     if (expr.kind === 'field') return column(expr.name);
     if (expr.kind === 'cast') return changesNoValue(a.type, expr.type) ? this.of(a) : undefined;
@@ -146,7 +146,7 @@ export class Terms {
     }
   }
 
-  #comparison(operator: Comparison, a: Expr, b: Expr): Term | undefined {
+  #comparison(operator: Comparison, a: Expr, b: Expr): AgdaTerm | undefined {
     if (!sameEncoding(a.type, b.type)) return undefined;
     if (operator === '=' || operator === '!=') {
       const [x, y] = a.kind === 'field' ? [this.of(a), this.of(b)] : [this.of(b), this.of(a)];

@@ -1,43 +1,44 @@
 import { obligationsOf, quote, spellSet, type Check, type Design, type Write } from '@pdl/core';
-import { knowledge, mayBeAssumed, readingOf, type Fact } from './facts.js';
-import { Search } from './search.js';
-import { Uncovered, type Steps } from './steps.js';
+import { localFacts, mayBeAssumed, propositionOf, type Derivation } from './facts.js';
+import { ProofSearch } from './search.js';
+import { NotCertifiable, type AgdaPlan } from './steps.js';
 
 /** A row of the ledger that a certificate tries to prove: with the facts that make it up, or why there are none. */
-export type Attempt = { readonly id: string; readonly claim: string } & (
-  { readonly facts: readonly Fact[] } | { readonly gap: string }
+export type ProofAttempt = { readonly id: string; readonly claim: string } & (
+  { readonly facts: readonly Derivation[] } | { readonly gap: string }
 );
 
-type Goal = (search: Search) => (Fact | undefined)[];
+type Goal = (search: ProofSearch) => (Derivation | undefined)[];
 
-function writeGoal(write: Write, steps: Steps): Goal {
+function writeGoal(write: Write, steps: AgdaPlan): Goal {
   const { grain } = write.target.node.relation.denotation;
   return (search) => [search.key(steps.of(write.flow), grain), search.key(steps.result(write), grain)];
 }
 
-function claimGoal(check: Check, steps: Steps): Goal {
+function claimGoal(check: Check, steps: AgdaPlan): Goal {
   return (search) => {
-    if (mayBeAssumed(check)) throw new Uncovered('a query verifies it');
-    const reading = readingOf(check);
-    if (reading && 'key' in reading) return [search.key(steps.of(reading.node), reading.key)];
-    const terms = reading && 'conditions' in reading ? reading.conditions.map((it) => steps.terms.of(it)) : [];
-    if (!reading || terms.length === 0 || !terms.every((term) => term.onlyLimits))
-      throw new Uncovered('it is neither a key nor a bound on an int or a decimal');
-    return terms.flatMap((term) => term.limits!.map((limit) => search.within(steps.of(reading.node), limit)));
+    if (mayBeAssumed(check)) throw new NotCertifiable('a query verifies it');
+    const proposition = propositionOf(check);
+    if (proposition && 'key' in proposition) return [search.key(steps.of(proposition.node), proposition.key)];
+    const terms =
+      proposition && 'conditions' in proposition ? proposition.conditions.map((it) => steps.terms.of(it)) : [];
+    if (!proposition || terms.length === 0 || !terms.every((term) => term.onlyLimits))
+      throw new NotCertifiable('it is neither a key nor a bound on an int or a decimal');
+    return terms.flatMap((term) => term.limits!.map((limit) => search.within(steps.of(proposition.node), limit)));
   };
 }
 
 /** Each write's grain, then each claim. */
-export function attemptsAt(design: Design, steps: Steps): Attempt[] {
+export function attemptsAt(design: Design, steps: AgdaPlan): ProofAttempt[] {
   const checks = obligationsOf(design);
-  const known = knowledge(checks, steps.terms);
-  const attempt = (id: string, claim: string, goal: Goal): Attempt => {
+  const known = localFacts(checks, steps.terms);
+  const attempt = (id: string, claim: string, goal: Goal): ProofAttempt => {
     try {
-      const facts = goal(new Search(known));
+      const facts = goal(new ProofSearch(known));
       if (facts.every((fact) => fact !== undefined)) return { id, claim, facts };
-      return { id, claim, gap: "the library's rules do not reach it" };
+      return { id, claim, gap: "the library's rules cannot prove it" };
     } catch (error) {
-      if (error instanceof Uncovered) return { id, claim, gap: error.message };
+      if (error instanceof NotCertifiable) return { id, claim, gap: error.message };
       if (error instanceof RangeError) return { id, claim, gap: 'the flow is too long to search for a proof' };
       throw error;
     }

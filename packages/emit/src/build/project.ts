@@ -17,7 +17,7 @@ import { SqlError } from '../sql/dialect.js';
 import { isKeyless, roundsKey } from '../sql/writes.js';
 import type { BuildOptions } from './files.js';
 
-// What the back ends that write a program, and not a script, have in common.
+// What the dbt and PySpark back ends share.
 
 const STEM_LENGTH = 56;
 
@@ -26,7 +26,7 @@ export class Identifiers {
   readonly #taken: Set<string>;
   readonly #counts = new Map<string, number>();
 
-  /** Those of `outer` are not hidden. */
+  /** A nested scope, which never shadows a name of `outer`. */
   constructor(
     taken: Iterable<string> = [],
     private readonly outer?: Identifiers,
@@ -82,7 +82,7 @@ export function batchOf(write: Write): PlanNode {
   return projected('batch', flow, outputs, keyless ? [] : undefined);
 }
 
-/** Here the guard on a rounded key is a check like any other. */
+/** The check that rounding to the target's types merges no keys. In SQL scripts it is part of the write. */
 function roundedKey(write: Write): Obligation | undefined {
   const { target, span } = write;
   const { grain } = target.node.relation.denotation;

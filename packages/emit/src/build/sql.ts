@@ -5,8 +5,8 @@ import { pipelineScript, tablesScript, gateScript, type ScriptOptions } from '..
 import { FileNames, type Builder } from './files.js';
 
 /**
- * What a pipeline takes on trust: its steps' needs, and the clauses of the targets that it reads. Their references wait
- * for the end, as what they point to may not be loaded yet.
+ * The checks to run before a pipeline: its steps' obligations, and the clauses of the targets that it reads. References
+ * between targets are checked at the end instead, as the referenced table may not be loaded yet.
  */
 export function checksBefore(checks: readonly Check[]): (pipeline: Pipeline) => Check[] {
   const places = groupBy(checks.keys(), (index): readonly (Pipeline | Collection)[] => {
@@ -65,7 +65,8 @@ export function sqlBuilder(dialect: Dialect): Builder {
       path: `${names.fresh(`${String(index + 1).padStart(width, '0')}_${name}`)}.sql`,
       text,
     }));
-    // Not a step: an empty table in place of a missing source would pass its checks, and `replace` would empty a target.
+    // This script is not numbered, so it is not run by accident: an empty table in place of a missing source would pass
+    // its checks, and `replace` would then empty a target.
     const setup = titled('Empty tables for the sources, to try the design out');
     return sources.length > 0 ? [...files, { path: 'setup/sources.sql', text: tablesScript(sources, setup) }] : files;
   };

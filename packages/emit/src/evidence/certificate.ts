@@ -18,7 +18,7 @@ export interface StepRow extends Placed {
   readonly rule: string;
 }
 
-/** A text that does not apply is empty. */
+/** A field that does not apply to the row is the empty string. */
 export interface ObligationRow extends Placed {
   readonly id: string;
   readonly owner: string;
@@ -48,7 +48,7 @@ export const STATUSES: Readonly<Record<Status, string>> = {
   runtime: 'a query that reads a target',
 };
 
-/** With the collection that it starts from, and with its keyword, which a member of an `iter` list has not. */
+/** A step as it is shown: with its input's name, and with its keyword, which an item of an `iter` list lacks. */
 function textOfStep({ step, span, operation }: PlanNode): string {
   const text = excerpt(span, 72);
   const from = 'input' in operation ? operation.input.name : undefined;

@@ -11,20 +11,24 @@ export interface Size {
   readonly height: number;
 }
 
-/** Its point is its centre. */
-export type Frame = Point & Size;
+/** `x` and `y` are the centre. */
+export type Rectangle = Point & Size;
 
-export interface Layout extends Size {
+export interface GraphLayout extends Size {
   /** In the order of the graph's boxes and arrows. */
-  readonly frames: readonly Frame[];
-  readonly routes: readonly (Partial<Frame> & { readonly points: readonly Point[] })[];
+  readonly frames: readonly Rectangle[];
+  readonly routes: readonly (Partial<Rectangle> & { readonly points: readonly Point[] })[];
 }
 
-/** The layout's time grows faster than the graph, and it recurses along each flow. */
+/** Layout takes more than linear time, and recurses along each flow. */
 export const MOST_BOXES = 1000;
 
 /** Rows flow downwards. */
-export function layOut({ boxes, arrows }: Graph, sizeOf: (box: Box) => Size, labelOf: (arrow: Arrow) => Size): Layout {
+export function layOut(
+  { boxes, arrows }: Graph,
+  sizeOf: (box: Box) => Size,
+  labelOf: (arrow: Arrow) => Size,
+): GraphLayout {
   const dagre = new Dagre({ multigraph: true });
   const page = { rankdir: 'TB', nodesep: 28, ranksep: 30, marginx: 16, marginy: 16, width: 32, height: 32 };
   dagre.setGraph(page);
@@ -37,7 +41,7 @@ export function layOut({ boxes, arrows }: Graph, sizeOf: (box: Box) => Size, lab
   return {
     width: page.width,
     height: page.height,
-    frames: boxes.map(({ id }) => dagre.node(`n${id}`) as Frame),
-    routes: edges.map((edge) => dagre.edge(edge) as Layout['routes'][number]),
+    frames: boxes.map(({ id }) => dagre.node(`n${id}`) as Rectangle),
+    routes: edges.map((edge) => dagre.edge(edge) as GraphLayout['routes'][number]),
   };
 }

@@ -2,7 +2,7 @@
 import { cellsOf } from '@pdl/core';
 import { escapeHtml } from '../html.js';
 import { REPEAT_LABELS, linesOf, severityOf, type Arrow, type Box, type Graph, type Line } from './graph.js';
-import { layOut, type Frame, type Layout, type Point, type Size } from './layout.js';
+import { layOut, type Rectangle, type GraphLayout, type Point, type Size } from './layout.js';
 
 export { MOST_BOXES } from './layout.js';
 
@@ -29,7 +29,7 @@ const [CELL, LEADING, PADDING] = [7.3, 16, 10];
 const [COLUMNS, MOST_LINES] = [38, 4];
 
 const round = (value: number): number => Math.round(value * 10) / 10;
-/** XML has no way to write these at all. */
+/** Characters that XML cannot hold, even escaped. */
 const escape = (text: string): string => escapeHtml(text).replace(/[\uFFFE\uFFFF\p{Cs}]/gu, '\uFFFD');
 
 const WORD = new RegExp(` *[^ ]{1,${COLUMNS}}`, 'gu');
@@ -58,11 +58,11 @@ function labelOf({ repeats }: Arrow): Size {
   return repeats ? { width: REPEAT_LABELS[repeats].length * CELL + 8, height: LEADING } : { width: 0, height: 0 };
 }
 
-function rect({ x, y, width, height }: Frame, name: string, radius = 0): string {
+function rect({ x, y, width, height }: Rectangle, name: string, radius = 0): string {
   return `<rect class="${name}" x="${round(x - width / 2)}" y="${round(y - height / 2)}" width="${round(width)}" height="${round(height)}" rx="${radius}"/>`;
 }
 
-function drawBox(box: Box, frame: Frame): string {
+function drawBox(box: Box, frame: Rectangle): string {
   const [left, top] = [frame.x - frame.width / 2 + PADDING, frame.y - frame.height / 2];
   const texts = wrappedLines(box).map(
     ({ role, text }, index) =>
@@ -84,7 +84,7 @@ function curveThrough(points: readonly Point[]): string {
   return `M${at(points[0]!)}${corners.join('')}L${at(points.at(-1)!)}`;
 }
 
-function drawArrow(arrow: Arrow, { points, x = 0, y = 0 }: Layout['routes'][number]): string {
+function drawArrow(arrow: Arrow, { points, x = 0, y = 0 }: GraphLayout['routes'][number]): string {
   const { repeats } = arrow;
   const label = repeats
     ? `${rect({ x, y, ...labelOf(arrow) }, 'page', 3)}<text x="${round(x)}" y="${round(y + 4)}">${REPEAT_LABELS[repeats]}</text>`

@@ -1,15 +1,25 @@
+// Compiles a claim's formula to a query that returns its counterexamples. "Every order has a line" becomes:
+//
+//   SELECT r1.* FROM orders AS r1
+//   WHERE NOT EXISTS (SELECT 1 FROM lines AS r2 WHERE r2.order_id = r1.order_id)
+//
+// Negation is not written around a condition. It is passed down as the flag `holds`, so a `forall` that must fail
+// becomes an EXISTS of a row that fails the body. A condition that is NULL counts as not holding.
+//
+// Some engines limit correlated subqueries. There an inner quantifier becomes joins: one CTE has the distinct outer
+// values that it reads, a second has those of them with a matching row, and the outer rows are left-joined to that.
 import { STRING, commonType, comparable, fieldOf, fieldsRead, isOperator, nodesIn, qualify } from '@pdl/core';
 import { storedFields, unique, type Column, type Expr, type Formula, type Relation } from '@pdl/core';
 import { convert } from './convert.js';
 import { Expressions } from './expressions.js';
-import { aliased, allColumns, helpersFor, storedNames } from './names.js';
+import { aliased, allColumns, helperNamer, storedNames } from './names.js';
 import type { Query } from './query.js';
 import { anyOf, conditions, parenthesize, rowIf, select } from './text.js';
 
 type Quantified = Formula & { kind: 'forall' | 'exists' };
 
-/** The fields that a formula can read, by their qualified names. */
-type Bound = ReadonlyMap<string, Column & { readonly sql: string }>;
+/** The fields of the quantified variables in scope, by their qualified names. */
+type BoundFields = ReadonlyMap<string, Column & { readonly sql: string }>;
 
 /** The qualified fields that a formula reads of rows from outside it. */
 function freeFields(formula: Formula): string[] {
@@ -21,25 +31,25 @@ function freeFields(formula: Formula): string[] {
   return freeFields(formula.body).filter((name) => !own.includes(name));
 }
 
-/** The parts with no quantifier that must hold, or must not, for the formula to be as `holds` says. */
-function plainParts(formula: Formula, holds: boolean): [Formula, boolean][] {
-  if (formula.kind === 'not') return plainParts(formula.body, !holds);
+/** The quantifier-free conjuncts of the formula, or with `holds` false of its negation, each with its sign. */
+function quantifierFreeParts(formula: Formula, holds: boolean): [Formula, boolean][] {
+  if (formula.kind === 'not') return quantifierFreeParts(formula.body, !holds);
   if (formula.kind === 'test' || formula.kind === 'same') return [[formula, holds]];
   const isConjunction = 'parts' in formula && (formula.kind === 'and') === holds;
-  return isConjunction ? formula.parts.flatMap((part) => plainParts(part, holds)) : [];
+  return isConjunction ? formula.parts.flatMap((part) => quantifierFreeParts(part, holds)) : [];
 }
 
-/** Compiles a formula by recursion on it. Negation is pushed inwards, so that equalities stay where a join can hash them. */
+/** Writes the SQL at one level of quantifiers. Negation is pushed inwards, so that equalities can drive hash joins. */
 class FormulaWriter {
-  /** What the conditions need after the `FROM` of their rows. */
+  /** Joins that the conditions rely on, to be added to this level's `FROM`. */
   readonly #joins: string[] = [];
 
   constructor(
     private readonly query: Query,
     private readonly relation: Relation,
-    private readonly columns: Bound = new Map(),
+    private readonly columns: BoundFields = new Map(),
     private readonly depth = 0,
-    /** The rows that the conditions are about, and a part of the conditions. */
+    /** This level's `FROM` and quantifier-free conditions, which narrow the outer values of an inner quantifier. */
     private readonly candidates?: { readonly from: string; readonly parts: readonly [Formula, boolean][] },
   ) {}
 
@@ -60,7 +70,7 @@ class FormulaWriter {
     const columns = new Map([...this.columns, ...own]);
     const inside = new FormulaWriter(query, over.relation, columns, this.depth + 1, {
       from,
-      parts: plainParts(body, holds),
+      parts: quantifierFreeParts(body, holds),
     });
     const where = inside.conditions(body, holds);
     return select({
@@ -71,15 +81,15 @@ class FormulaWriter {
     });
   }
 
-  /** Whether some row of the quantifier is as `holds` says, or with `wanted` false, none is. */
-  #witnessed(formula: Quantified, holds: boolean, wanted: boolean): string {
+  /** An EXISTS, or with `wanted` false a NOT EXISTS, of a row on which the body's truth equals `holds`. */
+  #exists(formula: Quantified, holds: boolean, wanted: boolean): string {
     const { query, candidates } = this;
     const { dialect } = query;
     const free = freeFields(formula).map((name) => ({ ...this.columns.get(name)!, name }));
     if (!candidates || free.length === 0 || !dialect.lacks.includes('free-correlation'))
       return `${wanted ? '' : 'NOT '}EXISTS ${parenthesize(this.rows(formula, holds, () => ['1']))}`;
 
-    // With joins alone: find the values that the quantifier is asked about, then those of them that have such a row.
+    // No correlated subquery: list the outer values that the quantifier reads, then keep those with such a row.
     const asked = select({
       distinct: true,
       columns: free.map(({ sql }, index) => `${sql} AS c${index + 1}`),
@@ -96,7 +106,7 @@ class FormulaWriter {
     const alias = `w${this.#joins.length + 1}`;
     const on = free.map((field, index) => {
       const [a, b] = [field.sql, `${alias}.c${index + 1}`].map((sql) => dialect.comparable(sql, field.type));
-      // Whatever its type says: a check must also be right about rows that break another.
+      // NULL-safe even for a field that is declared not null, because the data may break that declaration too.
       return dialect.sameKey(a!, b!, field.type);
     });
     this.#joins.push(conditions(`LEFT JOIN ${query.define('witnessed', found)} AS ${alias} ON`, on));
@@ -117,7 +127,7 @@ class FormulaWriter {
       case 'forall':
       case 'exists': {
         const isExists = formula.kind === 'exists';
-        return [this.#witnessed(formula, isExists, isExists === holds)];
+        return [this.#exists(formula, isExists, isExists === holds)];
       }
       case 'test':
         return holds ? this.#sql().conditions(formula.condition) : this.#untrue(formula.condition);
@@ -166,7 +176,7 @@ export function counterexamples(formula: Formula, query: Query): string {
         ({ over }) => storedNames(over.relation).includes(name) && comparable(type, fieldOf(over.relation, name).type),
       ),
     );
-    const label = helpersFor(first.over.relation, dialect).fresh('found_in');
+    const label = helperNamer(first.over.relation, dialect).fresh('found_in');
     const show = (part: Quantified, index: number) => (alias: string) => [
       `${dialect.literal(part.over.name ?? `side ${index + 1}`, STRING)} AS ${label}`,
       ...shared.map(({ name }) => {

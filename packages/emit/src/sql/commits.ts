@@ -1,7 +1,22 @@
+// The SQL of `commit-append` and `commit-upsert`, which write a batch of versions into a type 2 history.
+//
+// Both build a timeline: the stored and the new versions of each entity in the batch, in time order. A version whose
+// payload equals that of the version before it is a repeat, and is not kept. `commit-append` inserts the other new
+// versions and changes nothing. `commit-upsert` also rewrites the stored ones, so that a late version can arrive:
+//
+//   stored:  1 Jan bronze (until 1 Mar), 1 Mar gold (until NULL)
+//   batch:   1 Feb gold
+//
+//   timeline        action
+//   1 Jan bronze    mark: `until` becomes 1 Feb
+//   1 Feb gold      insert, with `until` NULL
+//   1 Mar gold      delete: it now repeats 1 Feb
+//
+// The fourth action, update, is for a stored version that the batch has with other values.
 import { entityKey, fieldOf, payloadOf } from '@pdl/core';
 import { convert } from './convert.js';
-import { joined, sift } from './matching.js';
-import { aliased, allColumns, helpersFor, storedNames } from './names.js';
+import { joined, semiOrAntiJoin } from './matching.js';
+import { aliased, allColumns, helperNamer, storedNames } from './names.js';
 import { ascending, over } from './order.js';
 import type { Query } from './query.js';
 import { isRepeat } from './states.js';
@@ -14,14 +29,19 @@ function markersOf({ relation }: Target): string[] {
 }
 
 /**
- * All versions of the batch's entities, stored and new, each with its flags. Where both have a grain, the `winner`'s
- * row is taken. The markers are as they are stored.
+ * The stored and new versions of the batch's entities, each with its flags. Where a stored and a new row have the same
+ * grain, the `winner`'s values are taken. `until` and `current` keep their stored values.
  */
-function timeline(target: Target, batch: string, winner: 'stored' | 'new', query: Query): { from: string } & Flags {
+function timeline(
+  target: Target,
+  batch: string,
+  winner: 'stored' | 'new',
+  query: Query,
+): { from: string } & VersionFlags {
   const { dialect, relation, match } = target;
   const { grain } = relation.denotation;
   const [entity, time] = [entityKey(relation.denotation), relation.denotation.time!];
-  const helpers = helpersFor(relation, dialect);
+  const helpers = helperNamer(relation, dialect);
   const [isStored, isChanged, repeats] = [
     helpers.fresh('is_stored'),
     helpers.fresh('is_changed'),
@@ -32,7 +52,7 @@ function timeline(target: Target, batch: string, winner: 'stored' | 'new', query
 
   const stored = query.define(
     'stored',
-    target.select(sift(target.table, 'semi', batch, match.sameKey(entity), dialect)),
+    target.select(semiOrAntiJoin(target.table, 'semi', batch, match.sameKey(entity), dialect)),
   );
   const [first, second] = winner === 'new' ? ['r', 'l'] : ['l', 'r'];
   const values = storedNames(relation).map((name) => {
@@ -54,9 +74,10 @@ function timeline(target: Target, batch: string, winner: 'stored' | 'new', query
   return { from: query.define('timeline', select({ columns, from: merged })), isStored, isChanged, repeats };
 }
 
-interface Flags {
+/** The names of the timeline's boolean helper columns. */
+interface VersionFlags {
   readonly isStored: string;
-  /** The batch has the row, and not as it is stored. */
+  /** The batch has this version, and its values differ from the stored ones. */
   readonly isChanged: string;
   readonly repeats: string;
 }
@@ -68,13 +89,13 @@ export function commitAppend(target: Target, batch: string, query: Query): State
   ];
 }
 
-/** `changes` names a temporary table for what must happen to each version. */
+/** `changes` names a temporary table, which gets each version with its action. */
 export function commitUpsert(target: Target, batch: string, changes: string, query: Query): Statement[] {
   const { dialect, relation } = target;
   const { grain, until } = relation.denotation;
   const time = fieldOf(relation, relation.denotation.time!);
   const { from, isStored, isChanged, repeats } = timeline(target, batch, 'new', query);
-  const helpers = helpersFor(relation, dialect);
+  const helpers = helperNamer(relation, dialect);
   const [next, action] = [helpers.fresh('next_start'), helpers.fresh('action')];
   const markers = markersOf(target);
 
@@ -84,19 +105,19 @@ export function commitUpsert(target: Target, batch: string, changes: string, que
   const where = [`(${isStored} OR NOT ${repeats})`];
   const timed = markers.length > 0 ? query.define('timed', select({ columns, from, where })) : from;
 
-  const anew = (name: string): string =>
+  const newMarker = (name: string): string =>
     name === until ? convert(next, time.type, fieldOf(relation, name).type, dialect) : `(${next} IS NULL)`;
-  const moved = anyOf(markers.map((name) => `${dialect.quoteName(name)} IS DISTINCT FROM ${anew(name)}`));
+  const markerChanged = anyOf(markers.map((name) => `${dialect.quoteName(name)} IS DISTINCT FROM ${newMarker(name)}`));
   const decision = [
     'CASE',
     `  WHEN ${repeats} THEN CASE WHEN ${isStored} THEN 'delete' END`,
     `  WHEN NOT ${isStored} THEN 'insert'`,
     `  WHEN ${isChanged} THEN 'update'`,
-    `  WHEN ${moved} THEN 'mark'`,
+    `  WHEN ${markerChanged} THEN 'mark'`,
     `END AS ${action}`,
   ].join('\n');
   const values = storedNames(relation).map((name) =>
-    markers.includes(name) ? aliased(anew(name), name, dialect) : dialect.quoteName(name),
+    markers.includes(name) ? aliased(newMarker(name), name, dialect) : dialect.quoteName(name),
   );
   const decided = query.define('decided', select({ columns: [...values, decision], from: timed }));
   const kept = [...allColumns(relation, dialect), action];

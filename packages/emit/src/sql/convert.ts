@@ -1,3 +1,9 @@
+// Casts that give the same value, or an error, on every engine. Plain CAST does not: engines round floats differently,
+// accept different spellings of text, and treat time zone offsets differently. docs/backends.md states the rules.
+//
+//   1.005 (float) to decimal(3, 2)            1.01: rounded through its text, not from its binary value
+//   '2024-01-01 00:30:00+01' to timestamp     2023-12-31 23:30:00, whatever the session's zone
+//   '1 000' to int                            an error: text must match the type's pattern before it is cast
 import {
   FLOAT,
   FLOAT_DIGITS,
@@ -14,7 +20,7 @@ import type { ListType, Type } from '@pdl/core';
 import { SqlError, type Dialect } from './dialect.js';
 import { atom } from './text.js';
 
-/** Engines print a float with the same digits, up to so many before the point. A longer one has none after it. */
+/** Engines print a float alike up to this many digits before the point. A larger float has no fraction. */
 const PRINTED_ALIKE = 16;
 
 const NUMBER = '[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)';
@@ -45,7 +51,7 @@ export function comparesOnlyAlike(common: Type, dialect: Dialect): boolean {
   return common.kind === 'float' || (common.kind === 'timestamp' && dialect.lacks.includes('mixed-times'));
 }
 
-/** Whether two different numbers can become one. */
+/** Whether the conversion can map two different numbers to one. */
 export function isLossy(from: Type, to: Type): boolean {
   if (isSameType(from, to)) return false;
   if (to.kind === 'float') return digitsOf(from).precision > FLOAT_DIGITS;
@@ -97,7 +103,7 @@ function format(sql: string, type: Type, dialect: Dialect): string {
   return type.kind === 'decimal' ? dialect.formatDecimal(sql, type) : cast(sql, STRING, dialect);
 }
 
-/** Text in another spelling gets a prefix that makes the cast fail, and says why. */
+/** Casts text. Text that does not match the type's pattern gets a prefix that makes the cast fail and says why. */
 function parse(sql: string, type: Type, dialect: Dialect): string {
   const text = dialect.trim(sql, ' ', 'both');
   const fits = dialect.matches(text, `^${SPELLINGS[type.kind]}$`);

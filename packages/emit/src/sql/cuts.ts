@@ -1,4 +1,12 @@
-// Where a long flow is cut, so that no engine has to plan it whole.
+// Decides where a long flow is cut into parts, because engines plan very large queries slowly or not at all.
+//
+// Each node counts the steps and the stacked groupings since the last cut. The node at which either count reaches its
+// limit is a cut, and the nodes after it count from zero. A chain of 250 `enrich` steps is cut after steps 100 and 200.
+// A cut becomes a MATERIALIZED CTE (query.ts), or a temporary table if the whole query is too long for the engine
+// (stages.ts).
+//
+// A node is also materialized if inlining would blow up an expression. After ten steps of `set {x = x + x}`, a planner
+// that substitutes each step into the next holds an expression with 1,024 copies of `x`.
 import {
   allot,
   analysis,
@@ -11,51 +19,51 @@ import {
 } from '@pdl/core';
 
 /** Planning takes more than linear time in the size of a query, and DuckDB refuses a thousand CTEs. A join counts twice. */
-const MOST_STEPS = 100;
-/** DuckDB's planner takes twice as long for each grouping that is stacked on another. It makes them of windows, too. */
-const MOST_GROUPINGS = 10;
-const LARGEST_EXPRESSION = 1000;
+const MAX_STEPS = 100;
+/** DuckDB's planning time doubles with each grouping stacked on another. Window functions count as groupings too. */
+const MAX_GROUPINGS = 10;
+const MAX_EXPRESSION_SIZE = 1000;
 
-/** What lies between a node and the cuts before it, as if each shared step were written out at every use. */
-interface Stretch {
+/** The size of the query from the previous cuts up to a node. A shared step counts once for each use. */
+interface QuerySize {
   readonly steps: number;
   readonly groupings: number;
 }
 
-const isFull = ({ steps, groupings }: Stretch): boolean => steps >= MOST_STEPS || groupings >= MOST_GROUPINGS;
+const reachesLimit = ({ steps, groupings }: QuerySize): boolean => steps >= MAX_STEPS || groupings >= MAX_GROUPINGS;
 
 function isGrouping(operation: Operation): boolean {
   return ['group', 'pick', 'state'].includes(operation.kind) || computesWindow(operation);
 }
 
-const stretchOf = analysis<Stretch>(({ operation, name }, of) => {
+const querySizeOf = analysis<QuerySize>(({ operation, name }, of) => {
   const before = inputsOf(operation)
     .map(of)
-    .filter((stretch) => !isFull(stretch));
+    .filter((size) => !reachesLimit(size));
   const isFree = operation.kind === 'read' || operation.kind === 'same' || operation.kind === 'filter';
-  // A filter joins the next step's WHERE, unless it has been given a name.
-  const own =
+  // A filter is merged into the next step's WHERE and costs nothing, unless a name makes it a CTE.
+  const addsStep =
     !isFree || (name !== undefined && operation.kind === 'same' && operation.input.operation.kind === 'filter');
   return {
-    steps: before.reduce((sum, { steps }) => sum + steps, 'right' in operation ? 2 : Number(own)),
+    steps: before.reduce((sum, { steps }) => sum + steps, 'right' in operation ? 2 : Number(addsStep)),
     groupings: Math.max(0, ...before.map(({ groupings }) => groupings)) + Number(isGrouping(operation)),
   };
 });
 
-export const isCut = (node: PlanNode): boolean => isFull(stretchOf(node));
+export const isCut = (node: PlanNode): boolean => reachesLimit(querySizeOf(node));
 
-const hasSwollen = (sizes: ReadonlyMap<string, number>): boolean =>
-  [...sizes.values()].some((size) => size > LARGEST_EXPRESSION);
+const hasOversized = (sizes: ReadonlyMap<string, number>): boolean =>
+  [...sizes.values()].some((size) => size > MAX_EXPRESSION_SIZE);
 
 /**
- * The size of each computed field's expression once a planner has put earlier steps' expressions into it, which can
- * double at each step. After a node with too large a one, or a cut, the count starts again.
+ * The size of each computed field's expression after a planner has inlined the earlier steps into it. The count
+ * restarts after a node that is materialized.
  */
 const inlinedSizes = analysis<ReadonlyMap<string, number>>(({ operation }, of) => {
   if (operation.kind === 'read') return new Map();
   const { input } = operation;
   if (operation.kind === 'same' && !isCut(input)) return of(input);
-  const given = isCut(input) || hasSwollen(of(input)) ? new Map<string, number>() : of(input);
+  const given = isCut(input) || hasOversized(of(input)) ? new Map<string, number>() : of(input);
   if (operation.kind !== 'project') return given;
   const sizeOf = (expr: Expr): number =>
     expr.kind === 'field'
@@ -66,5 +74,5 @@ const inlinedSizes = analysis<ReadonlyMap<string, number>>(({ operation }, of) =
   return new Map(computed.map(({ name, expr }) => [name, sizeOf(expr)]));
 });
 
-/** Whether the planner must be kept from looking into the node's CTE. */
-export const isMaterialized = (node: PlanNode): boolean => isCut(node) || hasSwollen(inlinedSizes(node));
+/** Whether the node's CTE must be MATERIALIZED, so that the planner does not inline it. */
+export const isMaterialized = (node: PlanNode): boolean => isCut(node) || hasOversized(inlinedSizes(node));

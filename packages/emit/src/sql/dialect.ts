@@ -3,7 +3,7 @@ import type { Collection, Column, DecimalType, ListType, PlanNode, TimeUnit, Typ
 /** The design has no SQL in this dialect. The message is for the user. */
 export class SqlError extends Error {}
 
-/** A column that exists, or will: its name unquoted, and the SQL of its value. */
+/** A column: its unquoted name, and the SQL of its value. */
 export interface Named {
   readonly name: string;
   readonly sql: string;
@@ -12,7 +12,7 @@ export interface Named {
 /** An element's value, given the SQL that reads it. */
 export type ElementMap = (read: (column: Column) => string) => readonly Named[];
 
-/** A form that the shared SQL uses where it can. For an engine that lacks it, there is a longer way round. */
+/** An SQL feature that some engine lacks. For such an engine the shared code writes a longer equivalent. */
 export type Feature =
   /** `AS MATERIALIZED` on a CTE. */
   | 'materialized'
@@ -75,7 +75,7 @@ export interface Dialect {
   readonly transaction: 'any' | 'no-lasting-tables' | 'rows' | 'none';
   /** Statements that open every script. */
   readonly settings: readonly string[];
-  /** What every script's header says of how far it can be trusted. */
+  /** Warnings for each script's header, such as that the dialect has not been executed. */
   readonly caveats: readonly string[];
   /** The type of a position in text. */
   readonly smallInt: string;
@@ -101,21 +101,21 @@ export interface Dialect {
 
   /** Equality with NULL equal to NULL, in a form that a join can hash. */
   sameKey(left: string, right: string, type: Type): string;
-  /** A value that is equal where the given ones are, and that the engine can compare. */
+  /** A form of the value that the engine can compare. Two results are equal exactly when the values are. */
   comparable(sql: string, type: Type): string;
   /** The same, for `PARTITION BY`. */
   partitionKey(sql: string, type: Type): string;
   /** `least` or `greatest` of the values that are not NULL. */
   outermost(name: 'least' | 'greatest', values: readonly string[], mayBeNull: boolean): string;
-  /** Without this character at its `end`, or at `both`. */
+  /** Trims this character from the `end` of the text, or from `both` ends. */
   trim(text: string, value: string, where: 'both' | 'end'): string;
-  /** In lower-case hexadecimal. */
+  /** The digest in lower-case hexadecimal. */
   md5(text: string): string;
   /** Text that sorts by code point. */
   byCodePoint(text: string): string;
   /** Undoes `byCodePoint` on a result, so that it does not reach `lower` and `upper`. */
   plainText(text: string): string;
-  /** With no escape character. */
+  /** `LIKE` with no escape character. */
   like(text: string, pattern: string): string;
   upper(text: string): string;
   /** The pattern is a regular expression that has its own anchors, and no backslash. */
@@ -128,9 +128,9 @@ export interface Dialect {
   toExact(sql: string, from: Type, to: Type): string;
   /** The type to give the left operand of decimal arithmetic, so that the engine keeps every digit of the result. */
   operandType(operator: string, own: DecimalType, result: DecimalType): DecimalType;
-  /** With the sign of `left`. Both are atoms. */
+  /** The remainder, with the sign of `left`. Neither operand needs parentheses. */
   remainder(left: string, right: string): string;
-  /** With every digit of its scale, and one at least before the point. */
+  /** A decimal's text, with all the digits of its scale and at least one before the point: 0.50. */
   formatDecimal(sql: string, type: DecimalType): string;
   /** The text of a float, date or timestamp, as docs/backends.md fixes it. */
   format(sql: string, kind: 'float' | 'date' | 'timestamp'): string;

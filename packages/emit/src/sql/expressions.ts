@@ -22,7 +22,7 @@ import { extreme, ordered } from './order.js';
 import { atom } from './text.js';
 import { aggregate, windowFunction } from './totals.js';
 
-/** Where an expression stands. */
+/** What an expression can refer to. */
 export interface Scope {
   /** The rows that aggregates and window functions read. */
   readonly relation: Relation;
@@ -32,7 +32,7 @@ export interface Scope {
   readonly captured?: () => string;
 }
 
-/** Some functions are written with an operand several times, so a nest of them multiplies. */
+/** Refuses code that is too long. Some functions repeat an operand, so nesting them grows the code exponentially. */
 export function bounded(code: string, { span }: Expr): string {
   spend(10 + code.length / 8);
   if (code.length <= LIMITS.expressionCode) return code;
@@ -70,7 +70,7 @@ export class Expressions {
     return this.dialect.lacks.includes('is-true') ? `NOT coalesce(${sql}, FALSE)` : `${atom(sql)} IS NOT TRUE`;
   }
 
-  /** An operand whose neighbour settles the type, so that a number can stand bare. */
+  /** An operand that needs no cast as a literal, because the other operand fixes the type. */
   loose(expr: Expr): string {
     const { kind } = expr.type;
     const isExact = kind === 'int' || (kind === 'decimal' && !this.dialect.lacks.includes('exact-literals'));
@@ -87,7 +87,7 @@ export class Expressions {
     });
   }
 
-  /** The values that `expr` chooses among. One that has the type lends it to the ints beside it. */
+  /** The branches of a CASE, `coalesce` or the like. Once one has the result's type, int literals need no cast. */
   choices(expr: Expr): string[] {
     const values = valueArgs(expr);
     const typed = values.find(({ kind }) => kind !== 'literal') ?? values[0];

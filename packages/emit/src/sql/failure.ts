@@ -4,7 +4,7 @@ import type { Dialect } from './dialect.js';
 import { select, type Select } from './text.js';
 
 /** A SELECT that raises the message, followed by the count, if a group has more than `limit` rows. */
-export function failOver(
+export function failIfMoreThan(
   limit: number,
   message: string,
   rows: Pick<Select, 'from' | 'groupBy'>,

@@ -3,7 +3,7 @@ import type { SqlContext } from './dialect.js';
 import { ascending, orderBy } from './order.js';
 import { selectRows } from './query.js';
 
-/** In the order of the grain, so that the same data shows the same rows. */
+/** The first `limit` rows in grain order, so that the same data always gives the same preview. */
 export function selectFirstRows(node: PlanNode, limit: number, context: SqlContext): string {
   const { relation } = node;
   const stored = relation.denotation.grain.filter((name) => fieldOf(relation, name).role !== 'external');

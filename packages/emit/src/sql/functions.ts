@@ -60,7 +60,10 @@ const round: Writer = ({ args, type }, sql) => {
   return cast(`round(${roomy}, ${places})`, type, sql.dialect);
 };
 
-/** Positions before the first hold nothing. Engines differ on them, and on a negative length. */
+/**
+ * `substr` as in standard SQL, where a start below 1 lies before the text. Engines differ there, and on a negative
+ * length.
+ */
 const substring: Writer = ({ args }, sql) => {
   const [text, start, length] = args as [Expr, Expr, Expr?];
   const within = (expr: Expr, low: number): boolean => constant(expr) >= low && constant(expr) <= FAR;

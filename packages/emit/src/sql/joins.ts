@@ -1,6 +1,6 @@
 import type { JoinOperation, PlanNode } from '@pdl/core';
 import { asofJoin } from './asof.js';
-import { Matcher, joined, sift } from './matching.js';
+import { RowMatcher, joined, semiOrAntiJoin } from './matching.js';
 import { aliased, allColumns, storedNames } from './names.js';
 import type { Query } from './query.js';
 import { select } from './text.js';
@@ -9,12 +9,12 @@ export function join({ relation }: PlanNode, operation: JoinOperation, query: Qu
   const { dialect } = query;
   const { input, right, mode, pairs, added, predicate, asof } = operation;
   const left = query.table(input);
-  const on = new Matcher(input.relation, right.relation, dialect).pairs(pairs);
+  const on = new RowMatcher(input.relation, right.relation, dialect).pairs(pairs);
   // The table that an asof join reads may be another.
   const ours =
     (asof ? undefined : query.star(left, storedNames(input.relation), 'l')) ?? allColumns(input.relation, dialect, 'l');
   if (mode === 'semi' || mode === 'anti') {
-    return select({ ...sift(left, mode, query.table(right), on, dialect), columns: ours });
+    return select({ ...semiOrAntiJoin(left, mode, query.table(right), on, dialect), columns: ours });
   }
 
   const theirs = new Map(added.map(({ from, to }) => [to, from]));
@@ -29,7 +29,7 @@ export function join({ relation }: PlanNode, operation: JoinOperation, query: Qu
       )
     : { from: joined(left, kind, query.table(right), on) };
 
-  // Where a match turns out not to count, a left join pads the row and an inner join drops it.
+  // A match that fails `where` is no match: a left join gives NULLs for it, and an inner join drops the row.
   const pads = mode === 'left' && where.length > 0;
   const value = (name: string): string =>
     pads ? `CASE WHEN ${where.join(' AND ')} THEN ${field(name)} END` : field(name);

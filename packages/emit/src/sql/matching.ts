@@ -11,7 +11,7 @@ interface Operand {
 }
 
 /** Conditions between a row called `l` and a row called `r`. */
-export class Matcher {
+export class RowMatcher {
   constructor(
     private readonly left: Relation,
     private readonly right: Relation,
@@ -23,7 +23,7 @@ export class Matcher {
     return pairs.flatMap(({ left, right }) => {
       const [a, b] = this.#operands(left, right);
       const [float, exact] = a.type.kind === 'float' ? [a, b] : [b, a];
-      const equal = this.#alike(a, b).join(' = ');
+      const equal = this.#comparable(a, b).join(' = ');
       if (float.type.kind !== 'float' || isWild(exact.type) || !isLossy(exact.type, FLOAT)) return [equal];
       // Several exact numbers round to one float. It matches only the one that it converts to.
       const { precision, scale } = digitsOf(exact.type);
@@ -42,18 +42,18 @@ export class Matcher {
   sameKey(names: readonly string[]): string[] {
     return names.map((name) => {
       const [a, b] = this.#operands(name, name);
-      const [left, right] = this.#alike(a, b);
+      const [left, right] = this.#comparable(a, b);
       if (!a.nullable && !b.nullable) return `${left} = ${right}`;
       return this.dialect.sameKey(left, right, commonType(a.type, b.type) ?? a.type);
     });
   }
 
   same(names: readonly string[]): string[] {
-    return names.map((name) => this.#alike(...this.#operands(name, name)).join(' IS NOT DISTINCT FROM '));
+    return names.map((name) => this.#comparable(...this.#operands(name, name)).join(' IS NOT DISTINCT FROM '));
   }
 
   different(names: readonly string[]): string[] {
-    return names.map((name) => this.#alike(...this.#operands(name, name)).join(' IS DISTINCT FROM '));
+    return names.map((name) => this.#comparable(...this.#operands(name, name)).join(' IS DISTINCT FROM '));
   }
 
   #operands(left: string, right: string): [Operand, Operand] {
@@ -64,8 +64,8 @@ export class Matcher {
     return [operand(this.left, left, 'l'), operand(this.right, right, 'r')];
   }
 
-  /** Engines compare exact numbers with each other as they are, and most do so with dates and timestamps. */
-  #alike(a: Operand, b: Operand): [string, string] {
+  /** Converts both operands to their common type, where the engine cannot be trusted to compare them as they are. */
+  #comparable(a: Operand, b: Operand): [string, string] {
     const { dialect } = this;
     const common = commonType(a.type, b.type);
     const write = ({ sql, type }: Operand): string =>
@@ -85,7 +85,7 @@ export function joined(left: string, kind: string, right: string, on: readonly s
 }
 
 /** The rows of `left`, as `l`, that have a match in `right` (`semi`) or have none (`anti`). */
-export function sift(
+export function semiOrAntiJoin(
   left: string,
   mode: 'semi' | 'anti',
   right: string,

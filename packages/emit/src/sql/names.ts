@@ -10,7 +10,7 @@ import {
 } from '@pdl/core';
 import { SqlError, type Dialect } from './dialect.js';
 
-/** Leaves room for a number within every engine's limit. */
+/** Short enough that a numeric suffix still fits every engine's limit on names. */
 const STEM_BYTES = 48;
 
 /** The longest start of the name that fits so many bytes of UTF-8. */
@@ -26,7 +26,7 @@ export function clip(name: string, bytes = Infinity): string {
   return kept;
 }
 
-/** Hands out names that no engine can take for one that is in use. */
+/** Generates names that collide with none in use, even after an engine folds their case or truncates them. */
 export class Namer {
   readonly #taken: Set<string>;
   readonly #counts = new Map<string, number>();
@@ -51,8 +51,8 @@ export class Namer {
   }
 }
 
-/** Names for helper columns that stand beside the relation's fields. */
-export function helpersFor(relation: Relation, dialect: Dialect): Namer {
+/** Generates names for helper columns that collide with none of the relation's fields. */
+export function helperNamer(relation: Relation, dialect: Dialect): Namer {
   spend(4 * relation.fields.length);
   return new Namer(
     dialect,
@@ -95,7 +95,7 @@ export function aliased(sql: string, name: string, dialect: Dialect): string {
   return sql.replace(/^\w+\./, '') === column ? sql : `${sql} AS ${column}`;
 }
 
-/** Refuses fields that the engine would take for one, having cut their names short. */
+/** Refuses two fields whose names are equal once the engine has truncated them. */
 export function checkNames(relation: Relation, { nameLimit, title }: Dialect): void {
   if (nameLimit === undefined) return;
   const seen = new Map<string, string>();
@@ -113,7 +113,7 @@ export function checkNames(relation: Relation, { nameLimit, title }: Dialect): v
 
 const accepted = new WeakMap<Relation, Dialect>();
 
-/** Both checks, for a stored collection. Each of its fields has a query of its own, so they are made once. */
+/** `checkNames` and `checkColumns` for a stored collection. The result is cached, as each field's check asks again. */
 export function checkStored(relation: Relation, dialect: Dialect): void {
   if (accepted.get(relation) === dialect) return;
   checkNames(relation, dialect);

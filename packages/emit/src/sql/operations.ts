@@ -1,8 +1,8 @@
 import { fieldOf, storedFields, type ListType, type Operation, type Output, type PlanNode } from '@pdl/core';
 import { convert } from './convert.js';
 import { join } from './joins.js';
-import { Matcher, sift } from './matching.js';
-import { aliased, allColumns, columnsOf, grouping, helpersFor } from './names.js';
+import { RowMatcher, semiOrAntiJoin } from './matching.js';
+import { aliased, allColumns, columnsOf, grouping, helperNamer } from './names.js';
 import type { Query, Rows } from './query.js';
 import { firstRows, state } from './states.js';
 import { select } from './text.js';
@@ -17,11 +17,11 @@ export function translate(node: PlanNode, operation: Exclude<Operation, Of<'read
       return query.filtered(input, query.expressions(input).conditions(operation.predicate));
     case 'changed': {
       const { right, compared } = operation;
-      const match = new Matcher(input.relation, right.relation, dialect);
+      const match = new RowMatcher(input.relation, right.relation, dialect);
       const { grain } = input.relation.denotation;
       // Some engines need one condition that a join can hash.
       const on = grain.length > 0 ? [...match.sameKey(grain), ...match.same(compared)] : match.sameKey(compared);
-      const rows = sift(query.table(input), 'anti', query.table(right), on, dialect);
+      const rows = semiOrAntiJoin(query.table(input), 'anti', query.table(right), on, dialect);
       return select({ ...rows, columns: allColumns(node.relation, dialect, 'l') });
     }
     case 'state':
@@ -82,7 +82,7 @@ function group(node: PlanNode, { input, keys, outputs, whole }: Of<'group'>, que
   const columns = [...groupBy, ...outputs.map(({ name, expr }) => aliased(sql.value(expr), name, dialect))];
   if (!grouping(groupBy, dialect)) {
     // The count makes it one group, even if no output has an aggregate.
-    const count = helpersFor(node.relation, dialect).fresh('row_count');
+    const count = helperNamer(node.relation, dialect).fresh('row_count');
     const total = select({ columns: [...columns, `count(*) AS ${count}`], ...query.source(input) });
     return { from: query.define('total', total), where: whole ? [] : [`${count} > 0`] };
   }
@@ -98,14 +98,14 @@ function combine({ relation }: PlanNode, { input, right, operator }: Of<'set'>, 
   const { dialect } = query;
   const rowsOf = (side: PlanNode, mode?: 'semi' | 'anti'): string => {
     const other = side === input ? right : input;
-    const on = new Matcher(side.relation, other.relation, dialect).sameKey(relation.denotation.grain);
+    const on = new RowMatcher(side.relation, other.relation, dialect).sameKey(relation.denotation.grain);
     const table = query.table(side);
     const columns = storedFields(relation).map(({ name, type }) => {
       const column = `l.${dialect.quoteName(name)}`;
       return aliased(convert(column, fieldOf(side.relation, name).type, type, dialect), name, dialect);
     });
     return select({
-      ...(mode ? sift(table, mode, query.table(other), on, dialect) : { from: `${table} AS l` }),
+      ...(mode ? semiOrAntiJoin(table, mode, query.table(other), on, dialect) : { from: `${table} AS l` }),
       columns,
     });
   };

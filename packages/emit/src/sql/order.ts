@@ -8,7 +8,7 @@ export function ordered(sql: string, type: Type, dialect: Dialect): string {
   return type.kind === 'string' ? dialect.byCodePoint(sql) : atom(sql);
 }
 
-/** The items of an `ORDER BY`. Without `hasNullsLast`, a further item puts NULLs last. */
+/** The items of an `ORDER BY`, with NULLs last. Where `NULLS LAST` is missing, `x IS NULL` is sorted on first. */
 export function sortTerms(
   relation: Relation,
   keys: readonly SortKey[],
@@ -29,7 +29,7 @@ export function orderBy(relation: Relation, keys: readonly SortKey[], dialect: D
   return keys.length > 0 ? `ORDER BY ${sortTerms(relation, keys, dialect).join(', ')}` : '';
 }
 
-/** The fields that order a list from `collect(*)`. Where part of the grain has no column, the others settle it. */
+/** The sort order of a list from `collect(*)`: the grain, then all other fields if part of the grain has no column. */
 export function collectOrder(relation: Relation): readonly string[] {
   const sortable = storedFields(relation).flatMap(({ name, type }) => (type.kind === 'list' ? [] : name));
   const { grain } = relation.denotation;

@@ -1,3 +1,10 @@
+// Turns plan nodes into one SQL statement with as few CTEs as it can.
+//
+//   big = orders |> filter(amount > 9) |> filter(paid) |> groupby-entity {day} {n = count(*)}
+//
+// A filter only adds a condition to its input's `Source`, so these three steps are one SELECT with one WHERE. A node
+// gets a CTE when it has a name, when it is used twice, when it is a cut (cuts.ts), or when the next step cannot build
+// on its SELECT.
 import {
   allot,
   foldName,
@@ -19,25 +26,25 @@ import { parenthesize, select, type Source } from './text.js';
 /** A node's rows: a whole SELECT, or a source whose columns include the node's, which the next step can build on. */
 export type Rows = string | Source;
 
-/** Whatever could be a name in a table's SQL, quoted or not. */
-function wordsOf(sql: string): string[] {
+/** The identifiers in a table's SQL, quoted or not. No CTE may take one of them as its name. */
+function identifiersIn(sql: string): string[] {
   return Array.from(
     sql.matchAll(/(["`])((?:(?!\1).|\1\1)*)\1|[^\s"`.]+/gs),
     ([bare, mark, quoted]) => quoted?.replaceAll(mark! + mark!, mark!) ?? bare,
   );
 }
 
-/** For each character: it is copied as a script is put together. */
+/** Bytes of memory charged for each character of SQL, which is copied several times on its way into a script. */
 const TEXT_BYTES = 5;
 
-/** More columns than this are passed on as `*`, or a flow that adds one at each step would grow as a square. */
-const MOST_LISTED = 50;
+/** Above this many columns `*` is written. Otherwise a flow that adds a column at each step has quadratic SQL. */
+const MAX_LISTED_COLUMNS = 50;
 
-/** One statement in the making. A node becomes a CTE, once, when something needs its rows by name. */
+/** Builds one statement. A node becomes a CTE, once, when another refers to its rows by name. */
 export class Query {
   readonly dialect: Dialect;
   readonly #names: Namer;
-  /** The columns that a table of the same name would hide. */
+  /** Column names that no table may have, on engines where the table's name would shadow the column. */
   readonly #hidden: ReadonlySet<string>;
   readonly #ctes: string[] = [];
   readonly #rows = new Map<PlanNode, Rows>();
@@ -63,7 +70,7 @@ export class Query {
       ? [...nodes.map((node) => node.relation), ...written]
       : [];
     this.#hidden = new Set(relations.flatMap(storedNames).map(foldName));
-    this.#names = new Namer(this.dialect, [...[...tables, ...others].flatMap(wordsOf), ...this.#hidden]);
+    this.#names = new Namer(this.dialect, [...[...tables, ...others].flatMap(identifiersIn), ...this.#hidden]);
     for (const node of [...roots, ...nodes.flatMap(edgesOf)]) {
       this.#uses.set(node, (this.#uses.get(node) ?? 0) + 1);
     }
@@ -109,9 +116,9 @@ export class Query {
     return typeof rows === 'string' ? rows : select({ ...rows, columns: allColumns(node.relation, this.dialect) });
   }
 
-  /** What selects these columns from the table, if there are many and they are all that it has. */
+  /** `*`, if these are many columns and exactly those of the table. Otherwise the caller must list them. */
   star(table: string, names: readonly string[], alias?: string): string[] | undefined {
-    const holder = names.length > MOST_LISTED && this.#holders.get(table);
+    const holder = names.length > MAX_LISTED_COLUMNS && this.#holders.get(table);
     const own = holder ? storedNames(holder.relation) : [];
     const isAll = holder && own.length === names.length && own.every((name, index) => name === names[index]);
     return isAll ? [alias ? `${alias}.*` : '*'] : undefined;
@@ -156,7 +163,7 @@ export class Query {
   #read(node: PlanNode, collection: Collection): void {
     checkStored(node.relation, this.dialect);
     const table = this.context.table(collection);
-    const hides = this.#hidden.has(foldName(wordsOf(table).at(-1)!));
+    const hides = this.#hidden.has(foldName(identifiersIn(table).at(-1)!));
     this.#name(node, hides ? this.define('stored', `SELECT * FROM ${table}`) : table);
   }
 }

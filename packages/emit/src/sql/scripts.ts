@@ -4,7 +4,7 @@ import { convert } from './convert.js';
 import type { Dialect, SqlContext } from './dialect.js';
 import { DIALECTS, type DialectName } from './dialects/index.js';
 import { plainName } from './dialects/standard.js';
-import { failOver } from './failure.js';
+import { failIfMoreThan } from './failure.js';
 import { tableName } from './names.js';
 import { selectRows } from './query.js';
 import { Stages } from './stages.js';
@@ -86,11 +86,11 @@ const readsHistory = analysis<boolean>(
   ({ relation, operation }, of) => relation.denotation.class === 'IsMultiVersion' || inputsOf(operation).some(of),
 );
 
-/** A query that raises an error if the check's own has rows. */
+/** A query that raises an error if the check finds violations. */
 function enforced(check: Check, script: Script, context: SqlContext): string {
   const { dialect } = script;
   const message = `${check.id} failed (${script.place(check.span)}); rows at fault: `;
-  return failOver(0, message, { from: `${parenthesize(violationQuery(check, context))} AS faults` }, dialect);
+  return failIfMoreThan(0, message, { from: `${parenthesize(violationQuery(check, context))} AS faults` }, dialect);
 }
 
 /** With `gate`, a claim that does not hold stops the script. */
@@ -104,7 +104,7 @@ function checkSection(check: Check, script: Script, gate?: Stages): string {
     const pipelines = before.map(({ name }) => name).join(', ');
     lines.push(`It reads a target: run it ${pipelines ? `just before ${pipelines}` : 'after the pipelines'}.`);
   }
-  // A check is about every version, which `pdl check` would otherwise take for a mistake.
+  // A check reads every version on purpose, which `pdl check` would otherwise report in this SQL.
   if (gate && subjectsOf(check).some(readsHistory)) lines.push('pdl-allow: missing-checkout');
   const parts = gate?.prepare(nodesQueried(check)) ?? [];
   const context = gate?.context ?? script;
@@ -157,7 +157,7 @@ function tableSections(collections: readonly Collection[], script: Script): stri
   );
 }
 
-/** A prefix for temporary tables, which would hide any table of the same name. */
+/** A prefix for temporary tables that none of the design's tables has, as a temporary table would shadow it. */
 function scratchFor(used: readonly Collection[]): string {
   const names = used.map(({ name, table }) => foldName(table?.at(-1) ?? name));
   let prefix = 'pdl_staged';
@@ -165,7 +165,7 @@ function scratchFor(used: readonly Collection[]): string {
   return prefix;
 }
 
-/** Without transactions, the rows are staged in a lasting table, whose name no other target's may share. */
+/** Without transactions, rows are staged in a permanent table, so its name must be unique to the target. */
 function scratchOf({ target }: Write, index: number, prefix: string, dialect: Dialect): string {
   const own = dialect.transaction === 'none' ? `_${plainName((target.table ?? [target.name]).join('.'))}_` : '';
   return `${prefix}${own}${index + 1}`;

@@ -5,11 +5,11 @@ import { selectRows } from './query.js';
 
 /** Keeps the rows at the cuts of long flows in temporary tables, for an engine that cannot take such a flow whole. */
 export class Stages {
-  /** SQL that is written in it reads the tables that have been prepared. */
+  /** SQL generated with this context reads the prepared tables in place of their nodes. */
   readonly context: SqlContext;
   readonly #tables = new Map<PlanNode, string>();
 
-  /** The tables' names start with `prefix`, which no other table's may. */
+  /** `prefix` starts the temporary tables' names. No other table's name may start with it. */
   constructor(
     outer: SqlContext,
     private readonly prefix: string,

@@ -1,8 +1,19 @@
+// The SQL of a history's state at one moment, as `checkout` and `snapshot` read it. For the moment 15 Feb:
+//
+//   versions of customer 1      snapshots
+//   1 Jan bronze                31 Jan: items a, b   <- kept, both rows
+//   1 Feb silver   <- kept      28 Feb: item a
+//   1 Mar gold
+//
+// There are three forms, the cheapest first:
+//   - Versions whose intervals are verified not to overlap need only a filter: `since <= moment < until`.
+//   - Other versions are ranked by `row_number()` for each entity. The latest is kept, unless its `until` has passed.
+//   - Snapshots keep all rows of the latest time, for each `per` group if there is one.
 import { analysis, condition, entityKey, fieldExpr, fieldOf } from '@pdl/core';
 import type { Comparison, Expr, PlanNode, Relation, SortKey } from '@pdl/core';
 import { convert } from './convert.js';
 import type { Dialect } from './dialect.js';
-import { allColumns, helpersFor } from './names.js';
+import { allColumns, helperNamer } from './names.js';
 import { ascending, extreme, over, overInOrder } from './order.js';
 import type { Query } from './query.js';
 import { atom, select, type Source } from './text.js';
@@ -10,8 +21,8 @@ import { atom, select, type Source } from './text.js';
 const KEEPS_VERSIONS = ['same', 'filter', 'project', 'state', 'pick'];
 
 /**
- * Whether the rows are stored versions whose `overlap` clause is verified. Then no version outlasts the next one's
- * start, and a row's own `until` says when it is in force.
+ * Whether the rows are stored versions that a check has shown not to overlap. Then each ends by the next one's start,
+ * so its own `until` is enough to tell when it is in force.
  */
 export const hasVerifiedEnds = analysis<boolean>(({ operation, relation }, of) => {
   if (relation.denotation.until === undefined || relation.versions === undefined) return false;
@@ -32,7 +43,7 @@ export function firstRows(
   query: Query,
 ): Source {
   const { dialect } = query;
-  const place = helpersFor(relation, dialect).fresh('place');
+  const place = helperNamer(relation, dialect).fresh('place');
   const columns = [
     ...allColumns(relation, dialect),
     `row_number() ${overInOrder(relation, partition, order, dialect)} AS ${place}`,
@@ -71,13 +82,13 @@ export function state(input: PlanNode, at: Expr, query: Query): Source {
     const from = query.table(input);
     return { from, where: [`${column} = (SELECT ${latest()} FROM ${from} WHERE ${started})`] };
   }
-  const helper = helpersFor(relation, dialect).fresh('latest');
+  const helper = helperNamer(relation, dialect).fresh('latest');
   const columns = [...allColumns(relation, dialect), `${latest(` ${over(relation, per, [], dialect)}`)} AS ${helper}`];
   const from = query.define('snapshots', select({ ...query.filtered(input, [started]), columns }));
   return { from, where: [`${column} = ${helper}`] };
 }
 
-/** Whether a row has a version before it, with the same payload. */
+/** SQL that is TRUE where a version has the same payload as the entity's previous version. */
 export function isRepeat(
   relation: Relation,
   { entity, time, payload }: { entity: readonly string[]; time: string; payload: readonly string[] },

@@ -1,6 +1,6 @@
 import { quote, storedFields, type Collection, type Relation } from '@pdl/core';
 import { SqlError, type Dialect, type SqlContext } from './dialect.js';
-import { Matcher, exists, sift } from './matching.js';
+import { RowMatcher, exists, semiOrAntiJoin } from './matching.js';
 import { allColumns, checkColumns, checkNames, columnsOf, tableName } from './names.js';
 import { clause, conditions, indent, parenthesize, select, type Source } from './text.js';
 
@@ -16,16 +16,18 @@ export function temporary(table: string, query: string, dialect: Dialect): State
   return dialect.createTemporary(table, query).map((sql) => ({ sql, prepares: true }));
 }
 
-/** What happens to rows, in order. A condition is about the stored row `l` and the other row `r`, of one grain. */
+/**
+ * The changes to make, in order. A condition compares the stored row `l` with the incoming row `r` of the same grain.
+ */
 export interface Changes {
-  /** The stored rows that meet a condition, or those with no other row. */
+  /** The stored rows that meet a condition, or those with no incoming row. */
   readonly deletes?: { readonly when: string } | 'unmatched';
   readonly updates: readonly { readonly fields: readonly string[]; readonly when: string }[];
-  /** The other rows that meet a condition, given their alias, or those with no stored row. */
+  /** The incoming rows that meet a condition, given their alias, or those with no stored row. */
   readonly inserts: { readonly when: (alias: string) => string } | 'unmatched';
 }
 
-/** Keys are left to the checks, which see the state at the end of a run and not the steps to it. */
+/** The table gets no key constraint. The checks test keys after a run, so a statement on the way may break one. */
 export function createTable(collection: Collection, context: SqlContext): string[] {
   const { dialect } = context;
   const { relation } = collection.node;
@@ -45,18 +47,20 @@ export function createTable(collection: Collection, context: SqlContext): string
   ];
 }
 
-/** The statements that change one target. In each, the stored row is `l` and the other is `r`, unless it inserts. */
+/**
+ * Writes the statements that change one target. The stored row is `l` and the incoming row `r`, except in an INSERT.
+ */
 export class Target {
   readonly dialect: Dialect;
   readonly table: string;
   readonly relation: Relation;
-  readonly match: Matcher;
+  readonly match: RowMatcher;
 
   constructor(collection: Collection, context: SqlContext) {
     this.dialect = context.dialect;
     this.table = context.table(collection);
     this.relation = collection.node.relation;
-    this.match = new Matcher(this.relation, this.relation, this.dialect);
+    this.match = new RowMatcher(this.relation, this.relation, this.dialect);
   }
 
   get sameGrain(): string[] {
@@ -70,7 +74,7 @@ export class Target {
 
   /** The rows of `table` whose grain is not stored. */
   selectNew(table: string): string {
-    return this.select(sift(table, 'anti', this.table, this.sameGrain, this.dialect));
+    return this.select(semiOrAntiJoin(table, 'anti', this.table, this.sameGrain, this.dialect));
   }
 
   insert(query: string): Statement {
@@ -78,7 +82,7 @@ export class Target {
     return { sql: `INSERT INTO ${this.table} (${columns})\n${query}`, counts: 'inserted' };
   }
 
-  /** Makes the changes that the rows of `other` call for. */
+  /** The statements that apply `changes`, with `other` as the table of incoming rows. */
   change(other: string, changes: Changes): Statement[] {
     const { deletes, inserts } = changes;
     const updates = changes.updates.filter(({ fields }) => fields.length > 0);

@@ -1,5 +1,5 @@
 const WIDTH = 100;
-/** No dialect writes a quote after a backslash, so this finds the names and strings of all. */
+/** Matches a quoted name or string. One pattern serves all dialects, because none of ours writes `\'`. */
 const QUOTED = /'[^']*'|"[^"]*"|`[^`]*`/g;
 const QUOTED_OR_BREAK = new RegExp(`${QUOTED.source}|\\n`, 'g');
 
@@ -59,7 +59,7 @@ export function rowIf(columns: readonly string[], where: readonly string[]): str
   return select({ columns, from: '(SELECT 1 AS one) AS once', where });
 }
 
-/** Rows, before any choice of columns. */
+/** The `FROM` and `WHERE` of a SELECT whose columns are still to be chosen. */
 export interface Source {
   readonly from: string;
   readonly where?: readonly string[];
@@ -73,7 +73,7 @@ export interface Select extends Source {
   readonly having?: string;
 }
 
-/** SQL has no rows without columns, so those get one that nothing reads. */
+/** Writes a SELECT. SQL needs at least one column, so an empty list gets a dummy. */
 export function select({ columns, distinct, from, where = [], groupBy, having }: Select): string {
   return [
     clause(distinct ? 'SELECT DISTINCT' : 'SELECT', columns.length > 0 ? columns : ['TRUE AS present']),

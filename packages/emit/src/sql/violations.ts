@@ -2,8 +2,8 @@ import { condition, fieldExpr, fieldOf, fieldsRead, nodesIn, partsOf, placed, su
 import type { Obligation, PlanNode, Relation, Test } from '@pdl/core';
 import { counterexamples } from './claims.js';
 import { SqlError, type Dialect, type SqlContext } from './dialect.js';
-import { Matcher, exists, joined } from './matching.js';
-import { aliased, allColumns, columnsOf, grouping, helpersFor } from './names.js';
+import { RowMatcher, exists, joined } from './matching.js';
+import { aliased, allColumns, columnsOf, grouping, helperNamer } from './names.js';
 import { ascending, over } from './order.js';
 import { Query } from './query.js';
 import { isRepeat } from './states.js';
@@ -11,7 +11,9 @@ import { anyOf, rowIf, select } from './text.js';
 
 type Of<Kind extends Test['kind']> = Extract<Test, { kind: Kind }>;
 
-/** Each field has a query of its own, so showing all of a wider table in each would make the SQL grow as a square. */
+/**
+ * Above this width a violation shows only some columns. Each field has its own query, so the SQL would be quadratic.
+ */
 const WIDEST_SHOWN = 250;
 
 /** The columns of a row at fault: all, or of a very wide table the grain and the fields that are tested. */
@@ -44,7 +46,7 @@ function offenders({ test, subject, claim }: Obligation, query: Query): string {
     case 'unique':
     case 'disjoint': {
       const groupBy = columnsOf(relation, test.fields, dialect);
-      const columns = [...groupBy, `count(*) AS ${helpersFor(relation, dialect).fresh('copies')}`];
+      const columns = [...groupBy, `count(*) AS ${helperNamer(relation, dialect).fresh('copies')}`];
       return select({ columns, ...query.source(subject), groupBy: grouping(groupBy, dialect), having: 'count(*) > 1' });
     }
     case 'not-null':
@@ -80,7 +82,7 @@ function orphans({ fields, to, toFields }: Of<'reference'>, subject: PlanNode, q
   const { dialect } = query;
   const { relation } = subject;
   const pairs = fields.map((left, index) => ({ left, right: toFields[index]! }));
-  const on = new Matcher(relation, to.node.relation, dialect).pairs(pairs);
+  const on = new RowMatcher(relation, to.node.relation, dialect).pairs(pairs);
   const present = columnsOf(relation, fields, dialect, 'l').map((column) => `${column} IS NOT NULL`);
   return select({
     columns: columnsShown(relation, fields, dialect, 'l'),
@@ -89,11 +91,11 @@ function orphans({ fields, to, toFields }: Of<'reference'>, subject: PlanNode, q
   });
 }
 
-/** Each of the different values that one left side has. */
+/** Where rows agree on `from` and differ on `to`: each distinct combination of the two. */
 function contradictions({ from, to }: Of<'dependency'>, subject: PlanNode, query: Query): string {
   const { dialect } = query;
   const { relation } = subject;
-  const count = helpersFor(relation, dialect).fresh('variants');
+  const count = helperNamer(relation, dialect).fresh('variants');
   const groupBy = columnsOf(relation, unique([...from, ...to]), dialect);
   const columns = [...groupBy, `count(*) ${over(relation, from, [], dialect)} AS ${count}`];
   const combinations = query.define('combinations', select({ columns, ...query.source(subject), groupBy }));
@@ -103,7 +105,7 @@ function contradictions({ from, to }: Of<'dependency'>, subject: PlanNode, query
 function overlaps({ entity, time, until, current }: Of<'overlap'>, subject: PlanNode, query: Query): string {
   const { dialect } = query;
   const { relation, span } = subject;
-  const helpers = helpersFor(relation, dialect);
+  const helpers = helperNamer(relation, dialect);
   const shown = columnsOf(
     relation,
     unique([...entity, time, until, current].filter((name) => name !== undefined)),
@@ -140,7 +142,7 @@ function overlaps({ entity, time, until, current }: Of<'overlap'>, subject: Plan
 function repeats(test: Of<'repeat'>, subject: PlanNode, query: Query): string {
   const { dialect } = query;
   const { relation } = subject;
-  const flag = helpersFor(relation, dialect).fresh('repeats');
+  const flag = helperNamer(relation, dialect).fresh('repeats');
   const shown = columnsOf(relation, unique([...test.entity, test.time, ...test.payload]), dialect);
   const columns = [...shown, `${isRepeat(relation, test, dialect)} AS ${flag}`];
   return select({
@@ -154,8 +156,8 @@ function repeats(test: Of<'repeat'>, subject: PlanNode, query: Query): string {
 function disagreements({ other, grain, fields }: Of<'agreement'>, subject: PlanNode, query: Query): string {
   const { dialect } = query;
   const { relation } = subject;
-  const match = new Matcher(relation, other.relation, dialect);
-  const helpers = helpersFor(relation, dialect);
+  const match = new RowMatcher(relation, other.relation, dialect);
+  const helpers = helperNamer(relation, dialect);
   const sides = fields.flatMap((name) => {
     const column = dialect.quoteName(name);
     return [`l.${column}`, `r.${column} AS ${helpers.fresh(`other_${name}`)}`];

@@ -1,10 +1,20 @@
+// The statements that write one flow to one target. For `pipeline p = s |> upsert t` they are, in outline:
+//
+//   stage:    CREATE TEMP TABLE rows AS <the flow, converted to t's types>
+//   apply:    UPDATE t ... FROM rows WHERE <same grain> AND <some value differs>
+//             INSERT INTO t SELECT ... FROM rows WHERE <grain not in t>
+//   cleanup:  DROP TABLE rows
+//
+// Staging comes first so that a flow that reads a target sees it as it was before the pipeline. Unchanged rows are not
+// touched, so a repeated load reports no change. An engine without transactions gets one MERGE (target.ts). Histories
+// are written by commits.ts.
 import { fieldOf, givenFields, quote, readsTarget, spellSet, type Write } from '@pdl/core';
 import { commitAppend, commitUpsert } from './commits.js';
 import { convert, isLossy } from './convert.js';
 import { SqlError, type SqlContext } from './dialect.js';
-import { failOver } from './failure.js';
-import { sift } from './matching.js';
-import { aliased, allColumns, columnsOf, helpersFor, storedNames } from './names.js';
+import { failIfMoreThan } from './failure.js';
+import { semiOrAntiJoin } from './matching.js';
+import { aliased, allColumns, columnsOf, helperNamer, storedNames } from './names.js';
 import { Query } from './query.js';
 import { Stages } from './stages.js';
 import { Target, temporary, type Statement } from './target.js';
@@ -21,7 +31,9 @@ export interface WritePlan {
 
 const uncounted = (statements: readonly string[]): Statement[] => statements.map((sql) => ({ sql }));
 
-/** Whether the target does not store all its grain. It throws `SqlError` if the apply needs that. */
+/**
+ * Whether part of the target's grain has no column. Only `replace` can write such a target: others throw `SqlError`.
+ */
 export function isKeyless({ apply, target }: Write): boolean {
   const external = target.node.relation.fields.find(({ role }) => role === 'external');
   if (!external || apply === 'replace') return external !== undefined;
@@ -30,7 +42,7 @@ export function isKeyless({ apply, target }: Write): boolean {
   );
 }
 
-/** Rounding to the target's types can make two keys one, and an apply would then keep either row in silence. */
+/** Whether conversion to the target's types can merge two keys, as 1.21 and 1.24 do in a `decimal(2, 1)`. */
 export function roundsKey({ flow, target }: Write): boolean {
   const { relation } = target.node;
   return relation.denotation.grain.some((name) =>
@@ -53,11 +65,11 @@ function converted(write: Write, query: Query): string {
 function keyGuard({ target: { name } }: Write, { relation, dialect }: Target, batch: string): string[] {
   const { grain } = relation.denotation;
 
-  const message = `rows that have one ${spellSet(grain)} once it is rounded to the types of ${quote(name)}: `;
-  return [failOver(1, message, { from: batch, groupBy: columnsOf(relation, grain, dialect) }, dialect)];
+  const message = `rows with the same ${spellSet(grain)} after rounding to the types of ${quote(name)}: `;
+  return [failIfMoreThan(1, message, { from: batch, groupBy: columnsOf(relation, grain, dialect) }, dialect)];
 }
 
-/** With no stored key, rows are told apart by all their values. Those with as many copies as before stay. */
+/** Without a stored key, rows are compared by all their values. A row stays if its number of copies is unchanged. */
 function replaceKeyless(target: Target, batch: string, kept: string): Statement[] {
   const { dialect, relation } = target;
   if (dialect.transaction === 'none')
@@ -67,7 +79,7 @@ function replaceKeyless(target: Target, batch: string, kept: string): Statement[
       },
     ];
   const groupBy = allColumns(relation, dialect, 'l');
-  const columns = [...groupBy, `count(*) AS ${helpersFor(relation, dialect).fresh('copies')}`];
+  const columns = [...groupBy, `count(*) AS ${helperNamer(relation, dialect).fresh('copies')}`];
   const unchanged = [batch, target.table]
     .map((table) => select({ columns, from: `${table} AS l`, groupBy }))
     .join(dialect.lacks.includes('bare-intersect') ? '\nINTERSECT DISTINCT\n' : '\nINTERSECT\n');
@@ -75,7 +87,7 @@ function replaceKeyless(target: Target, batch: string, kept: string): Statement[
   return [
     ...temporary(kept, unchanged, dialect),
     target.deleteUnmatched(kept, same),
-    target.insert(target.select(sift(batch, 'anti', kept, same, dialect))),
+    target.insert(target.select(semiOrAntiJoin(batch, 'anti', kept, same, dialect))),
   ];
 }
 
@@ -91,7 +103,7 @@ function applyStatements({ apply }: Write, target: Target, batch: string, work: 
   });
 }
 
-/** The names of temporary tables start with `scratch`, which no other table's may. */
+/** `scratch` is the prefix of the temporary tables' names. No other table's name may start with it. */
 export function writeStatements(write: Write, context: SqlContext, scratch: string): WritePlan {
   const { dialect } = context;
   const { apply, flow } = write;
@@ -114,7 +126,7 @@ export function writeStatements(write: Write, context: SqlContext, scratch: stri
   const stage = [...parts, ...temporary(batch, query.finish(rows), dialect), ...uncounted(stages.drop())];
   const made = [batch];
   if (guard.length > 0 && dialect.transaction === 'none') {
-    // Spark need not run a query whose rows nobody asks for.
+    // Spark may skip a query whose result is unused, so the guard's result is stored.
     made.push(dialect.quoteName(`${scratch}_guard`));
     stage.push(...temporary(made[1]!, guard[0]!, dialect));
   } else stage.push(...uncounted(guard));

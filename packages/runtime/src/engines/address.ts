@@ -7,7 +7,7 @@ export type Address =
 
 const SETTING = /(password|pwd)\s*(=|%3d)/i;
 
-/** No message here quotes the text: what is not understood may hold a password anywhere. */
+/** Parses `--db`. No error quotes the text, because a malformed URL may hold a password anywhere. */
 export function parseAddress(database: string | undefined): Address {
   if (database === undefined || database === ':memory:') return { dialect: 'duckdb' };
   const rest = /^postgres(?:ql)?:\/\/[^/?#]*(.*)$/is.exec(database)?.[1];
@@ -24,7 +24,7 @@ export function parseAddress(database: string | undefined): Address {
     }
     return { dialect: 'duckdb', file: path.resolve(database) };
   }
-  // In these, part of a password would be taken for a host, user or database, which errors name.
+  // In such a URL, part of the password would be parsed as the host, user or database, which errors do print.
   if (/[@#]/.test(rest) || SETTING.test(rest.replace(/[?&]password=[^&]*/g, ''))) throw malformedUrl();
   return { dialect: 'postgres', url: database };
 }

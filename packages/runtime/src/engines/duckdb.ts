@@ -36,7 +36,7 @@ function plainRow(row: Record<string, DuckDBValue>): Row {
   return Object.fromEntries(Object.entries(row).map(([name, value]) => [name, plain(value)]));
 }
 
-/** Without the lines that quote the generated SQL. */
+/** DuckDB's message, without the lines that quote the generated SQL. */
 function explain(error: unknown): unknown {
   if (!(error instanceof Error) || error.constructor !== Error) return error;
   const [message = ''] = error.message.split(/\n+LINE \d+:/);
@@ -75,7 +75,7 @@ export class DuckDb implements Engine {
     this.#interrupts = setInterval(() => this.connection.interrupt(), INTERRUPT_EVERY_MS);
   };
 
-  /** Makes a file the database. DuckDB names it after the file, unless `dw.orders` would then be ambiguous. */
+  /** Attaches a file as the default database, under the file's name unless `dw.orders` would then be ambiguous. */
   async attach(file: string, readOnly: boolean, tables: readonly TablePath[]): Promise<void> {
     const stem = path.basename(file).split('.').find(Boolean) ?? 'main';
     const taken = [...RESERVED_CATALOGS, ...tables.flatMap((table) => (table.length === 2 ? [table[0]!] : []))];

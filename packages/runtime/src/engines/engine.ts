@@ -47,9 +47,9 @@ export interface Engine {
   describe(table: TablePath): Promise<StoredTable>;
   /** How `describe` would spell a column that was created with this SQL type. */
   spellType(type: string): Promise<string>;
-  /** What two names share when the engine takes them for one. */
+  /** The name as the engine compares it: names with equal results are the same to the engine. */
   fold(name: string): string;
-  /** The SQL text that reaches a temporary table or view, and nothing of the user's. */
+  /** The qualified name of a temporary table or view, which cannot resolve to one of the user's. */
   temporary(name: string): string;
   /** Makes the temporary table `name` from the one that `fill` creates. */
   receive(name: string, columns: readonly Column[], fill: FileWork): Promise<void>;

@@ -84,7 +84,7 @@ export class Postgres implements Engine {
       signal?.throwIfAborted();
       await engine.client.connect();
       await engine.client.query(SETTINGS.map((setting) => `SET ${setting}`).join('; '));
-      // So that the server stops work for a client that is gone. Not every version and platform can.
+      // Has the server cancel a query when the client is gone. Not every version and platform supports it.
       await engine.client.query('SET client_connection_check_interval = 500').catch(() => {});
     } catch (error) {
       await engine.close();
@@ -117,8 +117,9 @@ export class Postgres implements Engine {
   }
 
   /**
-   * The locks come before the first query, which is what fixes the snapshot: a run that had to wait sees what it
-   * waited for. A table that does not exist cannot be locked, so runs that create one take turns.
+   * Locks are taken before the first query, because that query fixes the snapshot. So a run that waited for another
+   * sees the other's writes. A table that does not exist cannot be locked, so runs that create one take an advisory
+   * lock.
    */
   async begin(written: readonly TablePath[]): Promise<void> {
     let existing = await this.#existing(written);
@@ -136,7 +137,7 @@ export class Postgres implements Engine {
     });
   }
 
-  /** In one order for all runs, so that none waits for another that waits for it. */
+  /** Every run locks in the same order, to avoid deadlocks. */
   async #existing(tables: readonly TablePath[]): Promise<string[]> {
     const { rows } = await this.#run(
       'SELECT name FROM unnest($1::text[]) AS name WHERE to_regclass(name) IS NOT NULL ORDER BY to_regclass(name)::oid',
@@ -236,11 +237,11 @@ export class Postgres implements Engine {
       await this.#use(() => pipeline(Readable.from(lines), this.client.query(copyFrom(`COPY ${table} FROM STDIN`))));
     });
     for (const { name, type } of columns.filter(({ type }) => type.kind === 'list')) {
-      // Gives the elements their types again, in the one spelling by which lists are compared.
+      // Restores the elements' types, and normalizes their JSON so that equal lists compare as equal.
       const list = this.dialect.quoteName(name);
       await this.execute(`UPDATE ${table} SET ${list} = ${convert(list, type, type, this.dialect)}`);
     }
-    // Nothing else gathers statistics on a temporary table, and joins are planned badly without them.
+    // Autovacuum never analyzes a temporary table, and joins are planned badly without statistics.
     await this.execute(`ANALYZE ${table}`);
   }
 

@@ -31,7 +31,7 @@ export async function copyLines(
   table: string,
   columns: readonly Column[],
 ): Promise<AsyncIterable<string>> {
-  // Not streamed: a streamed result that fails midway just ends, and would pass for the whole table.
+  // Not streamed: a stream that fails midway just ends, and would be mistaken for the whole table.
   const result = await connection.run(`SELECT concat_ws(chr(9), ${columns.map(copyCell).join(', ')}) FROM ${table}`);
   return (async function* () {
     for await (const chunk of result) yield `${chunk.getColumnValues(0).join('\n')}\n`;

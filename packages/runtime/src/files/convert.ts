@@ -2,12 +2,12 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import type { ReadOptions } from './options.js';
 import type { RowSource } from './rows.js';
-import { fillTable, sqlText, type Load } from './sql.js';
+import { fillTable, sqlText, type FileLoad } from './sql.js';
 import { ColumnReader } from './values/column.js';
 
 /**
- * Writes each row as a JSON array of canonical values, and gives the length of the longest. Gives nothing if a column
- * settled a convention that earlier rows needed.
+ * Writes each row to `file` as a JSON array of canonical values, and returns the longest line's length. Returns
+ * undefined if a late value revealed a convention that earlier rows needed: the caller must then start again.
  */
 async function spool(
   source: RowSource,
@@ -28,19 +28,19 @@ async function spool(
         longest = Math.max(longest, line.length);
         text += `${line}\n`;
       }
-      if (conventions.some(({ outdated }) => outdated)) return undefined;
+      if (conventions.some(({ needsReread }) => needsReread)) return undefined;
       await output.appendFile(text);
     }
   } finally {
     await output.close();
   }
   readers.forEach((reader) => reader.finish());
-  for (const { doubt } of conventions) if (doubt) throw doubt;
+  for (const { ambiguity } of conventions) if (ambiguity) throw ambiguity;
   return longest;
 }
 
-/** The careful way to load: it knows every spelling, and the place of every fault. */
-export async function convertRows(load: Load, source: RowSource, options: ReadOptions): Promise<number> {
+/** The slow path of load.ts: it reads every supported spelling, and reports the line and column of an error. */
+export async function convertRows(load: FileLoad, source: RowSource, options: ReadOptions): Promise<number> {
   const readers = load.columns.map((column) => new ColumnReader(column, source, options));
   const file = path.join(load.scratch, 'rows.jsonl');
   let longest: number | undefined;

@@ -1,6 +1,16 @@
+// Finds a CSV file's header and delimiter. Nothing is guessed from the rows: the declared columns decide. Each of the
+// first 100 lines is split by each delimiter, and the first result that names every column wins. For the columns
+// `order_id` and `amount`:
+//
+//   Sales report, March          no split of this line has both names
+//   Order ID;Note;Amount         split by `;` it has: the header is line 2, and the positions are [0, 2]
+//   1;rush;9,50
+//
+// Names match loosely (headers.ts). Excel's `sep=;` line, or else --delimiter, leaves only one delimiter to try. If no
+// line has all the names, the error is about the line that came closest.
 import { nearMiss, type Column } from '@pdl/core';
 import { CsvParser } from './csv-parser.js';
-import { atLine, Fault } from './errors.js';
+import { atLine, FileFault } from './errors.js';
 import { candidates, missingColumns, requirePositions } from './headers.js';
 
 export interface Header {
@@ -11,8 +21,8 @@ export interface Header {
   readonly names: readonly string[];
 }
 
-export interface Layout extends Header {
-  /** Of each declared column among the names. */
+export interface CsvLayout extends Header {
+  /** The index in `names` of each declared column. */
   readonly positions: readonly number[];
   /** Whether a space follows each delimiter, as in `a, b, c`. */
   readonly spaced: boolean;
@@ -34,13 +44,13 @@ function* possibleHeaders(head: string, from: number, delimiters: readonly strin
         const { cells } = new CsvParser(delimiter, line).feed(head.slice(offset), true).next()!;
         yield { delimiter, offset, line, names: cells.map((cell) => cell ?? '') };
       } catch (error) {
-        if (!(error instanceof Fault)) throw error;
+        if (!(error instanceof FileFault)) throw error;
       }
     }
   }
 }
 
-/** By the header and the first row together. */
+/** Whether a space follows every delimiter, in both the header and the first row. */
 function isSpaced(head: string, { offset, delimiter }: Header, columns: readonly Column[]): boolean {
   if (columns.some(({ name }) => name.startsWith(' '))) return false;
   const lines = head
@@ -55,8 +65,8 @@ function isSpaced(head: string, { offset, delimiter }: Header, columns: readonly
 }
 
 /** The header is the first line that names every declared column, and the delimiter is the one by which it does. */
-export function findLayout(head: string, columns: readonly Column[], usual: string, given?: string): Layout {
-  if (head.trim() === '') throw new Fault('it is empty; a file with no rows still needs its header');
+export function findLayout(head: string, columns: readonly Column[], usual: string, given?: string): CsvLayout {
+  if (head.trim() === '') throw new FileFault('it is empty; a file with no rows still needs its header');
   const sep = SEP_LINE.exec(head);
   const stated = sep?.[1] ?? given;
   let best: { header: Header; score: number } | undefined;
@@ -81,7 +91,7 @@ export function findLayout(head: string, columns: readonly Column[], usual: stri
     atLine(line),
   );
   if (names.length === 1 && columns.length > 1)
-    fault.message += '; if another character parts the cells, name it with --delimiter';
+    fault.message += '; if another character separates the cells, name it with --delimiter';
   else if (!best?.score) fault.message += '; the file needs a header that names its columns';
   throw fault;
 }

@@ -1,5 +1,5 @@
 import { countLineEnds } from './encoding.js';
-import { atLine, excerpt, Fault } from './errors.js';
+import { atLine, excerpt, FileFault } from './errors.js';
 
 /** An unquoted empty cell is null. */
 export interface CsvRecord {
@@ -52,7 +52,7 @@ export class CsvParser {
         while (i >= 0 && text.charCodeAt(i + 1) === QUOTE) i = text.indexOf('"', i + 2);
         if (i < 0) {
           if (!this.ended && text.length - start < LONGEST_RECORD) return undefined;
-          throw new Fault(
+          throw new FileFault(
             `the quote that opens ${excerpt(text.slice(start + 1, start + 30))} is never closed`,
             atLine(line),
           );
@@ -63,7 +63,7 @@ export class CsvParser {
         while (code === SPACE && delimiter !== SPACE);
         if (i < text.length && code !== delimiter && code !== LF && code !== CR) {
           const cause = `goes on after its closing quote; a quote inside a quoted cell is written twice`;
-          throw new Fault(`the cell that starts ${excerpt(inside)} ${cause}`, atLine(line));
+          throw new FileFault(`the cell that starts ${excerpt(inside)} ${cause}`, atLine(line));
         }
         const breaks = countLineEnds(inside);
         if (breaks > 0) lines ??= cells.map(() => this.line);

@@ -1,7 +1,17 @@
+// Detects a text file's encoding, and decodes it. The first of these that applies decides:
+//
+//   1. A byte-order mark.
+//   2. --encoding.
+//   3. Many zero bytes: UTF-16.
+//   4. Valid UTF-8 throughout: UTF-8. Mostly valid: an error, as the file is UTF-8 with damage.
+//   5. Windows-1252, with a warning, if the result looks like a Western language.
+//
+// So the bytes of "Müller" in Windows-1252 are accepted. Those of "Москва" in Windows-1251 would read "Ìîñêâà", a run
+// of accented letters, so the user is asked for the encoding.
 import { isAscii, isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
 import { TextDecoder } from 'node:util';
-import { Fault, atLine, excerpt } from './errors.js';
+import { FileFault, atLine, excerpt } from './errors.js';
 import type { ReadOptions } from './options.js';
 
 const CHUNK = 1 << 18;
@@ -67,10 +77,10 @@ async function find(file: string, encoding: string, pattern: RegExp): Promise<{ 
   }
 }
 
-async function undecodable(file: string, encoding: string): Promise<Fault> {
+async function undecodable(file: string, encoding: string): Promise<FileFault> {
   const found = await find(file, encoding, /\uFFFD/);
-  if (!found) return new Fault('it ends in the middle of a character');
-  return new Fault(
+  if (!found) return new FileFault('it ends in the middle of a character');
+  return new FileFault(
     `${excerpt(found.near)} is not ${encoding.toUpperCase()}; repair the text, or name its encoding with --encoding`,
     atLine(found.line),
   );
@@ -98,12 +108,12 @@ async function surveyUtf8(file: string): Promise<'wholly' | 'partly' | 'not'> {
   return wellFormed || good * 20 > bad ? 'partly' : 'not';
 }
 
-/** By the byte-order mark, the option, the zero bytes of UTF-16, and then what the bytes can be. */
+/** Returns the encoding's WHATWG label, or throws if it cannot be told. */
 export async function detectEncoding(file: string, options: ReadOptions): Promise<string> {
   let start: Buffer = Buffer.alloc(0);
   for await (const bytes of createReadStream(file, { end: 511 })) start = bytes as Buffer;
   const signature = start.toString('hex', 0, 5);
-  for (const [pattern, cause] of NOT_TEXT) if (pattern.test(signature)) throw new Fault(cause);
+  for (const [pattern, cause] of NOT_TEXT) if (pattern.test(signature)) throw new FileFault(cause);
   const marked = MARKS.find(([mark]) => signature.startsWith(mark));
   if (marked) return marked[1];
   if (options.encoding !== undefined) return new TextDecoder(options.encoding).encoding;
@@ -116,7 +126,7 @@ export async function detectEncoding(file: string, options: ReadOptions): Promis
   if (utf8 === 'partly') throw await undecodable(file, 'utf-8');
   const odd = await find(file, 'windows-1252', NOT_WESTERN);
   if (odd) {
-    throw new Fault(
+    throw new FileFault(
       `the text is not UTF-8, and as Windows-1252 it reads ${excerpt(odd.near)}; ` +
         'name its encoding, such as --encoding windows-1251, shift_jis, macintosh or windows-1252',
       atLine(odd.line),

@@ -4,7 +4,7 @@ import { getSystemErrorMap } from 'node:util';
 export class DataError extends Error {}
 
 /** Something wrong inside a file. `loadFile` adds the file's name. */
-export class Fault extends Error {
+export class FileFault extends Error {
   constructor(
     cause: string,
     readonly place?: string,
@@ -13,8 +13,8 @@ export class Fault extends Error {
   }
 }
 
-/** A value that is not of its type. The message goes on from the value: "is not a number". */
-export class Misfit extends Error {}
+/** A value that does not fit its type. The message is a predicate that follows the value: "is not a number". */
+export class InvalidValue extends Error {}
 
 export const atLine = (line: number): string => `line ${line}`;
 

@@ -1,5 +1,5 @@
 import { listed, nearMiss, quote, type Column } from '@pdl/core';
-import { Fault, excerpt } from './errors.js';
+import { FileFault, excerpt } from './errors.js';
 
 const folded = (name: string): string =>
   name
@@ -8,8 +8,8 @@ const folded = (name: string): string =>
     .trim()
     .toLowerCase();
 
-/** From the strictest likeness to the loosest: `Order ID` and `orderId` serve for `order_id`. */
-const LIKENESSES: readonly ((name: string) => string)[] = [
+/** Ways to normalize a name, strictest first. By the last, `Order ID` and `orderId` match `order_id`. */
+const NORMALIZERS: readonly ((name: string) => string)[] = [
   (name) => name,
   folded,
   (name) => folded(name).replace(/[\s_-]/g, ''),
@@ -18,7 +18,7 @@ const LIKENESSES: readonly ((name: string) => string)[] = [
 /** For each column, the positions of the names that fit it best. No name serves two columns. */
 export function candidates(names: readonly string[], columns: readonly Column[]): number[][] {
   const found = columns.map((): number[] => []);
-  for (const form of LIKENESSES) {
+  for (const form of NORMALIZERS) {
     const forms = names.map(form);
     const taken = new Set(found.flat());
     columns.forEach(({ name }, i) => {
@@ -36,12 +36,12 @@ function positions(names: readonly string[], columns: readonly Column[], place?:
   return candidates(names, columns).map((found, i) => {
     if (found.length < 2) return found[0] ?? -1;
     const rivals = listed(found.map((at) => `${excerpt(names[at]!)} in position ${at + 1}`));
-    throw new Fault(`column ${quote(columns[i]!.name)} is there more than once: ${rivals}`, place);
+    throw new FileFault(`column ${quote(columns[i]!.name)} is there more than once: ${rivals}`, place);
   });
 }
 
 /** `spare` are the file's names that no column has taken. */
-export function missingColumns(missing: readonly Column[], spare: readonly string[], place?: string): Fault {
+export function missingColumns(missing: readonly Column[], spare: readonly string[], place?: string): FileFault {
   const named = missing.map(({ name }) => {
     const near = nearMiss(name, spare);
     return quote(name) + (near === undefined ? '' : ` (the nearest is ${excerpt(near)})`);
@@ -49,7 +49,7 @@ export function missingColumns(missing: readonly Column[], spare: readonly strin
   const shown = spare.filter((name) => name.trim() !== '').map(excerpt);
   const others = shown.length > 12 ? [...shown.slice(0, 12), `${shown.length - 12} more`] : shown;
   const rest = others.length > 0 ? `; not declared: ${listed(others)}` : '';
-  return new Fault(`there is no column ${listed(named, 'or')}${rest}`, place);
+  return new FileFault(`there is no column ${listed(named, 'or')}${rest}`, place);
 }
 
 /** Each column's position in a header that must have them all. */
@@ -84,7 +84,10 @@ export class KeyMatcher {
     return found;
   }
 
-  /** Writers leave out NULLs, so an optional key may be in no object, unless another looks like a slip for it. Gives those. */
+  /**
+   * Returns the columns that no object had. Writers omit NULLs, so a nullable column may be absent, unless an unused
+   * key looks like a misspelling of it.
+   */
   finish(place?: string): Column[] {
     if (!this.last) return [];
     const absent = this.columns.filter((column) => !this.seen.has(column));

@@ -1,6 +1,6 @@
 import { countLineEnds } from './encoding.js';
-import { atLine, excerpt, Fault, Misfit } from './errors.js';
-import { Members, Numeral, type Cell } from './rows.js';
+import { atLine, excerpt, FileFault, InvalidValue } from './errors.js';
+import { JsonObject, NumberLiteral, type Cell } from './rows.js';
 
 const WORD = /[\w.+-]+/y;
 const NUMBER = /^(?:-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|NaN|-?Infinity)$/;
@@ -69,7 +69,7 @@ export class JsonParser {
   }
 
   value(depth = 0): Cell {
-    if (depth > DEEPEST) throw new Fault(`the JSON is nested more than ${DEEPEST} deep`, atLine(this.line));
+    if (depth > DEEPEST) throw new FileFault(`the JSON is nested more than ${DEEPEST} deep`, atLine(this.line));
     if (this.peek() === '"') return this.string();
     if (this.take('[')) {
       const items: Cell[] = [];
@@ -77,7 +77,7 @@ export class JsonParser {
       return items;
     }
     if (this.take('{')) {
-      const members = new Members();
+      const members = new JsonObject();
       for (; !this.take('}'); this.endItem('}')) {
         if (this.peek() !== '"') throw this.unexpected('a key in double quotes');
         members.keys.push(this.string());
@@ -93,12 +93,12 @@ export class JsonParser {
     const literal = word === 'true' || word === 'false' || word === 'null';
     if (!literal && !NUMBER.test(word)) throw this.unexpected('a value');
     this.offset += word.length;
-    return literal ? (word === 'null' ? null : word === 'true') : new Numeral(word);
+    return literal ? (word === 'null' ? null : word === 'true') : new NumberLiteral(word);
   }
 
-  unexpected(wanted: string): Fault {
+  unexpected(wanted: string): FileFault {
     const found = this.text.slice(this.offset, this.offset + 20).split(/[\r\n]/)[0]!;
-    return new Fault(
+    return new FileFault(
       `JSON needs ${wanted} here, ${found ? `not ${excerpt(found)}` : 'but the text ends'}`,
       atLine(this.line),
     );
@@ -111,7 +111,7 @@ export class JsonParser {
     for (let code = text.charCodeAt(end); code !== 0x22; code = text.charCodeAt(++end)) {
       if (end >= text.length && !this.ended) throw STARVED;
       if (end >= text.length || code === 10 || code === 13)
-        throw new Fault(`the string ${excerpt(text.slice(offset + 1, end))} is not closed`, atLine(this.line));
+        throw new FileFault(`the string ${excerpt(text.slice(offset + 1, end))} is not closed`, atLine(this.line));
       if (code === 0x5c) [escaped, end] = [true, end + 1];
     }
     this.offset = end + 1;
@@ -120,7 +120,7 @@ export class JsonParser {
       return JSON.parse(text.slice(offset, end + 1).replaceAll('\t', '\\t')) as string;
     } catch {
       const cause = 'has a backslash that starts no escape; JSON writes a backslash twice';
-      throw new Fault(`the string ${excerpt(text.slice(offset + 1, end))} ${cause}`, atLine(this.line));
+      throw new FileFault(`the string ${excerpt(text.slice(offset + 1, end))} ${cause}`, atLine(this.line));
     }
   }
 
@@ -144,6 +144,6 @@ export function parseJson(text: string): Cell {
     if (parser.peek() !== '') throw parser.unexpected('nothing more');
     return value;
   } catch (error) {
-    throw error instanceof Fault ? new Misfit(`is not a list in JSON: ${error.message}`) : error;
+    throw error instanceof FileFault ? new InvalidValue(`is not a list in JSON: ${error.message}`) : error;
   }
 }

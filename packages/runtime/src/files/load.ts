@@ -1,15 +1,22 @@
+// Loads a data file into a DuckDB table with exactly the declared types. A value is never rounded, or read by a guess
+// that the file contradicts: if it does not fit, the load fails and says where.
+//
+// There are two paths. The fast path (csv-plain.ts, parquet.ts) converts in DuckDB's SQL, and accepts only plain
+// spellings such as `1234.5` and `2024-03-31`. At any other value, such as `1.234,50` or `31/03/2024`, it gives up, and
+// the slow path (convert.ts) reads the whole file in TypeScript. Both give the same value for all that the fast path
+// accepts.
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { listed, type Column } from '@pdl/core';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { loadCsv } from './csv.js';
-import { DataError, Fault, systemCause } from './errors.js';
+import { DataError, FileFault, systemCause } from './errors.js';
 import { loadJson } from './json.js';
 import { optionsFor, type ReadOptions } from './options.js';
-import type { Load } from './sql.js';
+import type { FileLoad } from './sql.js';
 
-type Loader = (load: Load, options: ReadOptions) => Promise<number>;
+type Loader = (load: FileLoad, options: ReadOptions) => Promise<number>;
 
 const FORMATS: ReadonlyMap<string, Loader> = new Map<string, Loader>([
   ['.csv', (load, options) => loadCsv(load, ',', options)],
@@ -20,7 +27,7 @@ const FORMATS: ReadonlyMap<string, Loader> = new Map<string, Loader>([
   ['.jsonl', (load, options) => loadJson(load, 'lines', options)],
 ]);
 
-/** Extensions that a source's `file` may have besides. */
+/** Further extensions that a source's `file` may have, and the format that each is read as. */
 const ALIASES: Readonly<Record<string, string>> = {
   '.txt': '.csv',
   '.psv': '.csv',
@@ -35,12 +42,13 @@ export function formatOf(file: string): string | undefined {
 }
 
 export function explained(error: unknown, file: string): unknown {
-  if (error instanceof Fault) return new DataError(`${file}${error.place ? `, ${error.place}` : ''}: ${error.message}`);
+  if (error instanceof FileFault)
+    return new DataError(`${file}${error.place ? `, ${error.place}` : ''}: ${error.message}`);
   const cause = systemCause(error);
   return cause ? new DataError(`cannot read ${file}: ${cause}`) : error;
 }
 
-/** What two names share if some file system takes them for one. */
+/** A file name without the differences that some file systems ignore: letter case and Unicode form. */
 export const foldFileName = (name: string): string => name.normalize('NFC').toLowerCase();
 
 /** The folder's file for a source. Letter case matters only where it tells two files apart. */
@@ -80,7 +88,7 @@ export async function loadFile(
   try {
     fs.accessSync(file, fs.constants.R_OK);
     const stats = fs.statSync(file);
-    if (!stats.isFile()) throw new Fault('it is not a file');
+    if (!stats.isFile()) throw new FileFault('it is not a file');
     const rows = await loader({ connection, file, table, columns, scratch }, optionsFor(file, options));
     if (stats.size === 0) options.warn?.(`${file} is empty, and is read as no rows`);
     return { rows };

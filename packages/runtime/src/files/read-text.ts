@@ -1,5 +1,5 @@
 import { detectEncoding, textOf } from './encoding.js';
-import { Fault } from './errors.js';
+import { FileFault } from './errors.js';
 import { explained } from './load.js';
 import { optionsFor, type ReadOptions } from './options.js';
 
@@ -11,7 +11,7 @@ export async function readText(file: string, options: ReadOptions): Promise<stri
   try {
     let whole = '';
     for await (const text of textOf(file, await detectEncoding(file, optionsFor(file, options))))
-      if ((whole += text).length > LONGEST) throw new Fault('it is too large to read whole');
+      if ((whole += text).length > LONGEST) throw new FileFault('it is too large to read whole');
     return whole;
   } catch (error) {
     throw explained(error, file);

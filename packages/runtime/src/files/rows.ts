@@ -1,5 +1,7 @@
-/** A number that a format marks as one, with all its digits. Its decimal mark is a point. */
-export class Numeral {
+/**
+ * A value that JSON or Parquet types as a number, kept as text so that no digit is lost. Its decimal mark is a point.
+ */
+export class NumberLiteral {
   constructor(
     readonly text: string,
     /** Whether the file stores precisely this value, which a float must then hold unrounded. */
@@ -8,7 +10,7 @@ export class Numeral {
 }
 
 /** An object as the file has it, repeated keys included. */
-export class Members {
+export class JsonObject {
   constructor(
     readonly keys: string[] = [],
     readonly values: Cell[] = [],
@@ -16,13 +18,13 @@ export class Members {
   ) {}
 }
 
-export type Cell = null | string | boolean | Numeral | Members | Cell[];
+export type Cell = null | string | boolean | NumberLiteral | JsonObject | Cell[];
 
-export interface Row {
+export interface FileRow {
   /** The line on which it starts, or its number where the format has no lines. */
   readonly at: number;
   readonly cells: readonly Cell[];
-  /** Each cell's line, for a row of several. */
+  /** Each cell's line, if the row spans several lines. */
   readonly lines?: readonly number[];
 }
 
@@ -30,7 +32,7 @@ export interface Row {
 export interface RowSource {
   readonly unit: 'line' | 'row';
   /** Whether the format's own decimal mark is a point, so that `1.234` needs no other evidence. */
-  readonly pointIsUsual: boolean;
+  readonly defaultsToPoint: boolean;
   /** Each call starts again from the first row. */
-  batches(): AsyncIterable<readonly Row[]>;
+  batches(): AsyncIterable<readonly FileRow[]>;
 }

@@ -25,7 +25,7 @@ function spelled(value: string, type: Type, depth = 0): string {
   return `CASE WHEN ${value} IS NOT NULL THEN '[' || coalesce(array_to_string(${objects}, ','), '') || ']' END`;
 }
 
-/** DuckDB can put no mark before a header of its own. */
+/** The header with a byte-order mark, written here because DuckDB cannot put one before its own. */
 function spreadsheetHeader(columns: readonly Column[]): string {
   const names = columns.map(({ name }) => name.replace(new RegExp(FORMULA), "'$1"));
   return `\uFEFF${names.map((name) => (/[",\r\n]/.test(name) ? `"${name.replaceAll('"', '""')}"` : name)).join(',')}\n`;

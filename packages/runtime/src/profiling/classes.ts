@@ -1,16 +1,16 @@
 import { isTemporal, quote, spellSet, type Denotation } from '@pdl/core';
-import type { Key } from './keys.js';
+import type { CandidateKey } from './keys.js';
 import { namesEnd, namesIdentifier, namesLifetime, namesSnapshot, namesStart } from './names.js';
-import type { Counted, Measures } from './subject.js';
+import type { ColumnStats, TableStats } from './subject.js';
 
-export type Behavior = Omit<Denotation, 'grain'> & { readonly evidence: string };
+export type ClassGuess = Omit<Denotation, 'grain'> & { readonly evidence: string };
 
-/** The share of all pairs of an entity and a time that a snapshot has rows for. */
+/** A table is taken for a snapshot if it has rows for at least this share of all (entity, time) pairs. */
 const DENSE = 0.8;
 
-const setOf = (columns: Key): string => spellSet(columns.map(({ name }) => name));
+const setOf = (columns: CandidateKey): string => spellSet(columns.map(({ name }) => name));
 
-function overlaps(measures: Measures, entity: Key, from: Counted, until: Counted): Promise<boolean> {
+function overlaps(measures: TableStats, entity: CandidateKey, from: ColumnStats, until: ColumnStats): Promise<boolean> {
   const [start, end] = [measures.sql(from), measures.sql(until)];
   const next = `lead(${start}) OVER (PARTITION BY ${measures.sql(...entity)} ORDER BY ${start})`;
   return measures.finds(
@@ -21,9 +21,9 @@ function overlaps(measures: Measures, entity: Key, from: Counted, until: Counted
 
 /** A history often has a surrogate key too, but its grain is the entity with the start of the version. */
 export async function findHistory(
-  measures: Measures,
-  keys: readonly Key[],
-): Promise<{ grain: Key; behavior: Behavior } | undefined> {
+  measures: TableStats,
+  keys: readonly CandidateKey[],
+): Promise<{ grain: CandidateKey; behavior: ClassGuess } | undefined> {
   const times = measures.columns.filter(({ type }) => isTemporal(type));
   const from = times.find((it) => it.nulls === 0 && namesStart(it));
   const until = times.find(namesEnd);
@@ -40,14 +40,14 @@ export async function findHistory(
     const grain = [...entity, from];
     if (entity.length === 0 || !(await measures.isUnique(grain)) || (await overlaps(measures, entity, from, until)))
       continue;
-    const evidence = `the names suggest versions, and no two of one ${setOf(entity)} overlap`;
+    const evidence = `the column names suggest versions, and those with the same ${setOf(entity)} never overlap`;
     return { grain, behavior: { class: 'IsMultiVersion', time: from.name, until: until.name, evidence } };
   }
   return undefined;
 }
 
-/** Nothing stands for an entity. */
-export async function likelyClass(measures: Measures, grain: Key): Promise<Behavior | undefined> {
+/** Guesses the class from the times in the grain and the row. Undefined means an entity. */
+export async function likelyClass(measures: TableStats, grain: CandidateKey): Promise<ClassGuess | undefined> {
   const time = grain.find(({ type }) => isTemporal(type));
   const rest = grain.filter((it) => it !== time);
   if (time && measures.rows > 0) {

@@ -2,7 +2,7 @@ import { foldName, quote } from '@pdl/core';
 import { quotePath, type Engine, type TablePath } from '../engines/engine.js';
 import { JobError } from '../errors.js';
 import { typeColumns } from './stored-types.js';
-import type { Subject } from './subject.js';
+import type { ProfiledTable } from './subject.js';
 
 export interface Listed {
   readonly path: TablePath;
@@ -17,7 +17,7 @@ const DUCKDB_TABLES = `
     = (table_catalog, table_schema, t.table_name, 'PRIMARY KEY')
   WHERE table_catalog = current_database() ORDER BY 1, 2`;
 
-/** A partition's rows are in its table. A primary key does not cover the rows of tables that inherit. */
+/** Partitions are left out, as their parent has their rows. A primary key does not cover the tables that inherit. */
 const POSTGRES_TABLES = `
   SELECT nspname AS "schema", relname AS name, relkind IN ('v', 'f') AS "view",
     (SELECT jsonb_agg(attname ORDER BY array_position(conkey, attnum)) FROM pg_constraint
@@ -30,7 +30,7 @@ const POSTGRES_TABLES = `
 const fits = ({ path: [schema, name] }: Listed, wish: string): boolean =>
   [name, `${schema}.${name}`, `${schema}.*`].some((form) => foldName(form!) === foldName(wish));
 
-/** Those that are wished for, or else all. */
+/** The tables that `--table` selects, or all of them. */
 export async function listTables(engine: Engine, wishes: readonly string[]): Promise<Listed[]> {
   const query = engine.dialect.name === 'postgres' ? POSTGRES_TABLES : DUCKDB_TABLES;
   const all = (await engine.query(query)).map(({ schema, name, view, key }) => ({
@@ -43,7 +43,7 @@ export async function listTables(engine: Engine, wishes: readonly string[]): Pro
   return wishes.length === 0 ? all : all.filter((table) => wishes.some((wish) => fits(table, wish)));
 }
 
-export async function surveyTable(engine: Engine, { path, primaryKey }: Listed): Promise<Subject> {
+export async function surveyTable(engine: Engine, { path, primaryKey }: Listed): Promise<ProfiledTable> {
   const from = quotePath(path, engine.dialect);
   const skipped: string[] = [];
   const columns = await typeColumns(engine, from, (await engine.describe(path)).columns ?? [], skipped);

@@ -1,20 +1,22 @@
-// Files become tables through the loader that `pdl verify` uses, so it reads them alike.
+// Loads files for profiling with the loader of `pdl verify`, so that both read the same values.
 import { quote, STRING } from '@pdl/core';
 import { randomUUID } from 'node:crypto';
 import path from 'node:path';
 import type { DuckDb } from '../engines/duckdb.js';
-import { DataError, excerpt, Fault } from '../files/errors.js';
+import { DataError, excerpt, FileFault } from '../files/errors.js';
 import { explained, formatOf, loadFile } from '../files/load.js';
 import { optionsFor, type ReadOptions } from '../files/options.js';
 import { sqlName, sqlText } from '../files/sql.js';
 import { csvHeading, jsonHeading, type Heading } from './headers.js';
 import { typeColumns } from './stored-types.js';
-import { withoutTwins, type Found, type Subject } from './subject.js';
+import { withoutCaseDuplicates, type TypedColumn, type ProfiledTable } from './subject.js';
 import { typeOfText, type Values } from './text-types.js';
 
 const looseForm = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, '');
 
-/** The loader finds `Order ID` for `Order_ID`, so a field needs no backticks unless two names would meet. */
+/**
+ * The loader matches the field `Order_ID` to `Order ID`, so a field needs backticks only if two names would collide.
+ */
 function fieldNames({ names }: Heading, skipped: string[]): string[] {
   const fields = names.flatMap((name, at) => {
     const isAlone = names.filter((other) => looseForm(other) === looseForm(name)).length === 1;
@@ -26,7 +28,7 @@ function fieldNames({ names }: Heading, skipped: string[]): string[] {
     else return { name: field };
     return [];
   });
-  return withoutTwins(fields, skipped).map(({ name }) => name);
+  return withoutCaseDuplicates(fields, skipped).map(({ name }) => name);
 }
 
 class FileSurvey {
@@ -47,10 +49,10 @@ class FileSurvey {
   }
 
   /** Gives the table's SQL. */
-  async load(columns: readonly Found[]): Promise<string> {
-    if (columns.length === 0) throw new Fault(['it has no column that can be read', ...this.skipped].join('; '));
+  async load(columns: readonly TypedColumn[]): Promise<string> {
+    if (columns.length === 0) throw new FileFault(['it has no column that can be read', ...this.skipped].join('; '));
     const table = sqlName(randomUUID());
-    // An object may lack any key, but a blank line of a CSV is no row.
+    // In JSON any key may be missing. In CSV, nullable columns would turn each blank line into a row.
     const nullable = formatOf(this.file)!.startsWith('.json');
     await this.engine.use((connection) =>
       loadFile(
@@ -64,7 +66,7 @@ class FileSurvey {
     return table;
   }
 
-  async columns(): Promise<Found[]> {
+  async columns(): Promise<TypedColumn[]> {
     const { engine, file, skipped } = this;
     const format = formatOf(file)!;
     if (format === '.parquet') {
@@ -84,9 +86,9 @@ class FileSurvey {
     skipped.push(...heading.skipped);
     const names = fieldNames(heading, skipped);
     const table = await this.load(names.map((name) => ({ name, type: STRING })));
-    const columns: Found[] = [];
+    const columns: TypedColumn[] = [];
     for (const name of names)
-      columns.push(await typeOfText(name, this.#values(table, name), heading.pointIsUsual, options));
+      columns.push(await typeOfText(name, this.#values(table, name), heading.defaultsToPoint, options));
     await engine.execute(`DROP TABLE ${table}`);
     return columns;
   }
@@ -100,15 +102,15 @@ class FileSurvey {
     };
   }
 
-  /** For when the file does not load: a column that the loader refuses under its type is kept as text, or else not at all. */
-  async loadable(columns: readonly Found[]): Promise<Found[]> {
-    const refusal = (column: Found): Promise<string | undefined> =>
+  /** The fallback when the file does not load: a column that fails under its type is kept as text, or else dropped. */
+  async loadable(columns: readonly TypedColumn[]): Promise<TypedColumn[]> {
+    const refusal = (column: TypedColumn): Promise<string | undefined> =>
       this.load([column]).then(
         (table) => this.engine.execute(`DROP TABLE ${table}`).then(() => undefined),
         (error: unknown) =>
           error instanceof DataError ? error.message.replace(`${this.file}, `, '') : Promise.reject(error),
       );
-    const kept: Found[] = [];
+    const kept: TypedColumn[] = [];
     for (const column of columns) {
       const cause = await refusal(column);
       const text = { name: column.name, type: STRING, note: `Decide: kept as text, because of ${cause}.` };
@@ -120,7 +122,7 @@ class FileSurvey {
   }
 }
 
-export async function surveyFile(engine: DuckDb, file: string, options: ReadOptions): Promise<Subject> {
+export async function surveyFile(engine: DuckDb, file: string, options: ReadOptions): Promise<ProfiledTable> {
   const survey = new FileSurvey(engine, file, options);
   try {
     let columns = await survey.columns();

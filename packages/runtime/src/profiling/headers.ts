@@ -1,20 +1,28 @@
-// The names of a text file's columns, when no declaration says what to look for.
+// Finds the column names of a text file for `pdl import`, where no declaration says what to look for.
+//
+// Each delimiter is tried on the first lines, and the one that gives the most lines the same number of cells wins. The
+// header is the first line that fills that width:
+//
+//   Sales report            1 cell
+//   id;name;amount          3 cells with `;`: the header
+//   1;Smith, J.;9,50        3 cells with `;`, and also with `,`, but then no line could be a header
+//   2;Lee;12,00
 import { quote } from '@pdl/core';
 import { DELIMITERS, LINES_ABOVE_HEADER, SEP_LINE } from '../files/csv-layout.js';
 import { CsvParser, type CsvRecord } from '../files/csv-parser.js';
 import { detectEncoding, headOf, textOf } from '../files/encoding.js';
-import { Fault, atLine, excerpt } from '../files/errors.js';
+import { FileFault, atLine, excerpt } from '../files/errors.js';
 import { itemsOf } from '../files/json.js';
 import type { ReadOptions } from '../files/options.js';
-import { Members, type Cell } from '../files/rows.js';
+import { JsonObject, type Cell } from '../files/rows.js';
 
 export interface Heading {
   readonly names: readonly string[];
-  readonly pointIsUsual: boolean;
+  readonly defaultsToPoint: boolean;
   readonly skipped: readonly string[];
 }
 
-/** A year can head a column. */
+/** A cell that is a number, and so not a column's name. A year may be one. */
 const VALUE = /^(?!(19|20)\d\d$)-?\d+([.,]\d+)?$/;
 
 const filled = ({ cells }: CsvRecord): number => cells.filter((cell) => cell?.trim()).length;
@@ -33,11 +41,11 @@ function tabulate(
       if (filled(record) > 0) records.push(record);
   } catch (error) {
     // The loader reports it, if this is the delimiter.
-    if (!(error instanceof Fault)) throw error;
+    if (!(error instanceof FileFault)) throw error;
   }
   const votes = (width: number): number => records.filter(({ cells }) => cells.length === width).length;
   const [width = 0] = records.map(({ cells }) => cells.length).sort((a, b) => votes(b) - votes(a) || b - a);
-  // Commas in all rows but the first are a lone column's own.
+  // If only rows of values split, as `9,50` does, the delimiter is probably part of the values of a single column.
   const isSplit =
     width > 1 && records.some((record) => filled(record) > 1 && !record.cells.some((cell) => VALUE.test(cell ?? '')));
   return { delimiter, records, width, votes: width > 1 ? votes(width) / (isSplit ? 1 : LINES_ABOVE_HEADER + 1) : 0 };
@@ -56,26 +64,25 @@ export async function csvHeading(file: string, usual: string, options: ReadOptio
     records.find(
       (record) => reach(record) >= widest && filled(record) * 2 >= widest && filled(record) >= Math.min(widest, 2),
     ) ?? records[0];
-  if (!header)
-    throw new Fault(head.trim() === '' ? 'it is empty' : 'its first line is no header, as its quotes do not pair up');
+  if (!header) throw new FileFault(head.trim() === '' ? 'it is empty' : 'its header has a quote that is never closed');
   const names = header.cells.slice(0, reach(header)).map((cell) => cell?.trim() ?? '');
   const value = names.find((name) => VALUE.test(name));
   if (value !== undefined)
-    throw new Fault(
-      `${excerpt(value)} is no name; the file needs a header that names each of its columns`,
+    throw new FileFault(
+      `${excerpt(value)} is not a column name; the file needs a header that names each of its columns`,
       atLine(header.at),
     );
   const skipped = header === records[0] ? [] : [`the lines above line ${header.at}, which is taken for the header`];
-  return { names, pointIsUsual: delimiter === ',', skipped };
+  return { names, defaultsToPoint: delimiter === ',', skipped };
 }
 
-const isNested = (cell: Cell | undefined): boolean => cell instanceof Members || Array.isArray(cell);
+const isNested = (cell: Cell | undefined): boolean => cell instanceof JsonObject || Array.isArray(cell);
 
-/** The keys of all the objects, but for those that hold a nested value in any. */
+/** The keys of all the objects, except those that have a nested value in any of them. */
 export async function jsonHeading(file: string, options: ReadOptions): Promise<Heading> {
   const nested = new Map<string, boolean>();
   const survey = (row: Cell): void => {
-    if (row instanceof Members)
+    if (row instanceof JsonObject)
       row.keys.forEach((key, i) => nested.set(key, nested.get(key) || isNested(row.values[i])));
   };
   let count = 0;
@@ -86,8 +93,8 @@ export async function jsonHeading(file: string, options: ReadOptions): Promise<H
       survey(value);
     }
   const arrays =
-    only instanceof Members ? only.values.filter((it) => Array.isArray(it) && it[0] instanceof Members) : [];
-  if (arrays.length > 1) throw new Fault('it has several arrays of rows; save each as a file of its own');
+    only instanceof JsonObject ? only.values.filter((it) => Array.isArray(it) && it[0] instanceof JsonObject) : [];
+  if (arrays.length > 1) throw new FileFault('it has several arrays of rows; save each as a file of its own');
   if (Array.isArray(arrays[0])) {
     nested.clear();
     arrays[0].forEach(survey);
@@ -96,5 +103,5 @@ export async function jsonHeading(file: string, options: ReadOptions): Promise<H
   const skipped = names
     .filter((name) => nested.get(name))
     .map((name) => `the column ${quote(name)}: its values are nested`);
-  return { names: names.filter((name) => !nested.get(name)), pointIsUsual: true, skipped };
+  return { names: names.filter((name) => !nested.get(name)), defaultsToPoint: true, skipped };
 }

@@ -8,20 +8,20 @@ import { Postgres } from '../engines/postgres.js';
 import { JobError } from '../errors.js';
 import { DataError, type ReadOptions } from '../files/index.js';
 import { formatOf } from '../files/load.js';
-import { findHistory, likelyClass, type Behavior } from './classes.js';
+import { findHistory, likelyClass, type ClassGuess } from './classes.js';
 import { listTables, surveyTable } from './database.js';
 import { surveyFile } from './files.js';
-import { findKeys, type Key } from './keys.js';
-import { findLinks, type Keyed, type Link } from './references.js';
-import { Measures, type Counted, type Subject } from './subject.js';
+import { findKeys, type CandidateKey } from './keys.js';
+import { findForeignKeys, type KeyedTable, type ForeignKey } from './references.js';
+import { TableStats, type ColumnStats, type ProfiledTable } from './subject.js';
 
-export interface Profile extends Omit<Subject, 'from'> {
+export interface Profile extends Omit<ProfiledTable, 'from'> {
   readonly rows: number;
-  readonly columns: readonly Counted[];
+  readonly columns: readonly ColumnStats[];
   /** Sets of columns that have no NULLs and no repeats. The first is the likeliest grain. */
   readonly keys: readonly (readonly string[])[];
-  readonly behavior?: Behavior;
-  readonly references: readonly Link[];
+  readonly behavior?: ClassGuess;
+  readonly references: readonly ForeignKey[];
 }
 
 export interface Profiles {
@@ -37,10 +37,10 @@ export interface ProfileOptions {
 
 interface Task {
   readonly label: string;
-  survey(): Promise<Subject>;
+  survey(): Promise<ProfiledTable>;
 }
 
-async function judge(measures: Measures): Promise<Keyed & { keys: Key[]; behavior?: Behavior }> {
+async function judge(measures: TableStats): Promise<KeyedTable & { keys: CandidateKey[]; behavior?: ClassGuess }> {
   const { primaryKey = [] } = measures.subject;
   const primary = primaryKey.flatMap((name) => measures.columns.filter((column) => column.name === name));
   const found = primary.length > 0 && primary.length === primaryKey.length ? [primary] : await findKeys(measures);
@@ -50,12 +50,12 @@ async function judge(measures: Measures): Promise<Keyed & { keys: Key[]; behavio
   return { measures, grain, keys, behavior: history?.behavior ?? (grain && (await likelyClass(measures, grain))) };
 }
 
-/** A file or a table that cannot be read costs no other. */
+/** Profiles each file or table. One that cannot be read is reported as skipped, and the rest go on. */
 async function perform(engine: Engine, tasks: readonly Task[], skipped: string[]): Promise<Profiles> {
   const judged = [];
   for (const { label, survey } of tasks) {
     try {
-      judged.push(await judge(await Measures.take(engine, await survey())));
+      judged.push(await judge(await TableStats.take(engine, await survey())));
     } catch (error) {
       if (!(error instanceof DataError || error instanceof JobError)) throw error;
       skipped.push(error instanceof DataError ? error.message : `${label}: ${error.message}`);
@@ -65,7 +65,7 @@ async function perform(engine: Engine, tasks: readonly Task[], skipped: string[]
   for (const each of judged) {
     const { measures, keys, behavior } = each;
     const { subject, rows, columns } = measures;
-    const references = await findLinks(each, judged);
+    const references = await findForeignKeys(each, judged);
     profiles.push({
       ...subject,
       rows,
@@ -112,7 +112,7 @@ export async function profile(
   places: readonly string[],
   { tables = [], read = {} }: ProfileOptions,
 ): Promise<Profiles> {
-  // A place that is not on the disk may be a URL, which no message may quote before it is known to be none.
+  // An argument that is not on disk may be a URL with a password. It is parsed first, so that no message quotes one.
   const addresses = places.map((place) => parseAddress(fs.existsSync(place) ? './file' : place));
   const databases = places.filter((place, i) => {
     if (addresses[i]!.dialect === 'postgres') return true;
@@ -120,9 +120,9 @@ export async function profile(
     return !fs.statSync(place).isDirectory() && !formatOf(place);
   });
   if (databases.length > 0 && places.length > 1)
-    throw new JobError('give data files and folders, or one database alone');
+    throw new JobError('give either data files and folders, or a single database');
   if (databases.length === 0 && tables.length > 0)
-    throw new JobError("--table chooses among a database's tables; of files, name those that you want");
+    throw new JobError('--table applies only to a database; to import some files, name them');
 
   const [address] = addresses;
   const engine = address?.dialect === 'postgres' ? await Postgres.open(address.url) : await DuckDb.open();

@@ -1,21 +1,21 @@
 import { wordsOf } from './names.js';
-import type { Key } from './keys.js';
-import type { Counted, Measures } from './subject.js';
+import type { CandidateKey } from './keys.js';
+import type { ColumnStats, TableStats } from './subject.js';
 
-export interface Link {
+export interface ForeignKey {
   readonly from: string;
   /** The position of the other profile. */
   readonly to: number;
   readonly toColumn: string;
 }
 
-export interface Keyed {
-  readonly measures: Measures;
-  readonly grain?: Key;
+export interface KeyedTable {
+  readonly measures: TableStats;
+  readonly grain?: CandidateKey;
 }
 
 /** `customer_id` names the `customer_id` of any table, and the `id` of `customers` or `raw_customer`. */
-function names(column: Counted, key: Counted, table: string): boolean {
+function names(column: ColumnStats, key: ColumnStats, table: string): boolean {
   const [own, other] = [wordsOf(column.name), wordsOf(key.name)];
   if (other !== 'id') return own === other && other.includes('_');
   const noun = /^(.+)_id$/.exec(own)?.[1];
@@ -24,10 +24,13 @@ function names(column: Counted, key: Counted, table: string): boolean {
 }
 
 /** A column whose name points at one other table's grain, and whose every value is there. */
-export async function findLinks({ measures, grain }: Keyed, all: readonly Keyed[]): Promise<Link[]> {
-  const links: Link[] = [];
+export async function findForeignKeys(
+  { measures, grain }: KeyedTable,
+  all: readonly KeyedTable[],
+): Promise<ForeignKey[]> {
+  const links: ForeignKey[] = [];
   for (const column of measures.columns) {
-    const found: Link[] = [];
+    const found: ForeignKey[] = [];
     if (column.distinct === 0 || (grain?.length === 1 && grain[0] === column)) continue;
     for (const [to, { measures: other, grain: [key, more] = [] }] of all.entries()) {
       if (!key || more || key.type.kind !== column.type.kind || !names(column, key, other.subject.name)) continue;

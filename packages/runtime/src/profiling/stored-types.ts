@@ -1,7 +1,7 @@
 import { BOOL, DATE, FLOAT, INT, MAX_PRECISION, STRING, TIMESTAMP, decimal, quote, type Type } from '@pdl/core';
 import type { Engine, StoredColumn } from '../engines/engine.js';
 import { SMALL_INT, TEXT_LIKE } from '../fit.js';
-import { withoutTwins, type Found } from './subject.js';
+import { withoutCaseDuplicates, type TypedColumn } from './subject.js';
 
 /** As DuckDB and PostgreSQL spell them. Each is one that a source can be read from. */
 const TYPES: readonly (readonly [RegExp, Type])[] = [
@@ -14,8 +14,14 @@ const TYPES: readonly (readonly [RegExp, Type])[] = [
   [TEXT_LIKE, STRING],
 ];
 
-/** The type that holds a column's values unchanged. Where its own type does not settle that, the values do. */
-async function typeOf(engine: Engine, from: string, { name, type: stored }: StoredColumn): Promise<Found | undefined> {
+/**
+ * The type that holds a column's values unchanged. If the stored type does not determine it, the values are measured.
+ */
+async function typeOf(
+  engine: Engine,
+  from: string,
+  { name, type: stored }: StoredColumn,
+): Promise<TypedColumn | undefined> {
   const column = engine.dialect.quoteName(name);
   if (stored === 'TIMESTAMP_NS') {
     const finer = await engine.query(`SELECT 1 FROM ${from} WHERE CAST(${column} AS TIMESTAMP) <> ${column} LIMIT 1`);
@@ -41,12 +47,12 @@ export async function typeColumns(
   from: string,
   columns: readonly StoredColumn[],
   skipped: string[],
-): Promise<Found[]> {
-  const found: Found[] = [];
+): Promise<TypedColumn[]> {
+  const found: TypedColumn[] = [];
   for (const column of columns) {
     const typed = await typeOf(engine, from, column);
     if (typed) found.push(typed);
     else skipped.push(`the column ${quote(column.name)}: no type can be read from ${column.type}`);
   }
-  return withoutTwins(found, skipped);
+  return withoutCaseDuplicates(found, skipped);
 }

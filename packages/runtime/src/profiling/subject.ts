@@ -1,7 +1,7 @@
 import { foldName, quote, type Type } from '@pdl/core';
 import type { Engine, TablePath } from '../engines/engine.js';
 
-export interface Found {
+export interface TypedColumn {
   readonly name: string;
   readonly type: Type;
   /** Why it has this type, where that would surprise. */
@@ -9,24 +9,24 @@ export interface Found {
 }
 
 /** A file or a table whose rows are ready to be measured. */
-export interface Subject {
+export interface ProfiledTable {
   readonly name: string;
   readonly path?: TablePath;
   readonly file?: string;
   /** SQL that reads its rows. */
   readonly from: string;
-  readonly columns: readonly Found[];
+  readonly columns: readonly TypedColumn[];
   readonly primaryKey?: readonly string[];
   readonly skipped: readonly string[];
 }
 
-export interface Counted extends Found {
+export interface ColumnStats extends TypedColumn {
   readonly nulls: number;
   readonly distinct: number;
 }
 
-/** Of names that differ in letter case alone, a design can hold one. */
-export function withoutTwins<T extends { name: string }>(columns: readonly T[], skipped: string[]): T[] {
+/** Keeps the first of the columns whose names differ only in case, as a design cannot have both. */
+export function withoutCaseDuplicates<T extends { name: string }>(columns: readonly T[], skipped: string[]): T[] {
   return columns.filter((column) => {
     const first = columns.find(({ name }) => foldName(name) === foldName(column.name))!;
     if (first !== column) skipped.push(`the column ${quote(column.name)}: databases take it for ${quote(first.name)}`);
@@ -39,16 +39,16 @@ const COUNTED_AT_ONCE = 100;
 const SAMPLE_ROWS = 10_000;
 
 /** Exact counts, in SQL that both engines run. */
-export class Measures {
+export class TableStats {
   private constructor(
     readonly engine: Engine,
-    readonly subject: Subject,
+    readonly subject: ProfiledTable,
     readonly rows: number,
-    readonly columns: readonly Counted[],
+    readonly columns: readonly ColumnStats[],
   ) {}
 
-  static async take(engine: Engine, subject: Subject): Promise<Measures> {
-    const columns: Counted[] = [];
+  static async take(engine: Engine, subject: ProfiledTable): Promise<TableStats> {
+    const columns: ColumnStats[] = [];
     let rows = 0;
     for (let at = 0; at < subject.columns.length; at += COUNTED_AT_ONCE) {
       const batch = subject.columns.slice(at, at + COUNTED_AT_ONCE);
@@ -62,10 +62,10 @@ export class Measures {
         ...batch.map((it, i) => ({ ...it, nulls: rows - Number(row![`c${i}`]), distinct: Number(row![`d${i}`]) })),
       );
     }
-    return new Measures(engine, subject, rows, columns);
+    return new TableStats(engine, subject, rows, columns);
   }
 
-  sql(...columns: readonly Found[]): string {
+  sql(...columns: readonly TypedColumn[]): string {
     return columns.map(({ name }) => this.engine.dialect.quoteName(name)).join(', ');
   }
 
@@ -73,7 +73,7 @@ export class Measures {
     return (await this.engine.query(`${query} LIMIT 1`)).length > 0;
   }
 
-  async groups(columns: readonly Found[]): Promise<number> {
+  async groups(columns: readonly TypedColumn[]): Promise<number> {
     const [row] = await this.engine.query(
       `SELECT count(*) AS n FROM (SELECT DISTINCT ${this.sql(...columns)} FROM ${this.subject.from}) AS t`,
     );
@@ -81,7 +81,7 @@ export class Measures {
   }
 
   /** Most sets already repeat in the first rows, which spares reading the rest. */
-  async isUnique(columns: readonly Counted[]): Promise<boolean> {
+  async isUnique(columns: readonly ColumnStats[]): Promise<boolean> {
     if (columns.reduce((product, { distinct }) => product * distinct, 1) < this.rows) return false;
     if (columns.some(({ distinct }) => distinct === this.rows)) return true;
     const list = this.sql(...columns);

@@ -48,7 +48,7 @@ test.each([
   ["TIMESTAMP '2024-03-04 10:00:00'", 'date', 'time of day'],
   ["TIMESTAMP_NS '2024-03-04 10:00:00.123456789'", 'timestamp', 'microseconds'],
   ["'\\xFF'::BLOB", 'string', 'a.parquet: '],
-  ['[1]', 'int', 'stored as INTEGER[], which is no int'],
+  ['[1]', 'int', 'stored as INTEGER[], which cannot be read as int'],
   ["[{cod: 'a'}]", 'list<Part>', 'the nearest is "cod"'],
   ["[{code: 'a'}, NULL]", 'list<Part>', 'has null for an element'],
   ["[{n: 1.5, price: 1, note: '', day: NULL, parts: [{code: 'a'}]}]", 'list<Line>', 'column `v.n`: 1.5 is not'],

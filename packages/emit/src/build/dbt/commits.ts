@@ -2,8 +2,8 @@ import { combined, touchedBy, withEnds, withoutRepeats } from '@pdl/core';
 import type { PlanNode, Write } from '@pdl/core';
 
 /**
- * The history of a batch's entities after a commit. Unlike `resultOf`, it leaves the other entities out, which an
- * incremental model must.
+ * The history of a batch's entities after a commit. Unlike `resultOf` it omits all other entities, as an incremental
+ * model requires.
  */
 export function committed({ apply, target }: Write, batch: PlanNode): PlanNode {
   const history = target.node.relation;

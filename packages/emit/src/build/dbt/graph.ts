@@ -1,3 +1,12 @@
+// Maps a design onto dbt's DAG. Each written target is a model, and each check is a test or a guard.
+//
+// A test runs after the models that it reads, so it cannot see a target as it was before the write. A check that needs
+// that state, or that reads only parameters, is a guard: the model runs it just before it writes.
+//
+//   source a, source b, where b references a;    pipeline p = b |> upsert t
+//
+// `t` is a model and the reference is a test on `a` and `b`. `dbt build` skips a model after a failed test only if the
+// model depends on everything that the test reads. So `t` is made to depend on `a` too, though it does not read it.
 import {
   collectionsOf,
   collectionsRead,
@@ -23,12 +32,12 @@ export interface Model {
   readonly guards: Check[];
   /** The other targets of its pipeline that it reads. It is built before them, to see their earlier state. */
   readonly siblings: readonly Collection[];
-  /** What it must come after. `dbt build` holds a model back for a test only if it depends on all that the test reads. */
+  /** The collections that the model must depend on. */
   readonly after: Set<Collection>;
 }
 
 /** A design as dbt's graph of models and tests. */
-export interface Graph {
+export interface DbtDag {
   readonly models: ReadonlyMap<Collection, Model>;
   readonly tests: readonly Check[];
   readonly assumed: readonly Check[];
@@ -84,8 +93,8 @@ function holdsAfterwards(check: Check, { writes }: Pipeline): boolean {
   return !writes.some(({ target }) => outside.includes(target.node));
 }
 
-/** Tells whether the check needs a test, for the pipeline's sake. */
-function place(check: Check, pipeline: Pipeline, models: ReadonlyMap<Collection, Model>): boolean {
+/** Attaches the check to the pipeline's models, as a guard or by dependencies. Returns whether it also needs a test. */
+function attachCheck(check: Check, pipeline: Pipeline, models: ReadonlyMap<Collection, Model>): boolean {
   const own = pipeline.writes.map(({ target }) => target);
   const read = collectionsOf(check);
   const written = own.filter((target) => read.includes(target));
@@ -105,14 +114,14 @@ function place(check: Check, pipeline: Pipeline, models: ReadonlyMap<Collection,
 }
 
 /** It throws `SqlError` for what dbt cannot express. */
-export function graphOf(design: Design): Graph {
+export function dagOf(design: Design): DbtDag {
   const models = modelsOf(design);
   const checks = checksBuilt(design);
   const pipelines = groupBy(unique(design.pipelines), ({ name }) => [name]);
   const tests = checks.filter((check) => {
     if (check.status === 'assumed') return false;
     const users = check.status === 'boundary' ? (pipelines.get(check.owner) ?? []) : check.before;
-    return users.length === 0 || users.map((pipeline) => place(check, pipeline, models)).includes(true);
+    return users.length === 0 || users.map((pipeline) => attachCheck(check, pipeline, models)).includes(true);
   });
   const onSources = tests.filter(({ status }) => status === 'boundary').map(collectionsOf);
   const readWith = groupBy([...onSources.keys()], (index) => onSources[index]!);

@@ -4,11 +4,11 @@ import { DIALECTS } from '../../sql/dialects/index.js';
 import { comment } from '../../sql/text.js';
 import type { Builder, GeneratedFile } from '../files.js';
 import { Identifiers, stemOf } from '../project.js';
-import { graphOf, type Graph } from './graph.js';
+import { dagOf, type DbtDag } from './graph.js';
 import { verbatim } from './jinja.js';
 import { Vars, paramMacro } from './params.js';
 import { modelsYaml, sourcesYaml, type SourceGroup } from './properties.js';
-import { modelTemplate, testTemplate, type Project } from './templates.js';
+import { modelTemplate, testTemplate, type DbtProject } from './templates.js';
 import { locationOf, warehouseOf } from './warehouses.js';
 
 function groupSources(collections: readonly Collection[], project: string, dialect: Dialect): SourceGroup[] {
@@ -25,7 +25,7 @@ function groupSources(collections: readonly Collection[], project: string, diale
 }
 
 /** What someone who runs the project must know, and no model or test shows. */
-function notesOf({ models, assumed }: Graph, { dialect, vars }: Project): string[] {
+function notesOf({ models, assumed }: DbtDag, { dialect, vars }: DbtProject): string[] {
   const list = (title: string, items: readonly string[]): string[] =>
     items.length > 0 ? ['', title, ...unique(items).map((it) => `- ${it}`)] : [];
   const all = [...models.values()];
@@ -36,7 +36,7 @@ function notesOf({ models, assumed }: Graph, { dialect, vars }: Project): string
     ...list("Give dbt's sessions these settings, in your profile or on the warehouse:", dialect.settings),
     ...list('Give these in --vars:', [...vars.used]),
     ...list(
-      'These have no test, as they need the state before a write or only its vars. The model checks them, and then writes:',
+      'These checks read a table before it is written, or only vars. So the model runs them before it writes, and they are not tests:',
       all.flatMap(({ guards, write }) => guards.map(({ id }) => `${id}, in ${write.target.name}`)),
     ),
     ...list(
@@ -54,7 +54,7 @@ function notesOf({ models, assumed }: Graph, { dialect, vars }: Project): string
 export const dbtBuilder: Builder = (design, options) => {
   const { dialect = DIALECTS.duckdb } = options;
   const name = new Identifiers().fresh(`pdl ${stemOf(design)}`);
-  const graph = graphOf(design);
+  const graph = dagOf(design);
   const names = new Identifiers();
   const models = new Map([...graph.models.keys()].map((target) => [target, names.fresh(target.name)]));
   const read = unique([...collectionsUsed(design), ...graph.tests.flatMap(collectionsOf)]);
@@ -65,7 +65,7 @@ export const dbtBuilder: Builder = (design, options) => {
   );
   const nodes = [...nodesBehind(flowsOf(design)), ...read.map(({ node }) => node)];
   const columns = new Set(nodes.flatMap(({ relation }) => relation.fields.map(({ name }) => foldName(name))));
-  const project: Project = {
+  const project: DbtProject = {
     dialect,
     options,
     warehouse: warehouseOf(dialect),

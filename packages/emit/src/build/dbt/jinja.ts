@@ -16,12 +16,12 @@ export function verbatim(text: string): string {
   );
 }
 
-/** Gives a word that stands for a piece of Jinja while SQL is being written. */
+/** Returns a placeholder for a piece of Jinja, to use while the SQL around it is written. */
 export type Splice = (jinja: string) => string;
 
-/** A template in which nothing is Jinja but what `write` splices in. */
+/** Writes a template in which only the spliced pieces are Jinja. A user's `{{` in a name or value stays text. */
 export function template(write: (splice: Splice) => string): string {
-  // A draft shows which words the user's names and values hold.
+  // A first pass finds a placeholder prefix that occurs in none of the user's names and values.
   const draft = write(() => 'NULL');
   let mark = 'pdl_jinja';
   while (draft.includes(mark)) mark += 'x';

@@ -4,18 +4,18 @@ import { committed } from './commits.js';
 import type { Warehouse } from './warehouses.js';
 
 /** How dbt carries out an apply. */
-export interface Strategy {
+export interface IncrementalStrategy {
   /** What the model selects, from the flow and the target's earlier state. */
   readonly rows: PlanNode;
-  /** Without it the rows are the whole table. */
+  /** Absent for a model that rebuilds the whole table. */
   readonly incremental?: { readonly name: string; readonly key?: readonly string[] };
 }
 
-export function strategyOf(write: Write, warehouse: Warehouse): Strategy {
+export function strategyOf(write: Write, warehouse: Warehouse): IncrementalStrategy {
   const { apply, target } = write;
   const { denotation } = target.node.relation;
   const batch = batchOf(write);
-  const added = (rows: PlanNode): Strategy => ({
+  const added = (rows: PlanNode): IncrementalStrategy => ({
     rows: combined('diff', rows, target.node),
     incremental: { name: warehouse.insert },
   });
@@ -28,7 +28,7 @@ export function strategyOf(write: Write, warehouse: Warehouse): Strategy {
     case 'commit-append':
       return added(committed(write, batch));
     case 'upsert':
-      // dbt takes an empty key for none, and would add a second row.
+      // dbt treats an empty `unique_key` as no key, and would add a second row.
       if (denotation.grain.length === 0) return { rows: combined('union', batch, target.node) };
       return { rows: batch, incremental: { name: warehouse.overwrite, key: denotation.grain } };
     case 'commit-upsert': {

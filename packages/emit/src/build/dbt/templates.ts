@@ -18,18 +18,18 @@ import { placeOf } from '../project.js';
 import { type Model } from './graph.js';
 import { jinjaString, template, type Splice } from './jinja.js';
 import type { Vars } from './params.js';
-import { strategyOf, type Strategy } from './strategies.js';
+import { strategyOf, type IncrementalStrategy } from './strategies.js';
 import { locationOf, storedName, type Warehouse } from './warehouses.js';
 
 /** What each file of a project needs to know of the rest. */
-export interface Project {
+export interface DbtProject {
   readonly dialect: Dialect;
   readonly warehouse: Warehouse;
   readonly options: BuildOptions;
   readonly vars: Vars;
   /** The sentence that opens each file. */
   readonly notice: string;
-  /** Whether the engine would take a column of the design for this collection's table, which has its name. */
+  /** Whether the collection's table has the name of a column, and would shadow that column on this engine. */
   hidesColumn(collection: Collection): boolean;
   /** The call of `ref` or `source`. */
   relation(collection: Collection): string;
@@ -39,7 +39,7 @@ export interface Project {
 const COLUMN_MAPPING = 'delta.columnMapping.mode';
 
 /** A table as it was before the pipeline, which a first run does not have. */
-interface Earlier {
+interface EarlierState {
   readonly target: Collection;
   /** The CTE that holds its rows. */
   readonly name: string;
@@ -49,7 +49,11 @@ interface Earlier {
 }
 
 /** A `ref` would put the model after its sibling, so the adapter looks that table up. */
-function earlierStates({ write, siblings }: Model, { incremental }: Strategy, { dialect }: Project): Earlier[] {
+function earlierStates(
+  { write, siblings }: Model,
+  { incremental }: IncrementalStrategy,
+  { dialect }: DbtProject,
+): EarlierState[] {
   const exists = incremental ? 'is_incremental()' : 'load_relation(this) is not none';
   const others = siblings.map((target, index) => {
     const identifier = jinjaString(locationOf(target, dialect).identifier);
@@ -60,9 +64,9 @@ function earlierStates({ write, siblings }: Model, { incremental }: Strategy, { 
 }
 
 function contextOf(
-  { dialect, vars, relation, hidesColumn }: Project,
+  { dialect, vars, relation, hidesColumn }: DbtProject,
   splice: Splice,
-  earlier: readonly Earlier[] = [],
+  earlier: readonly EarlierState[] = [],
 ): SqlContext {
   return {
     dialect,
@@ -80,8 +84,8 @@ function contextOf(
 /** The query, with a CTE for the table's rows. */
 function withStored(
   sql: string,
-  { target, name, relation, exists }: Earlier,
-  { dialect }: Project,
+  { target, name, relation, exists }: EarlierState,
+  { dialect }: DbtProject,
   splice: Splice,
 ): string {
   const fields = storedFields(target.node.relation);
@@ -100,7 +104,11 @@ function withStored(
   return `WITH ${name} AS ${parenthesize(stored.join('\n'))}${sql.startsWith('WITH ') ? `,\n${sql.slice(5)}` : `\n${sql}`}`;
 }
 
-function configOf({ write: { target } }: Model, { incremental }: Strategy, { dialect, warehouse }: Project): string {
+function configOf(
+  { write: { target } }: Model,
+  { incremental }: IncrementalStrategy,
+  { dialect, warehouse }: DbtProject,
+): string {
   const { database, schema, identifier } = locationOf(target, dialect);
   const odd = [database, schema, identifier].find((name) => name !== undefined && !/^[A-Z_][\w$]*$/i.test(name));
   if (warehouse.hasBareModels && odd !== undefined) {
@@ -143,7 +151,7 @@ function typedRows(rows: PlanNode, target: Collection, context: SqlContext): str
   return query.finish(select({ columns, ...query.source(rows) }));
 }
 
-function guard(check: Check, sql: string, { options }: Project, splice: Splice): string {
+function guard(check: Check, sql: string, { options }: DbtProject, splice: Splice): string {
   const fault = jinjaString(`${check.id} failed: ${check.claim} (${placeOf(check.span, options)})`);
   const react = check.test.kind === 'repeat' ? `log(${fault}, info=true)` : `exceptions.raise_compiler_error(${fault})`;
   return [
@@ -157,7 +165,7 @@ function guard(check: Check, sql: string, { options }: Project, splice: Splice):
   ].join('\n');
 }
 
-export function modelTemplate(model: Model, project: Project): string {
+export function modelTemplate(model: Model, project: DbtProject): string {
   const { pipeline, write, guards, after } = model;
   const { target, apply, span } = write;
   const strategy = strategyOf(write, project.warehouse);
@@ -184,7 +192,7 @@ export function modelTemplate(model: Model, project: Project): string {
   });
 }
 
-export function testTemplate(check: Check, project: Project): string {
+export function testTemplate(check: Check, project: DbtProject): string {
   const { id, claim, span, test } = check;
   return template((splice) => {
     const lines = [

@@ -21,7 +21,7 @@ export interface Signature {
 }
 
 /** What a function's body needs to know of its module. */
-export interface Module {
+export interface ModuleContext {
   readonly names: Identifiers;
   /** The functions that compute bindings. */
   readonly bindings: ReadonlyMap<PlanNode, Signature>;
@@ -34,15 +34,15 @@ export function invoke({ name, reads, hasParams }: Signature, rowsOf: (collectio
   return call(name, ...reads.map(rowsOf), ...(hasParams ? ['params'] : []));
 }
 
-/** One function in the making. A node becomes a variable, once, when something needs its rows. */
-export class Body {
+/** Builds one Python function. A node becomes a variable, once, when something needs its rows. */
+export class FunctionBody {
   readonly #names: Identifiers;
   readonly #lines: string[] = [];
   readonly #rows = new Map<PlanNode, string>();
   readonly #reads = new Set<Collection>();
   #hasParams = false;
 
-  constructor(private readonly module: Module) {
+  constructor(private readonly module: ModuleContext) {
     this.#names = new Identifiers([], module.names);
   }
 

@@ -16,7 +16,7 @@ import { cast, comparands, convert, literal, type Operand } from './convert.js';
 import { SCALARS, aggregate, windowFunction } from './functions.js';
 import { allOf, atom, call, column, infix, method, not } from './python.js';
 
-/** Where an expression stands. */
+/** What an expression can refer to. */
 export interface Scope {
   /** The rows that aggregates and window functions read. */
   readonly relation: Relation;
@@ -46,7 +46,7 @@ export class Expressions {
     return comparands(...args.map((arg) => this.operand(arg)));
   }
 
-  /** The values that `expr` chooses among. */
+  /** The branches of a conditional, `coalesce` or the like. */
   choices(expr: Expr): string[] {
     return valueArgs(expr).map((value) => this.value(value, expr.type));
   }

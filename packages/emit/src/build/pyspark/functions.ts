@@ -103,7 +103,7 @@ function total(
   const [given] = expr.args;
   if (!given) return apply('count', 'lit(1)');
   if (name !== 'sum' && name !== 'avg') return apply(name, code.value(given));
-  // Spark's total has only ten digits more than its values, and one of ints can overflow on its way.
+  // Spark's sum has only ten more digits than its input, and a sum of ints can overflow midway.
   const isFloat = given.type.kind === 'float' || isWild(given.type);
   const sum = apply('sum', code.value(given, isFloat ? FLOAT : decimal(MAX_PRECISION, digitsOf(given.type).scale)));
   if (name === 'sum') return expr.type.kind === 'int' ? cast(sum, INT) : sum;
@@ -133,7 +133,7 @@ export function windowFunction(expr: WindowExpr, code: Expressions): string {
   const order = sortKeys(relation, expr.order);
   const over = (keys: readonly string[]): string =>
     call('pdl.over', strings(stored(relation, expr.partition)), ...keys);
-  // Spark wants an order for these, even where there is nothing to put in one.
+  // Spark requires an ORDER BY for these functions, even where the order does not matter.
   const ordered = over(order.length > 0 ? order : ['lit(1)']);
   switch (name) {
     case 'row_number':

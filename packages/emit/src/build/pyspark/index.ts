@@ -4,7 +4,7 @@ import type { BuildOptions, Builder } from '../files.js';
 import { PDL_SPARK_PY } from '../generated/embedded.js';
 import { Identifiers, batchOf, checksBuilt, placeOf, stemOf } from '../project.js';
 import { checksBefore } from '../sql.js';
-import { Body, invoke, type Module, type Signature } from './body.js';
+import { FunctionBody, invoke, type ModuleContext, type Signature } from './body.js';
 import { Params, tableOf } from './declarations.js';
 import { RESERVED, call, docstring, indent, str } from './python.js';
 import { violations } from './violations.js';
@@ -17,7 +17,7 @@ own tests have not executed it on Spark: try it on a copy of your tables first.`
 const rootsOf = (check: Check): PlanNode[] =>
   check.test.kind === 'claim' ? nodesIn({ kind: 'formula', formula: check.test.query }) : subjectsOf(check);
 
-class ModuleWriter implements Module {
+class ModuleWriter implements ModuleContext {
   readonly names = new Identifiers(RESERVED);
   readonly bindings = new Map<PlanNode, Signature>();
   readonly #collections = new Map<Collection, string>();
@@ -110,9 +110,9 @@ class ModuleWriter implements Module {
     return `${claim} (${this.place(span)})`;
   }
 
-  #define(wanted: string, doc: string, write: (body: Body) => string[]): Signature {
+  #define(wanted: string, doc: string, write: (body: FunctionBody) => string[]): Signature {
     const name = this.names.fresh(wanted);
-    const body = new Body(this);
+    const body = new FunctionBody(this);
     const { text, ...signature } = body.finish(name, doc, write(body));
     this.#functions.push(text);
     return signature;

@@ -1,7 +1,7 @@
 import { BOOL, entityKey, fieldOf, freeName, isWild, storedFields } from '@pdl/core';
 import type { Carried, JoinOperation, Operation, Output, PlanNode, Relation, Type } from '@pdl/core';
 import { storedNames, stored } from '../../sql/names.js';
-import type { Body } from './body.js';
+import type { FunctionBody } from './body.js';
 import { agreeing, convert, matching } from './convert.js';
 import type { Expressions, Scope } from './expressions.js';
 import { sortKeys } from './functions.js';
@@ -11,13 +11,13 @@ type Of<Kind extends Operation['kind']> = Extract<Operation, { kind: Kind }>;
 
 const carried = (added: readonly Carried[]): string => dict(added.map(({ from, to }) => [to, str(from)]));
 
-/** The rows of a node, with the highest values of `captured` that an operation's expressions turn out to read. */
+/** A node's rows, plus a column for each `highest` value of `captured` that the operation's expressions read. */
 class Input {
   readonly code: Expressions;
   readonly #helpers = new Map<string, string>();
 
   constructor(
-    private readonly body: Body,
+    private readonly body: FunctionBody,
     private readonly node: PlanNode,
     private readonly captured = node,
     scope: Partial<Scope> = {},
@@ -59,7 +59,7 @@ function historyOf(relation: Relation): { state: string; args: string[] } {
   return { state: 'checkout', args: keywords({ entity, time, until: optional(denotation.until) }) };
 }
 
-function join({ relation }: PlanNode, operation: JoinOperation, body: Body): string {
+function join({ relation }: PlanNode, operation: JoinOperation, body: FunctionBody): string {
   const { input, right, mode, pairs, added, predicate, asof } = operation;
   const field = (name: string): string => {
     const theirs = added.find(({ to }) => to === name);
@@ -100,7 +100,7 @@ function named(code: string, name: string): string {
   return code === column(name) ? code : method(code, 'alias', str(name));
 }
 
-function combine({ relation }: PlanNode, { input, right, operator }: Of<'set'>, body: Body): string {
+function combine({ relation }: PlanNode, { input, right, operator }: Of<'set'>, body: FunctionBody): string {
   const grain = stored(relation, relation.denotation.grain);
   if (operator === 'union' || operator === 'sym-diff') {
     const sides = [input, right].map((side) => conformed(body.rows(side), side.relation, relation));
@@ -108,18 +108,18 @@ function combine({ relation }: PlanNode, { input, right, operator }: Of<'set'>, 
   }
   const on = agreeing(input.relation, right.relation, grain);
   return conformed(
-    sift(body.rows(input), body.rows(right), on, operator === 'diff' ? 'anti' : 'semi'),
+    semiOrAntiJoin(body.rows(input), body.rows(right), on, operator === 'diff' ? 'anti' : 'semi'),
     input.relation,
     relation,
   );
 }
 
 /** The rows that have a match (`semi`) or have none (`anti`). */
-export function sift(rows: string, other: string, on: readonly string[], how: 'semi' | 'anti'): string {
+export function semiOrAntiJoin(rows: string, other: string, on: readonly string[], how: 'semi' | 'anti'): string {
   return call('pdl.join', rows, other, ...keywords({ on: allOf(on), how: str(how) }));
 }
 
-function project(input: PlanNode, outputs: readonly Output[], body: Body): string {
+function project(input: PlanNode, outputs: readonly Output[], body: FunctionBody): string {
   const rows = new Input(body, input);
   const values = outputs.map(({ name, expr }) => [name, rows.code.value(expr)] as const);
   const computed = values.filter(([name, code]) => code !== column(name));
@@ -130,7 +130,7 @@ function project(input: PlanNode, outputs: readonly Output[], body: Body): strin
   });
 }
 
-function group({ input, keys, outputs, whole }: Of<'group'>, body: Body): string {
+function group({ input, keys, outputs, whole }: Of<'group'>, body: FunctionBody): string {
   const field = (name: string): string => (keys.includes(name) ? column(name) : `F.first(${column(name)})`);
   const code = body.expressions(input.relation, { field });
   const values = dict(outputs.map(({ name, expr }) => [name, code.value(expr)]));
@@ -139,7 +139,11 @@ function group({ input, keys, outputs, whole }: Of<'group'>, body: Body): string
 }
 
 /** One call that makes the node's DataFrame. Its columns are the node's stored fields, in order. */
-export function translate(node: PlanNode, operation: Exclude<Operation, Of<'read' | 'same'>>, body: Body): string {
+export function translate(
+  node: PlanNode,
+  operation: Exclude<Operation, Of<'read' | 'same'>>,
+  body: FunctionBody,
+): string {
   const { input } = operation;
   const { relation } = input;
   switch (operation.kind) {
@@ -151,7 +155,7 @@ export function translate(node: PlanNode, operation: Exclude<Operation, Of<'read
     case 'changed': {
       const { right, compared } = operation;
       const on = agreeing(relation, right.relation, [...relation.denotation.grain, ...compared]);
-      return sift(body.rows(input), body.rows(right), on, 'anti');
+      return semiOrAntiJoin(body.rows(input), body.rows(right), on, 'anti');
     }
     case 'state': {
       const rows = new Input(body, input);

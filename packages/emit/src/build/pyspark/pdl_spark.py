@@ -610,7 +610,7 @@ class Arguments:
         try:
             return _value(text, kind)
         except ValueError:
-            self._parser.error(f"{what} is {text!r}, which is no {kind}")
+            self._parser.error(f"{what} is {text!r}, which is not a valid {kind}")
 
     def param(self, name: str, kind: str, default: str | None = None, nullable: bool = False) -> Any:  # noqa: ANN401
         """The value's type depends on "kind". The job stores it in a typed field of its Params."""

@@ -1,14 +1,14 @@
 import { BOOL, freeName, type Obligation } from '@pdl/core';
 import { SqlError } from '../../sql/dialect.js';
 import { stored } from '../../sql/names.js';
-import type { Body } from './body.js';
+import type { FunctionBody } from './body.js';
 import { counterexamples } from './claims.js';
 import { agreeing, matching } from './convert.js';
-import { sift } from './operations.js';
+import { semiOrAntiJoin } from './operations.js';
 import { allOf, call, column, dict, keywords, method, not, optional, str, strings } from './python.js';
 
 /** A DataFrame that is empty exactly when the obligation holds, and otherwise has the rows at fault. */
-export function violations({ test, subject, claim }: Obligation, body: Body): string {
+export function violations({ test, subject, claim }: Obligation, body: FunctionBody): string {
   const { relation } = subject;
   const rows = (): string => body.rows(subject);
   const names = (fields: readonly string[]): string => strings(stored(relation, fields));
@@ -27,7 +27,7 @@ export function violations({ test, subject, claim }: Obligation, body: Body): st
       const { fields, to, toFields } = test;
       const pairs = fields.map((left, index) => ({ left, right: toFields[index]! }));
       const present = method(rows(), 'where', allOf(fields.map((name) => method(column(name), 'isNotNull'))));
-      return sift(present, body.rows(to.node), matching(relation, to.node.relation, pairs), 'anti');
+      return semiOrAntiJoin(present, body.rows(to.node), matching(relation, to.node.relation, pairs), 'anti');
     }
     case 'dependency':
       return call('pdl.contradictions', rows(), names(test.from), names(test.to));

@@ -8,7 +8,7 @@ const quoteText = (value: string): string => `'${escaped(value, /['\p{Cc}]/gu)}'
 
 const FORBIDDEN = /[!"$()*,./;?@[\\\]^`{}~\p{Cc}]/gu;
 
-/** A table's column with such a character is refused. One that lives within a query gets a name that is allowed. */
+/** Characters that BigQuery forbids in a column's name. A stored column is refused, and one inside a query renamed. */
 const quoteName = (name: string): string => `\`${name.replace(FORBIDDEN, plainName)}\``;
 
 const SIMPLE = { int: 'INT64', float: 'FLOAT64', bool: 'BOOL', date: 'DATE', timestamp: 'TIMESTAMP' };
@@ -29,7 +29,7 @@ function refuseNullLists({ name, type, nullable }: Column): void {
   type.columns.forEach(refuseNullLists);
 }
 
-/** A cast keeps nine places or 38, so the rounding and the range are written out where a value may need them. */
+/** A cast gives a scale of 9 or 38 only, so rounding and the range check are written out where needed. */
 function toExact(sql: string, from: Type, to: Type): string {
   if (to.kind !== 'decimal') return `CAST(${sql} AS INT64)`;
   const given = from.kind === 'string' ? undefined : digitsOf(from);
@@ -42,7 +42,7 @@ function toExact(sql: string, from: Type, to: Type): string {
   return `CAST(${checked} AS ${typeName(to)})`;
 }
 
-/** A cast tries 15 digits and then 17, and so misses the floats that 16 identify. */
+/** The shortest text of a float. A cast tries 15 digits and then 17, which is too long where 16 would do. */
 function formatFloat(float: string): string {
   const printed = (digits: number): string => `format('%.${digits}g', ${atom(float)} + 0)`;
   const tries = [15, 16].map((n) => `WHEN safe_cast(${printed(n)} AS FLOAT64) = ${atom(float)} THEN ${printed(n)}`);
@@ -101,7 +101,7 @@ export const bigquery: Dialect = {
   columnType(column) {
     refuseNullLists(column);
     const { type, nullable } = column;
-    // A cast cannot have these digits, and an array cannot be NOT NULL.
+    // Only a column's type can state precision and scale. An array cannot be NOT NULL.
     const digits = type.kind === 'decimal' ? `(${type.precision}, ${type.scale})` : '';
     return `${typeName(type)}${digits}${nullable || type.kind === 'list' ? '' : ' NOT NULL'}`;
   },

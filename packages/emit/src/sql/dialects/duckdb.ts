@@ -47,7 +47,7 @@ export const duckdb: Dialect = {
   matches: (text, pattern) => `regexp_matches(${text}, ${quoteText(pattern)})`,
   formatDecimal(sql, type) {
     const text = `CAST(CAST(${sql} AS ${duckdb.typeName(type)}) AS TEXT)`;
-    // It writes no zero before the point of a type that has no digit there.
+    // DuckDB prints 0.5 as .5 if the type has no digit before the point.
     return type.precision > type.scale ? text : `replace(regexp_replace(${text}, '^[.]', '0.'), '-.', '-0.')`;
   },
   format: (sql, kind) => (kind === 'float' ? formatFloat(sql) : `CAST(${sql} AS TEXT)`),

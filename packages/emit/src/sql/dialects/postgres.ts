@@ -50,7 +50,7 @@ export const postgres: Dialect = {
   nameLimit: 63,
   hasSemiJoin: false,
   hasAsofJoin: false,
-  // A temporary table takes a right that a reader may lack, so only a query that would plan for seconds is cut.
+  // Temporary tables need a privilege that a reader may lack, so they are used only if planning would take seconds.
   longestQuery: 200,
   now: "(now() AT TIME ZONE 'UTC')",
 
@@ -66,7 +66,7 @@ export const postgres: Dialect = {
   parameterHint: (name, value, isOptional) =>
     `SET ${doubleQuote(settingOf(name))} = ${quoteText(value)};${isOptional ? ' (optional)' : ''}`,
   fail: (message) => `CAST(${message} AS INTEGER)`,
-  // Nothing else ever gathers statistics on a temporary table.
+  // Autovacuum never analyzes a temporary table.
   createTemporary: (table, query) => [`CREATE TEMPORARY TABLE ${table} AS\n${query}`, `ANALYZE ${table}`],
 
   // IS NOT DISTINCT FROM forces a nested loop. Arrays take NULL as equal to NULL, and can be hashed.

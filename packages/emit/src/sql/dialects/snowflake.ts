@@ -6,7 +6,7 @@ import { standard, standardLiteral, standardType } from './standard.js';
 
 const quoteText = (value: string): string => singleQuote(escaped(value, /\p{Cc}/gu));
 
-/** A name that could stand without quotes means what it would then, as most tables are made that way. */
+/** Snowflake folds unquoted names to upper case, and most tables are created so. A plain name is folded likewise. */
 const quoteName = (name: string): string => doubleQuote(/^[A-Za-z_][\w$]*$/.test(name) ? name.toUpperCase() : name);
 
 const object = (values: readonly Named[]): string =>

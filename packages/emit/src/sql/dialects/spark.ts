@@ -4,11 +4,11 @@ import { atom } from '../text.js';
 import { escaped, keepsElements, likePattern, nullForDefault, plainName } from './standard.js';
 import { standard, standardLiteral, standardType } from './standard.js';
 
-/** Two quotes would end one string and start another, and `${...}` is replaced before the text is parsed. */
+/** Quotes and `$` are escaped: Spark reads `''` as two strings, and substitutes `${...}` before it parses. */
 const quoteText = (value: string): string => `'${escaped(value, /['\p{Cc}]|\$(?=\{)/gu)}'`;
 
 function quoteName(name: string): string {
-  if (name.includes('${')) throw new SqlError(`Spark would take part of the name ${quote(name)} for a variable`);
+  if (name.includes('${')) throw new SqlError(`Spark would mistake part of the name ${quote(name)} for a variable`);
   return `\`${name.replaceAll('`', '``')}\``;
 }
 
@@ -74,7 +74,7 @@ export const spark: Dialect = {
   // A cast to BIGINT cuts the fraction off.
   toExact: (sql, from, to) =>
     `CAST(${from.kind === 'decimal' && to.kind === 'int' ? `round(${sql})` : sql} AS ${spark.typeName(to)})`,
-  // Spark widens by itself, and gives up places once it passes 38 digits.
+  // Spark widens operands itself, and drops decimal places when the result would exceed 38 digits.
   operandType: (_, own) => own,
   format: (sql) => `CAST(${sql} AS STRING)`,
   parseTimestamp: (text) => `CAST(${text} AS TIMESTAMP)`,

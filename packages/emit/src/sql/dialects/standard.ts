@@ -10,7 +10,7 @@ export function standardType(type: Exclude<Type, ListType>, text = 'TEXT'): stri
   return type.kind === 'string' || type.kind === 'null' || type.kind === 'unknown' ? text : SIMPLE[type.kind];
 }
 
-/** Longer numbers go in quotes, lest an engine read them as floats. */
+/** Longer numbers are written as quoted text, or an engine might read them as floats. */
 export function isShortNumber(value: string): boolean {
   return /^-?\d+(\.\d+)?$/.test(value) && value.length <= 18;
 }
@@ -37,7 +37,7 @@ export function escaped(value: string, special: RegExp): string {
     .replace(special, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
-/** Letters, digits and `_` alone, and different for names that differ. None is `pdl_now`. */
+/** A variable name of letters, digits and `_`. Different names give different results, and never `pdl_now`. */
 export function plainName(name: string): string {
   return name.replace(
     /^\d|\W|^p(?=dl_now$)|_(?=x[\da-f]+_)/gi,
@@ -88,7 +88,7 @@ type Own =
   | 'mapList'
   | 'explode';
 
-/** What most engines write alike. `self` gives the finished dialect. */
+/** The defaults that each dialect overrides. `self` returns the finished dialect, overrides included. */
 export function standard(self: () => Dialect): Omit<Dialect, Own> {
   const cast = (sql: string, type: Type): string => `CAST(${sql} AS ${self().typeName(type)})`;
   return {
@@ -113,12 +113,12 @@ export function standard(self: () => Dialect): Omit<Dialect, Own> {
     md5: (text) => `md5(${text})`,
     byCodePoint: (text) => text,
     plainText: (text) => text,
-    // The C library leaves this one letter as it is, and others make two of it.
+    // Engines disagree on `upper('ß')`: it is 'ß', 'ẞ' or 'SS'. Replacing it first makes them agree.
     upper: (text) => `upper(replace(${text}, 'ß', 'ẞ'))`,
     roundFloat: (float) => `round(${float})`,
     wholeFloat: (name, float) => `${name}(${float})`,
     toExact: (sql, _, to) => cast(sql, to),
-    // DuckDB works in the width of the operands, so one of them is given the result's.
+    // DuckDB computes at the operands' precision, so one operand is cast to the result's.
     operandType: (operator, own, result) => (operator === '*' ? decimal(result.precision, own.scale) : result),
     remainder: (left, right) => `${left} % ${right}`,
     formatDecimal: (sql, type) => cast(cast(sql, type), STRING),

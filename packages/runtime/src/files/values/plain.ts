@@ -1,13 +1,13 @@
 import type { Type } from '@pdl/core';
 import type { DecimalMark, FileOptions } from '../options.js';
-import { GIVE_UP, sqlText, sqlType } from '../sql.js';
+import { LEAVE_FAST_PATH, sqlText, sqlType } from '../sql.js';
 import { FALSE_WORDS, TRUE_WORDS } from './column.js';
 import { EITHER_MARK, holdsThousandths } from './numbers.js';
 
-/** How a column's numbers are written: by a mark that is settled, or else by the format's habit. */
+/** A column's decimal mark if it is known, and whether the file's format defaults to a point. */
 export interface PlainStyle extends Pick<FileOptions, 'nulls'> {
   readonly mark?: DecimalMark;
-  readonly pointIsUsual: boolean;
+  readonly defaultsToPoint: boolean;
 }
 
 const DAY = '[12][0-9]{3}-[0-9]{2}-[0-9]{2}';
@@ -43,7 +43,7 @@ export function plainValue(text: string, type: Type, style: PlainStyle): string 
     case 'int':
     case 'decimal':
     case 'float': {
-      const settled = style.mark !== undefined || (style.pointIsUsual && holdsThousandths(type));
+      const settled = style.mark !== undefined || (style.defaultsToPoint && holdsThousandths(type));
       const sure = settled ? '' : ` AND NOT ${matches(`-?${EITHER_MARK}`)}`;
       if (type.kind === 'int') cases.push(`WHEN ${matches('-?[0-9]+')} THEN ${cast()}`);
       const value = style.mark === ',' ? `replace(${text}, ',', '.')` : text;
@@ -51,5 +51,5 @@ export function plainValue(text: string, type: Type, style: PlainStyle): string 
     }
   }
   cases.push(`WHEN ${text} IS NULL OR ${text} IN ${list(['', 'NULL', 'null', 'NA', 'N/A', '\\N'])} THEN NULL`);
-  return `CASE ${cases.join(' ')} ELSE ${GIVE_UP} END`;
+  return `CASE ${cases.join(' ')} ELSE ${LEAVE_FAST_PATH} END`;
 }
