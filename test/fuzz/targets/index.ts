@@ -4,7 +4,7 @@ interface Entry {
   open(): Promise<Target>;
   /** How many cases a campaign of size 1 has, unless the target goes through a list. */
   readonly usual?: number;
-  /** How many `npm test` has. */
+  /** How many `npm run test:campaigns` has. */
   readonly quick: number;
 }
 
