@@ -9,13 +9,13 @@ const FOLDERS = [
   ...fs.readdirSync(path.join(import.meta.dirname, 'packages')).map((it) => `packages/${it}/test`),
 ];
 
-/** Random designs, damaged input, seeded faults, and properties that are tried on every design in the repository. */
+/** Random designs, damaged input, seeded faults, each quick fix, and properties that are tried on every design. */
 const CAMPAIGNS = [
   'test/soundness/soundness.test.ts',
   'test/fuzz/**/*.test.ts',
   'test/evaluation/**/*.test.ts',
   'packages/emit/test/portable.test.ts',
-  'packages/language/test/{laws,rename-property}.test.ts',
+  'packages/language/test/{fixes,laws,parser,rename-property}.test.ts',
   'packages/*/test/**/built.test.ts',
 ];
 
