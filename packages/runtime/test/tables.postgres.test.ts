@@ -30,7 +30,7 @@ test("PostgreSQL's enums are read as strings, and its domains as their base type
     const body = `{ id: int, m: string, f: string, v: ${v}, b: bool, grain {id} }`;
     return project(`source s ${body}\ntarget t ${body}\npipeline p = s |> filter(m != "other") |> upsert t`);
   };
-  await expect(design('int').run({ db })).rejects.toThrow('`v` holds 1.25, which is no int');
+  await expect(design('int').run({ db })).rejects.toThrow('`v` holds 1.25, which is not a valid int');
   await expect(design('date').run({ db })).rejects.toThrow('`v` is stored as fee, but declared date');
   expect(await design('decimal(8, 2)').csv('t', { db })).toBe('id,m,f,v,b\n1,sad,glad,1.25,true\n');
 });
