@@ -1,4 +1,4 @@
-import { Budget, allot, entityKey, formatType, keysOf, messageOf, placed, positionAt, severityOf } from '@pdl/core';
+import { Budget, charge, entityKey, formatType, keysOf, messageOf, placed, positionAt, severityOf } from '@pdl/core';
 import type { Diagnostic, Fix, PlanNode, Span } from '@pdl/core';
 import { fixesOf } from './fixes/fan-trap/index.js';
 import type { CollectionReport, DiagnosticReport, SourceRange, Report } from './report-types.js';
@@ -28,7 +28,13 @@ export function reportDiagnostic(diagnostic: Diagnostic, nameOf: Naming, fixes: 
 function reportCollection({ name, span, relation }: PlanNode, nameOf: Naming): CollectionReport {
   const { denotation } = relation;
   // The report's memory, first as objects and then as JSON text.
-  placed(span, () => allot(relation.fields.reduce((bytes, field) => bytes + 300 + 4 * field.name.length, 1000)));
+  placed(span, () => {
+    charge('field', 1 + relation.fields.length);
+    charge(
+      'character',
+      relation.fields.reduce((sum, field) => sum + field.name.length, 0),
+    );
+  });
   return {
     file: nameOf(span.file.path),
     name: name!,

@@ -1,4 +1,4 @@
-import { checkStep, diagnosticOf, findingsIn, foldName, isError, lineOf, lineText, quote, spend } from '@pdl/core';
+import { charge, checkStep, diagnosticOf, findingsIn, foldName, isError, lineOf, lineText, quote } from '@pdl/core';
 import type {
   Assignment,
   Code,
@@ -58,12 +58,12 @@ export class Context {
   ) {}
 
   is(identifier: Identifier, wanted: string): boolean {
-    spend(4);
     return isNamed(identifier, wanted, this.dialect);
   }
 
   /** A name for a new field. It is unique in the statement, and is never shown or read: messages use the label. */
   fresh(label: Label | string, span: Span): NewName {
+    charge('field');
     return { text: `#${++this.#fieldCount}`, span, label: typeof label === 'string' ? { name: label } : label };
   }
 

@@ -1,4 +1,4 @@
-import { BOOL, NULL, STRING, allot, literal, numberLiteral, parseTimeUnit, quote, sameSet } from '@pdl/core';
+import { BOOL, NULL, STRING, charge, literal, numberLiteral, parseTimeUnit, quote, sameSet } from '@pdl/core';
 import type { Expr, Operator, Span } from '@pdl/core';
 import { isAggregate, lowerAggregate, lowerWindow } from './aggregates.js';
 import { as, contentOf, functionName, isQuery, kindOf, takeApart, unwrap } from './ast.js';
@@ -51,7 +51,7 @@ export class Lowering {
   }
 
   lower(wrapped: Node): Expr {
-    allot(200);
+    charge('object');
     const node = unwrap(wrapped);
     const [kind, name] = [kindOf(node), functionName(node)];
     const content = contentOf<Wrapper & Binary & { not?: boolean }>(node);

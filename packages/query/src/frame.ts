@@ -1,4 +1,4 @@
-import { allot, didYouMean, excerpt, fieldExpr, fieldOf, quote } from '@pdl/core';
+import { didYouMean, excerpt, fieldExpr, fieldOf, quote } from '@pdl/core';
 import type { Expr, Field, PlanNode, Span } from '@pdl/core';
 import type { ColumnRef, Identifier, Node, Select } from './ast.js';
 import { GiveUp, type Context } from './context.js';
@@ -72,7 +72,6 @@ export class Frame {
   }
 
   field(name: string, span: Span): Expr {
-    allot(200);
     return fieldExpr(fieldOf(this.node.relation, name), span);
   }
 

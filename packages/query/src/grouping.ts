@@ -1,3 +1,6 @@
+// GROUP BY, DISTINCT and aggregates with no grouping, as core's own grouping step. In `SELECT region, sum(a) / count(*) + 1`
+// the key becomes a field, the whole expression over aggregates becomes one output of the step, and the select list is
+// rewritten to read those two. With ROLLUP the step is run again on the keys that every set has, to check the subtotals.
 import {
   canonicalText,
   excerpt,

@@ -1,4 +1,6 @@
-// One join of a FROM clause, over two frames.
+// One join of a FROM clause. Every kind is first lowered as a cross join with its conditions as a filter, since that shows
+// whether a row can match several: in `o LEFT JOIN h ON h.id = o.id AND h.is_current`, the filtered pairs have the key of
+// `o`. An inner join is then done. An outer or ASOF join is made again with core's join rule, given that answer.
 import {
   attrsOf,
   derived,

@@ -1,4 +1,4 @@
-import { LIMITS, allot, heapLimit, spend, withCommas, type SourceFile, type Span } from '@pdl/core';
+import { LIMITS, charge, heapLimit, withCommas, type SourceFile, type Span } from '@pdl/core';
 import type { Identifier, Node } from './ast.js';
 
 /** Our names for the dialects, and the parser's. */
@@ -13,9 +13,6 @@ const PARSER_DIALECTS = {
 export type QueryDialect = keyof typeof PARSER_DIALECTS;
 
 export const QUERY_DIALECTS = Object.keys(PARSER_DIALECTS) as readonly QueryDialect[];
-
-/** With its share of the parser's tree. */
-const TOKEN_BYTES = 600;
 
 interface Token {
   readonly token_type: string;
@@ -122,7 +119,7 @@ export class Statement {
     let [start, end] = [Infinity, -Infinity];
     const visit = (value: unknown): void => {
       if (typeof value !== 'object' || value === null) return;
-      spend(10);
+      charge('lookup');
       const { span } = value as Partial<Identifier>;
       if (span && span.end > span.start) [start, end] = [Math.min(start, span.start), Math.max(end, span.end)];
       Object.values(value).forEach(visit);
@@ -178,7 +175,7 @@ function excessOf(file: SourceFile): Unparsed | undefined {
   const [token, limit] = [/\w+|\S/g, heapLimit('sqlTokens')];
   for (let count = 1; token.test(file.text); count++) {
     if (count > limit) return refusal(token.lastIndex, `the file has more than ${withCommas(limit)} words and symbols`);
-    allot(TOKEN_BYTES);
+    charge('node');
   }
   return undefined;
 }

@@ -1,3 +1,5 @@
+// Set operations and VALUES. Core's union matches rows by grain, and UNION ALL keeps every row. So each side gets two hidden
+// fields for a grain, which side it is and which of that side's rows, and no row of one side can match one of the other.
 import {
   NULL,
   STRING,

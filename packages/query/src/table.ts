@@ -1,6 +1,5 @@
 import {
   UNKNOWN,
-  allot,
   attrsOf,
   clearUndoneFanOuts,
   derived,
@@ -88,7 +87,6 @@ export function withKeys(table: Table, keys: readonly (readonly string[])[]): Ta
 export function aliased(table: Table, alias: string, context: Context, span: Span): Table {
   const { node, columns, scans, rankings } = table;
   const { relation } = node;
-  allot(500 * (columns.length + scans.length));
   const shown = columns.map(({ name, field }) => ({ from: field, to: context.fresh({ name, table: alias }, span) }));
   const names = new Map(shown.toReversed().map(({ from, to }) => [from, to.text]));
   const hidden = [...relation.denotation.grain, ...scans.flatMap(({ denotation }) => structuralFields(denotation))];

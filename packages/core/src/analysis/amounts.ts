@@ -3,7 +3,6 @@
 //   amount + tax       two amounts: [amount] and [tax]
 //   quantity * price   one amount: [price, quantity], which is not the same as [cost, quantity]
 //   amount * 1.2       [amount], as a constant factor does not make it another amount
-import { spend } from '../base/budget.js';
 import { fingerprint, isOperator, isPerRow, isTotal, valueArgs, type Expr } from '../plan/expr/expr.js';
 import { unchanged, type Collection, type Operation } from '../plan/plan.js';
 import { fieldOf } from '../plan/relation.js';
@@ -55,7 +54,6 @@ export function takesBothSides({ operator }: Operation & { kind: 'set' }): boole
 }
 
 function distinctAmounts(amounts: readonly Amount[]): Amount[] {
-  spend(20 + 20 * amounts.length);
   const kept = [...new Map(amounts.map((amount) => [JSON.stringify(amount), amount])).values()];
   return kept.flat().length <= MOST_COLUMNS ? kept : distinctColumns(kept.flat()).map((column) => [column]);
 }

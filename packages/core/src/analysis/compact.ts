@@ -1,4 +1,10 @@
-import { allot, spend } from '../base/budget.js';
+// Keeps a relation's dependencies few, without changing what its fields determine.
+//
+// Each step hides attributes, and their dependencies stay. With `a -> hidden` and `hidden -> b`, and nothing left that
+// can name `hidden`, the two become `a -> b`. Attributes that determine each other are first merged into one. Where
+// resolving an attribute away would multiply the dependencies, it stays; and if too many stay, they are forgotten, which
+// can raise a false alarm and cannot hide a fault.
+import { charge } from '../base/budget.js';
 import { components } from '../base/components.js';
 import { unique } from '../base/sets.js';
 import { Dependencies, equivalent, type Attr, type Dependency } from '../plan/dependencies.js';
@@ -28,7 +34,11 @@ export function compact(relation: Relation): Relation {
       { from: [relation.row], to: relation.fields.map((field) => field.attr) },
     ];
   }
-  allot(kept.reduce((bytes, { from, to }) => bytes + 100 + 8 * (from.length + to.length), 0));
+  charge('object', kept.length);
+  charge(
+    'reference',
+    kept.reduce((sum, { from, to }) => sum + from.length + to.length, 0),
+  );
   const dependencies = new Dependencies(kept);
   compacted.add(dependencies);
   const visible = new Set(relation.fields.map((field) => field.attr));
@@ -72,7 +82,6 @@ function liveAttrs(relation: Relation): Set<Attr> {
 function mergeEquivalents(all: readonly Dependency[], live: ReadonlySet<Attr>): Dependency[] {
   const edges = new Map<Attr, Attr[]>();
   for (const { from, to } of all) {
-    spend(30 + 4 * to.length);
     if (from.length !== 1) continue;
     const targets = edges.get(from[0]!) ?? edges.set(from[0]!, []).get(from[0]!)!;
     for (const attr of to) targets.push(attr);
@@ -101,7 +110,7 @@ function eliminate(all: readonly Dependency[], live: ReadonlySet<Attr>): Depende
     const entry = byLeft.get(key) ?? { from, to: new Set() };
     byLeft.set(key, entry);
     const added = [...right].filter((attr) => !from.includes(attr));
-    spend(40 + 4 * from.length + added.length * (6 + from.length / 8));
+    charge('visit', 1 + from.length + added.length);
     for (const attr of added) entry.to.add(attr);
     for (const attr of [...from, ...added]) {
       if (!live.has(attr)) mentions.set(attr, (mentions.get(attr) ?? new Set()).add(key));

@@ -7,7 +7,7 @@ import type { Field, Identity, Origin, Provenance, Relation } from '../plan/rela
 import type { NewName } from '../plan/syntax.js';
 import { countsOnce, provenanceOf, simplify } from './origins.js';
 
-/** Past this many identities in one value's origins, they are summed up in fewer. */
+/** Past this many identities in one value's origins, they are replaced by a few that stand for them. */
 const MOST_ORIGINS = 32;
 
 /** Collects what a step learns while it computes new fields from those of `input`. */

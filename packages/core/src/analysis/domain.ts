@@ -1,4 +1,7 @@
-import { allot, spend } from '../base/budget.js';
+// Sets of values, for reasoning about conditions on one field. `quantity > 1 and quantity != 5` on an int is the intervals
+// [2, 4] and [6, ∞), without NULL. A claim is proved if what the rows may hold lies within what it asks for, and two
+// filters keep rows apart if their sets do not meet.
+import { charge } from '../base/budget.js';
 import { isComparison, type Comparison, type Expr } from '../plan/expr/expr.js';
 import { microsOf } from '../plan/expr/temporal.js';
 import type { Type } from '../plan/types.js';
@@ -48,7 +51,7 @@ export function unite(...domains: readonly Domain[]): Domain {
 /** A list of `in` can be longer than a call's arguments may be. */
 function uniteAll(domains: readonly Domain[]): Domain {
   const sorted = domains.flatMap((domain) => domain.intervals).sort(([a], [b]) => (a < b ? -1 : a > b ? 1 : 0));
-  spend(40 + 12 * sorted.length);
+  charge('visit', sorted.length);
   const intervals: Interval[] = [];
   for (const [low, high] of sorted) {
     const last = intervals.at(-1);
@@ -205,11 +208,10 @@ export function boxOf(condition: Expr, outcome = true): Box {
 
 /** What holds of a row that is in both boxes. */
 export function meet(a: Box, b: Box): Box {
-  spend(2 * a.size);
   const both = new Map(a);
   for (const [field, domain] of b) {
     const common = intersect(domain, a.get(field) ?? ANYTHING);
-    allot(100 + 80 * common.intervals.length);
+    charge('entry', 1 + common.intervals.length);
     both.set(field, common);
   }
   return both;

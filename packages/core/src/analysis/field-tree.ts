@@ -1,5 +1,5 @@
 // Something known of each field of a relation, and of each field of its lists' elements.
-import { allot, spend } from '../base/budget.js';
+import { charge } from '../base/budget.js';
 import type { Expr } from '../plan/expr/expr.js';
 import type { Carried, Output } from '../plan/plan.js';
 import type { Column } from '../plan/types.js';
@@ -18,7 +18,7 @@ export function treeOf<T>(
   valueOf: (path: readonly string[]) => T,
   within: readonly string[] = [],
 ): FieldTree<T> {
-  allot((400 + 50 * within.length) * columns.length);
+  charge('field', columns.length * (1 + within.length));
   return {
     fields: new Map(columns.map(({ name }) => [name, valueOf([...within, name])])),
     lists: new Map(
@@ -30,7 +30,7 @@ export function treeOf<T>(
 }
 
 export function valuesIn<T>({ fields, lists }: FieldTree<T>): T[] {
-  spend(fields.size);
+  charge('lookup', fields.size + lists.size);
   return [...fields.values(), ...[...lists.values()].flatMap(valuesIn)];
 }
 
@@ -40,7 +40,7 @@ export function elementsOf<T>({ lists }: FieldTree<T>, list: string): FieldTree<
 
 /** What is known of these fields, under their new names. */
 export function carry<T>({ fields, lists }: FieldTree<T>, carried: readonly Carried[]): FieldTree<T> {
-  allot(200 + 50 * carried.length);
+  charge('entry', carried.length);
   const moved = <V>(known: ReadonlyMap<string, V>): Map<string, V> =>
     new Map(carried.flatMap(({ from, to }) => (known.has(from) ? [[to, known.get(from)!]] : [])));
   return { fields: moved(fields), lists: lists.size > 0 ? moved(lists) : lists };
@@ -52,7 +52,7 @@ export function merge<T>(
   b: FieldTree<T>,
   combine: (a: T, b: T) => T = (_, later) => later,
 ): FieldTree<T> {
-  allot(50 * (a.fields.size + b.fields.size));
+  charge('entry', a.fields.size + b.fields.size);
   const both = <V>(
     ours: ReadonlyMap<string, V>,
     theirs: ReadonlyMap<string, V>,

@@ -1,3 +1,10 @@
+// A FULL JOIN, which only SQL has. It pads both sides, so neither side's dependencies hold as they are: every row with no
+// order has NULL for `order_id`, and those rows differ. So each side gets a hidden `present` attribute, and its
+// dependencies hold among rows that agree on that.
+//
+//   orders o FULL JOIN totals t ON t.order_id = o.order_id
+//
+// Neither `o.order_id` nor `t.order_id` is a key here. Their `coalesce` is, and it is added as a `merged` field.
 import type { Span } from '../base/source.js';
 import { entity } from '../plan/denotation.js';
 import { Dependencies, equivalent, type Attr, type Dependency } from '../plan/dependencies.js';

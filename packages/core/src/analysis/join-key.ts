@@ -1,3 +1,5 @@
+// The key of a join with no `on`. `lines |> lookup orders` uses the `parent {order_id} -> orders` of lines, under whatever
+// names those fields have by now. With no reference, it takes a key of `orders` whose names `lines` has too.
 import { unique } from '../base/sets.js';
 import type { JoinPair } from '../plan/plan.js';
 import { findField, namesOf, survivingKeys, withoutConstants } from '../plan/relation.js';

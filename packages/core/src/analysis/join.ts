@@ -1,4 +1,11 @@
-import { allot, spend } from '../base/budget.js';
+// What is known of joined rows. The other side gets fresh attributes, both sides' dependencies are kept, and the join
+// adds its own. In `lines |> lookup orders` the two `order_id` determine each other:
+//
+//   to one    The key determines the other side's row, so the result's rows are the primary's, with its grain.
+//   to many   The result has a new identity, the pair of both rows. Its grain is the other side's if that is a key of
+//             the pairs, as in `orders |> lookup-low lines`, and else both grains without what the rest determine.
+//
+// A side whose row does not determine the result's is marked `multipliedBy` this join, for a fan trap to point at.
 import { unique } from '../base/sets.js';
 import type { Span } from '../base/source.js';
 import { entity, inadmissible, renameDenotation, type Denotation } from '../plan/denotation.js';
@@ -36,8 +43,6 @@ export function joinRelations(primary: Relation, supplementary: Relation, join: 
   const probe = [...equal.map(([left]) => left), ...attrsOf(primary, join.asofReads ?? [])];
   const shown = new Map(equal.map(([left, right]) => [right, left] as const).reverse());
   const shownAs = (attr: Attr): Attr => shown.get(attr) ?? attr;
-  allot(8 * (primary.fields.length + primary.references.length));
-  spend(8 * primary.identities.size);
   const row = toOne ? primary.row : attrs.fresh();
   const padding = outer ? { matches: attrs.fresh(), assumed: attrs.fresh() } : undefined;
 

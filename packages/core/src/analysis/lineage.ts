@@ -8,7 +8,7 @@
 //   - each field of the grain is the same function of it on both sides, so that the two rows are one; or
 //   - filters have kept the sides apart, as `kind = 'a'` and `kind = 'b'` do.
 // With `party` in the grain, neither holds, and `sum(amount)` after the union is a fan trap.
-import { allot, spend } from '../base/budget.js';
+import { charge } from '../base/budget.js';
 import { groupBy } from '../base/sets.js';
 import type { Span } from '../base/source.js';
 import { fingerprint, isPerRow, partsOf, valueArgs, type Expr } from '../plan/expr/expr.js';
@@ -16,7 +16,15 @@ import { unchanged, type Carried, type Collection, type Operation, type Output, 
 import { fieldOf, madeBy, type Identity } from '../plan/relation.js';
 import { formatType } from '../plan/types.js';
 import { analysis } from '../plan/walk.js';
-import { amountsAt, distinctColumns, isSameColumn, sourceColumns, spansRows, takesBothSides, totalled } from './amounts.js';
+import {
+  amountsAt,
+  distinctColumns,
+  isSameColumn,
+  sourceColumns,
+  spansRows,
+  takesBothSides,
+  totalled,
+} from './amounts.js';
 import type { Amount, SourceColumn } from './amounts.js';
 import { boxOf, intersect, isEmpty, meet, type Box } from './domain.js';
 import { EMPTY_TREE, carry, derive, elementsOf, isCollect, merge, treeOf, valuesIn } from './field-tree.js';
@@ -98,6 +106,12 @@ function intoElements(path: Path, { list, kept, added }: Operation & { kind: 'ex
   };
 }
 
+/** JSON has no maps, big integers or infinities. */
+function asJson(_: string, value: unknown): unknown {
+  if (value instanceof Map) return [...value];
+  return typeof value === 'bigint' || typeof value === 'number' ? String(value) : value;
+}
+
 const descriptions = new WeakMap<Path, string>();
 
 /** Equal for two paths of which the same is known. */
@@ -105,15 +119,8 @@ function describe(path: Path): string {
   let text = descriptions.get(path);
   if (text === undefined) {
     const { columns, formulas, slice, grouped } = path;
-    text = JSON.stringify([columns, formulas, slice, grouped], (_, value) => {
-      spend(10);
-      return value instanceof Map
-        ? [...value]
-        : typeof value === 'bigint' || typeof value === 'number'
-          ? String(value)
-          : value;
-    });
-    allot(100 + text.length);
+    text = JSON.stringify([columns, formulas, slice, grouped], asJson);
+    charge('character', text.length);
     descriptions.set(path, text);
   }
   return text;
@@ -121,7 +128,6 @@ function describe(path: Path): string {
 
 /** Without the paths that hold nothing or say nothing new. If too many are left, one for each collection. */
 function bounded(paths: readonly Path[]): Path[] {
-  allot(8 * paths.length);
   const holding = paths.filter(({ columns }) => columns.fields.size > 0);
   const distinct = [...new Map(holding.map((path) => [describe(path), path])).values()];
   if (distinct.length <= MOST_PATHS) return distinct;
@@ -136,6 +142,7 @@ function bounded(paths: readonly Path[]): Path[] {
     },
   );
 }
+
 const pathsOf = analysis<readonly Path[]>(({ operation, relation }, of) => {
   if (operation.kind === 'read') {
     const source = operation.collection;
@@ -149,7 +156,7 @@ const pathsOf = analysis<readonly Path[]>(({ operation, relation }, of) => {
   switch (operation.kind) {
     case 'filter': {
       const box = [...boxOf(operation.predicate)];
-      allot(300 * paths.length);
+      charge('field', paths.length);
       return paths.map((path) => {
         const key = (name: string): string =>
           `${path.formulas.fields.get(name)} as ${formatType(fieldOf(relation, name).type)}`;
@@ -207,7 +214,7 @@ function canRepeat(a: Path, b: Path, grain: readonly string[], filtersSuffice: b
 function takenByBoth(left: PlanNode, right: PlanNode, filtersSuffice: boolean): Map<string, Shared> {
   const { fields, denotation } = left.relation;
   const [ourPaths, theirPaths] = [pathsOf(left), pathsOf(right)];
-  spend(ourPaths.length * theirPaths.length * (1 + denotation.grain.length));
+  charge('comparison', ourPaths.length * theirPaths.length * (1 + denotation.grain.length));
   const risky = ourPaths.flatMap((a) =>
     theirPaths.filter((b) => canRepeat(a, b, denotation.grain, filtersSuffice)).map((b) => [a, b] as const),
   );
@@ -215,7 +222,6 @@ function takenByBoth(left: PlanNode, right: PlanNode, filtersSuffice: boolean): 
   const sharedOf = (source: Collection): Shared => {
     if (!known.has(source)) {
       const pairs = risky.filter(([a]) => a.source === source);
-      spend(pairs.length * fields.length);
       const agreeing = fields.filter(({ name }) => pairs.every(([a, b]) => agree(a, b, name)));
       known.set(source, { source, agreeing: new Set(agreeing.map(({ name }) => name)) });
     }
@@ -223,10 +229,10 @@ function takenByBoth(left: PlanNode, right: PlanNode, filtersSuffice: boolean): 
   };
   const shared = new Map<string, Shared>();
   for (const { name } of risky.length > 0 ? fields : []) {
-    const holds = (path: Path, column: SourceColumn): boolean => (
-      spend(2),
-      path.columns.fields.get(name)?.some((other) => isSameColumn(other, column)) ?? false
-    );
+    const holds = (path: Path, column: SourceColumn): boolean => {
+      charge('lookup');
+      return path.columns.fields.get(name)?.some((other) => isSameColumn(other, column)) ?? false;
+    };
     const sourceOf = (ours: Amount, theirs: Amount): Collection | undefined => {
       if (ours.length !== theirs.length || ours.some(({ id }, index) => id !== theirs[index]!.id)) return undefined;
       // A factor that no path holds was computed from nothing stored, and may well be the same on both sides.

@@ -1,3 +1,5 @@
+// Interval arithmetic: from what fields may hold to what an expression may be. With `quantity` in [1, ∞) and `price` in
+// [0, ∞), `quantity * price` is in [0, ∞), and so is its sum. An expression that is not understood may be anything.
 import { valueArgs, type Expr } from '../plan/expr/expr.js';
 import { digitsOf, isExact, isWild, type Type } from '../plan/types.js';
 import { ANYTHING, ANY_VALUE, between, domainOfLiteral, floatPosition, intersect, unite } from './domain.js';

@@ -1,14 +1,14 @@
-import { allot } from '../base/budget.js';
+import { charge } from '../base/budget.js';
 import { Dependencies, type Attr } from '../plan/dependencies.js';
 import type { AttrSupply, Field, Relation, Snapshots } from '../plan/relation.js';
 import { renumberJoinedRead } from './partial.js';
 
 /**
- * A copy of the relation with new attributes, so that it can stand beside another one.
+ * A copy of the relation with new attributes, so that they do not collide with those of another one in a join.
  * This is why two reads of one source have two identities.
  */
 export function renumber(relation: Relation, attrs: AttrSupply): { relation: Relation; to: (attr: Attr) => Attr } {
-  allot(400 * relation.fields.length + 200 * (relation.dependencies.all.length + relation.identities.size));
+  charge('object', relation.dependencies.all.length);
   const numbers = new Map<Attr, Attr>();
   const to = (attr: Attr): Attr => {
     let number = numbers.get(attr);
@@ -16,7 +16,7 @@ export function renumber(relation: Relation, attrs: AttrSupply): { relation: Rel
     return number;
   };
   const all = (list: readonly Attr[]): Attr[] => {
-    allot(8 * list.length);
+    charge('reference', list.length);
     return list.map(to);
   };
   const field = ({ truncates, element, ...rest }: Field): Field => ({

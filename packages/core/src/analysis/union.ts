@@ -1,4 +1,7 @@
-import { allot, spend } from '../base/budget.js';
+// What is known of a union. A dependency that holds on each side need not hold across them: `zip -> city` can give one
+// zip two cities. So only the grain stays a key, and every value originates in the union's own row. The exception is a
+// value that is repeated, on one side already or because both sides take it from one stored row (lineage.ts). It gets an
+// origin that determines nothing, so that a later sum of it is a fan trap.
 import { sameSet, unique } from '../base/sets.js';
 import type { Span } from '../base/source.js';
 import { Dependencies, type Attr } from '../plan/dependencies.js';
@@ -23,8 +26,6 @@ export function uniteRelations(
   span: Span,
   takenByBoth: ReadonlyMap<string, Repeat> = new Map(),
 ): Relation {
-  allot(500 + 400 * left.fields.length);
-  spend(left.references.length * right.references.length);
   const attrs = new AttrSupply();
   const row = attrs.fresh();
   const { denotation } = left;

@@ -3,9 +3,8 @@
 // `shipments |> explode parcels` has a row for each parcel. The shipment's own fields are then repeated, so a sum of one is
 // a fan trap. What the element's type says, such as its grain, holds within one list; that it holds across lists is left
 // to the data, as a `disjoint` obligation. A list that `collect(*)` made needs none: its rows come back as what they were.
-import { spend } from '../base/budget.js';
 import { quote, spellSet } from '../base/names.js';
-import { unique } from '../base/sets.js';
+import { groupBy, unique } from '../base/sets.js';
 import type { Span } from '../base/source.js';
 import { entity, inadmissible, renameDenotation, type Denotation } from '../plan/denotation.js';
 import { equivalent, type Dependency } from '../plan/dependencies.js';
@@ -38,9 +37,12 @@ export function unnest(input: PlanNode, { list, kept, local, span, nameOf = (nam
   // The rows that went into `collect(*)` come back as themselves, unless their group has been repeated since.
   const restored = collected && countsOnce(parent, [collected.group]) ? collected : undefined;
   const shared = (collected?.shared ?? []).map(({ inner, outer }) => ({ inner: to(inner), outer }));
-  spend((element.fields.length * (kept.length * (1 + shared.length) + element.fields.length)) / 8);
-  const sharedWithParent = (field: Field): Field | undefined =>
-    kept.find(({ attr }) => shared.some(({ inner, outer }) => inner === field.attr && outer === attr));
+  // A field that the parent was grouped by is in the element too. The result has the parent's alone.
+  const outerOf = groupBy(shared, ({ outer }) => [outer]);
+  const parentFields = new Map(
+    kept.toReversed().flatMap((field) => (outerOf.get(field.attr) ?? []).map(({ inner }) => [inner, field] as const)),
+  );
+  const sharedWithParent = (field: Field): Field | undefined => parentFields.get(field.attr);
 
   const identities = new Map([...multiplied(parent.identities, span), ...element.identities]);
   const placed = element.fields.map((field): Field => {
@@ -52,9 +54,10 @@ export function unnest(input: PlanNode, { list, kept, local, span, nameOf = (nam
   });
   const names = new Map(element.fields.map((field, index) => [field.name, placed[index]!.name]));
   const added = element.fields.filter((field) => !sharedWithParent(field));
+  const placedAt = new Map(placed.toReversed().map((field) => [field.attr, field]));
   const fields = [
-    ...kept.map((field) => placed.find(({ attr }) => attr === field.attr) ?? field),
-    ...placed.filter((_, index) => added.includes(element.fields[index]!)),
+    ...kept.map((field) => placedAt.get(field.attr) ?? field),
+    ...placed.filter((_, index) => !sharedWithParent(element.fields[index]!)),
   ];
   const own = renameDenotation(element.denotation, (name) => names.get(name)!);
 

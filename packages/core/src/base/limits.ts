@@ -33,9 +33,9 @@ export const LIMITS = {
   tokens: 400_000,
   /** Words and symbols in a file of SQL. */
   sqlTokens: 250_000,
-  /** Bytes that a file's syntax, plan and output take, as `allot` counts them. */
+  /** Bytes that a file's syntax, plan and output take, as `charge` counts them. */
   memory: 360 * MB,
-  /** What `spend` may count for a file, which is some seconds' worth. */
+  /** The work that `charge` may count for a file, which is some seconds' worth. */
   work: 120_000_000,
 } as const;
 

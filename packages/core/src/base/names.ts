@@ -1,3 +1,5 @@
+import { charge } from './budget.js';
+
 /** The words that can be a name only in backticks. They are keywords in any letter case. */
 export const RESERVED_WORDS: ReadonlySet<string> = new Set(
   'now and or not is null true false in between like case when then else end distinct as asc desc'.split(' '),
@@ -37,5 +39,6 @@ export function quotedList(names: readonly string[], conjunction = 'and'): strin
 
 /** What two names share when an engine would take them for one. */
 export function foldName(name: string): string {
+  charge('glance', name.length);
   return name.toLowerCase();
 }

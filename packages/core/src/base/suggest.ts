@@ -1,4 +1,4 @@
-import { spend } from './budget.js';
+import { charge } from './budget.js';
 import { replace, type Message } from './message.js';
 import { foldName, quote, spell } from './names.js';
 import type { Name } from './source.js';
@@ -8,7 +8,6 @@ function distance(a: string, b: string, limit: number): number {
   let beforeLast: number[] = [];
   let last = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 1; i <= a.length; i++) {
-    spend(b.length / 2);
     const row = [i];
     for (let j = 1; j <= b.length; j++) {
       const swapped = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
@@ -33,7 +32,7 @@ export function nearMiss(word: string, candidates: Iterable<string>): string | u
   let best: string | undefined;
   let limit = Math.min(3, Math.floor(wanted.length / 3)) + 1;
   for (const candidate of candidates) {
-    spend(10 + candidate.length);
+    charge('lookup', candidate.length);
     const offered = simplified(candidate);
     if (candidate === word || Math.abs(offered.length - wanted.length) >= limit) continue;
     const found = distance(wanted, offered, limit);

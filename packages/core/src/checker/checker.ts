@@ -1,4 +1,4 @@
-import { allot, spend } from '../base/budget.js';
+import { charge } from '../base/budget.js';
 import type { Fix, Message } from '../base/message.js';
 import { foldName, listed, quote } from '../base/names.js';
 import { unique } from '../base/sets.js';
@@ -31,7 +31,6 @@ export interface Host {
 const RELIABLE_WHEN_TAINTED: ReadonlySet<Code> = new Set(['unknown-field', 'unknown-name', 'syntax']);
 
 const FIELDS_TO_LIST = 12;
-const NEW_FIELD_BYTES = 400;
 
 /** Reports for one step or clause, and keeps the rule that nothing downstream repeats a mistake. */
 export class Checker {
@@ -106,7 +105,6 @@ export class Checker {
 
   unknownField(relation: Relation, name: Name, alsoKnown: Iterable<string> = [], place = 'here'): undefined {
     if (relation.incomplete) return this.#taint();
-    spend(relation.fields.length);
     const names = relation.fields.map((field) => field.name);
     const shown = names.length > FIELDS_TO_LIST ? [...names.slice(0, FIELDS_TO_LIST), 'more'] : names;
     return this.fail('unknown-field', {
@@ -139,11 +137,10 @@ export class Checker {
 
   /** Whether the new names differ from the fields and from each other. The first that does not is reported. */
   namesAreFree(existing: readonly Field[], added: readonly Name[], help: string, fixes?: () => Fix[]): boolean {
-    for (const { text } of added) allot(NEW_FIELD_BYTES + 2 * text.length);
+    for (const { text } of added) charge('character', text.length);
     const wanted = new Set(added.map(({ text }) => foldName(text)));
     const taken = new Map<string, Name>();
     for (const { name, span } of existing) {
-      spend(1 + name.length / 16);
       if (wanted.has(foldName(name))) taken.set(foldName(name), { text: name, span });
     }
     for (const name of added) {

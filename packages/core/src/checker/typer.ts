@@ -1,5 +1,5 @@
 import { notNullUnless, notNullWhen } from '../analysis/nullness.js';
-import { allot, spend } from '../base/budget.js';
+import { charge } from '../base/budget.js';
 import { replace } from '../base/message.js';
 import { quote } from '../base/names.js';
 import { unique } from '../base/sets.js';
@@ -11,9 +11,9 @@ import { AGGREGATE_FUNCTIONS, FUNCTIONS, RANKING_FUNCTIONS } from '../plan/expr/
 import { Mismatch, faulty, literal, numberLiteral } from '../plan/expr/literals.js';
 import { expect, type Typing } from '../plan/expr/operands.js';
 import { typeCast, typeOperator } from '../plan/expr/operators.js';
-import { findField, storedFields, type Relation } from '../plan/relation.js';
+import { findField, listOf, type Relation } from '../plan/relation.js';
 import type { CallSyntax, ExprSyntax, SortKeySyntax } from '../plan/syntax.js';
-import { BOOL, NULL, STRING, TIMESTAMP, type Type } from '../plan/types.js';
+import { BOOL, NULL, STRING, TIMESTAMP } from '../plan/types.js';
 import type { Checker } from './checker.js';
 
 /** Where an expression stands, which settles what it may read and call. */
@@ -27,8 +27,6 @@ export interface ExprContext {
   /** Fields that an enclosing `case` has shown not to be NULL. */
   readonly notNull?: readonly string[];
 }
-
-const PART_BYTES = 150;
 
 type Call = ExprSyntax & CallSyntax;
 
@@ -73,7 +71,7 @@ export function breakTies(relation: Relation, partition: readonly string[], orde
 }
 
 function typeNode(checker: Checker, syntax: ExprSyntax, place: ExprContext): Expr {
-  allot(PART_BYTES);
+  charge('object');
   const { span } = syntax;
   switch (syntax.kind) {
     case 'typed':
@@ -148,7 +146,6 @@ function typeBranches(checker: Checker, branches: readonly ExprSyntax[], place: 
   const typed: Expr[] = [];
   let known = place.notNull ?? [];
   branches.forEach((branch, index) => {
-    spend(known.length);
     const guard = index % 2 === 1 ? typed.at(-1) : undefined;
     typed.push(typeExpr(checker, branch, { ...place, notNull: guard ? [...known, ...notNullWhen(guard)] : known }));
     if (guard) known = unique([...known, ...notNullUnless(guard)]);
@@ -201,9 +198,7 @@ function typeAggregate(checker: Checker, call: Call, name: AggregateFunction, { 
     throw new Mismatch(span, `${quote(name)} reads many rows, and here there is only one`, help);
   }
   if (name === 'collect') {
-    allot(60 * relation.fields.length);
-    const columns = storedFields(relation).map(({ name, type, nullable }) => ({ name, type, nullable }));
-    const type: Type = { kind: 'list', columns, denotation: relation.denotation };
+    const type = listOf(relation);
     return { kind: 'aggregate', name, distinct, span, type, nullable: false, args: [] };
   }
   const typing = typeArguments(checker, call, name, { relation, kind: 'row' });

@@ -1,3 +1,5 @@
+// Moves a claim's check back to a source, where it can run before anything is computed or written.
+// `forall r in (lines |> enrich {net = amount - 1}): r.net > 0` holds exactly when each line has `amount - 1 > 0`.
 import { spell } from '../base/names.js';
 import { qualify, rowsOf, type Claim, type Formula } from '../plan/claim.js';
 import { condition, fieldsRead, mapExpr, partsOf, renameFields, type Expr } from '../plan/expr/expr.js';

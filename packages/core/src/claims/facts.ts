@@ -1,9 +1,20 @@
+// What is true of every row at each step, carried forward from the sources' `check` clauses and the filters. After
+// `check quantity > 0` and `enrich {twice = 2 * quantity}`, the facts hold `twice` in [2, ∞), which proves
+// `forall r in x: r.twice > 1` with no data.
 import { ANYTHING, ANY_VALUE, boxOf, hull, intersect, isEmpty, isWithin, meet, solve } from '../analysis/domain.js';
 import type { Box, Domain } from '../analysis/domain.js';
 import { notNullWhen } from '../analysis/nullness.js';
 import { boundsOf, convertDomain, rangeOf } from '../analysis/ranges.js';
 import { qualify, rowsOf, statedAt, type Formula } from '../plan/claim.js';
-import { condition, conjunctsOf, fieldsRead, fingerprint, isComparison, isOperator, renameFields } from '../plan/expr/expr.js';
+import {
+  condition,
+  conjunctsOf,
+  fieldsRead,
+  fingerprint,
+  isComparison,
+  isOperator,
+  renameFields,
+} from '../plan/expr/expr.js';
 import type { Expr } from '../plan/expr/expr.js';
 import { unchanged, type Carried, type Output, type PlanNode } from '../plan/plan.js';
 import { fieldOf, findField, storedFields, type Relation } from '../plan/relation.js';

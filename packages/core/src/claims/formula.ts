@@ -1,4 +1,4 @@
-import { allot } from '../base/budget.js';
+import { charge } from '../base/budget.js';
 import { qualify, type Claim, type Formula, type Inclusion, type Side } from '../plan/claim.js';
 import { freeName, rowCounts } from '../plan/derive.js';
 import { condition, fieldExpr, type Expr } from '../plan/expr/expr.js';
@@ -14,12 +14,11 @@ const any = (...parts: readonly Formula[]): Formula => (parts.length === 1 ? par
 const not = (body: Formula): Formula => ({ kind: 'not', body });
 
 function quantified(kind: 'forall' | 'exists', variable: string, side: Side, body: (row: Row) => Formula): Formula {
-  allot(250);
   return { kind, variable, over: side.node, body: body({ ...side, variable }) };
 }
 
 function valueOf({ node, variable }: Row, name: string): Expr {
-  allot(250);
+  charge('object');
   return fieldExpr({ ...fieldOf(node.relation, name), name: qualify(variable, name) }, node.span);
 }
 

@@ -1,12 +1,15 @@
-import { spend } from '../base/budget.js';
+// Proves that one side's values are all among another's, as `subset-of` claims.
+//
+// Each operation says how its result lies among its inputs: a filter is below its input, a union above both sides, a
+// stored field below the one that it refers to. To show that `lines |> filter(...)` has only order_ids of `orders`, the
+// search climbs from the small side (filter, lines, orders by the reference) and descends from the large one, until the
+// two meet. A union is below something only if both its sides are.
+import { charge } from '../base/budget.js';
 import { rowsOf, statedAt, type Side } from '../plan/claim.js';
 import { isPerRow, type Expr } from '../plan/expr/expr.js';
 import type { JoinOperation, Output, PlanNode } from '../plan/plan.js';
 import { fieldOf, findField, isKey, namesOf } from '../plan/relation.js';
 import { digitsOf, isNumeric, type Type } from '../plan/types.js';
-
-// Each operation's contract says how the values of its result lie among those of its inputs. Whether one side is
-// included in another is then a search along the plan.
 
 const ids = new WeakMap<PlanNode, number>();
 let nextId = 0;
@@ -17,7 +20,7 @@ export function idOf(node: PlanNode): number {
 }
 
 function keyOf({ node, fields }: Side): string {
-  spend(25 + 8 * fields.length);
+  charge('visit', 1 + fields.length);
   return `${idOf(node)} ${JSON.stringify(fields)}`;
 }
 
@@ -44,7 +47,6 @@ function translate(fields: readonly string[], node: PlanNode, to: (name: string)
 }
 
 function through(outputs: readonly Output[], keys: readonly string[] = []): (name: string) => string | undefined {
-  spend(2 * (outputs.length + keys.length));
   // An external field has no output.
   const sources = new Map(outputs.map(({ name, expr }) => [name, copiedName(expr)]));
   for (const key of keys) sources.set(key, key);
@@ -212,7 +214,6 @@ function findsInclusion(small: Side, large: Side, { most, neverNull, isAnswered 
     .map((side) => ({ key: keyOf(side), ways: above(side, neverNull).map((way) => way.map(keyOf)) }));
   for (let size = -1; size !== inside.size;) {
     size = inside.size;
-    spend(2 * bounds.length);
     for (const { key, ways } of bounds)
       if (ways.some((way) => way.every((other) => inside.has(other)))) inside.add(key);
   }

@@ -1,5 +1,8 @@
+// Proves a claim from the plan alone: a key by the dependencies, an inclusion by inclusion.ts, a `forall` by facts.ts, and a
+// partition by filters of which each row meets exactly one. It is incomplete on purpose. What it cannot prove becomes a
+// query, so a missing proof costs time at each run and is never a wrong verdict.
 import { ANYTHING, intersect, isEmpty, isWithin, solve, unite } from '../analysis/domain.js';
-import { spend } from '../base/budget.js';
+import { charge } from '../base/budget.js';
 import { spellSet } from '../base/names.js';
 import { PROOF_RULES, nodesIn, qualify, rowsOf, statedAt } from '../plan/claim.js';
 import type { Claim, Formula, Proof, Side } from '../plan/claim.js';
@@ -85,7 +88,7 @@ function hasMatch(
 }
 
 function holds(formula: Formula, facts: Facts, rows: Rows): boolean {
-  spend(10 + facts.box.size);
+  charge('visit');
   if (isImpossible(facts)) return true;
   switch (formula.kind) {
     case 'test':
@@ -102,7 +105,6 @@ function holds(formula: Formula, facts: Facts, rows: Rows): boolean {
     case 'forall': {
       const { variable, over: node } = formula;
       const fields = storedFields(node.relation).map(({ name }) => ({ from: name, to: qualify(variable, name) }));
-      spend(4 * rows.size + 30 * fields.length);
       const inScope = new Map([
         ...rows,
         ...fields.map(({ from, to }) => [to, { variable, node, field: from }] as const),
@@ -124,7 +126,6 @@ function holds(formula: Formula, facts: Facts, rows: Rows): boolean {
 
 /** Equal for two formulas that differ in the names of their variables alone. */
 function shapeOf(formula: Formula, names: ReadonlyMap<string, string> = new Map()): string {
-  spend(40 + 4 * names.size);
   const text = (expr: Expr): string | undefined => fingerprint(expr, (name) => names.get(name));
   if ('over' in formula) {
     const own = storedFields(formula.over.relation).map(

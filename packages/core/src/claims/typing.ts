@@ -1,4 +1,3 @@
-import { allot, spend } from '../base/budget.js';
 import { quote, spell } from '../base/names.js';
 import { sameSet } from '../base/sets.js';
 import { excerpt, type Name, type Span } from '../base/source.js';
@@ -105,7 +104,6 @@ class ClaimTyper {
 
   /** The field among `candidates` that stands for a field of `side`: by the values that both come from, or by name. */
   #counterpart(side: Side, name: string, candidates: Side, namesFirst: boolean): string | undefined {
-    spend(candidates.fields.length / 8);
     const named = candidates.fields.find((other) => other === name);
     if (named && namesFirst) return named;
     const related = candidates.fields.filter((other) =>
@@ -183,7 +181,6 @@ class ClaimTyper {
         const fields = variables.flatMap(({ name, node }) =>
           storedFields(node.relation).map((field) => ({ ...field, name: qualify(name.text, field.name) })),
         );
-        spend(30 * fields.length);
         const condition = this.#qualified(syntax.condition, variables);
         // The names have been noted with their own collections, and reported if unknown.
         const { host, tainted } = this.#checker;
@@ -209,7 +206,6 @@ class ClaimTyper {
 
   /** The expression with each `r.amount` as one name. */
   #qualified(syntax: ExprSyntax, variables: readonly Variable[]): ExprSyntax {
-    allot(100);
     if (syntax.kind !== 'name') return { ...syntax, args: syntax.args.map((arg) => this.#qualified(arg, variables)) };
     const { name, row } = syntax;
     if (!row) {

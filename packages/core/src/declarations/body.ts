@@ -1,5 +1,5 @@
 import { snapshotsOf } from '../analysis/snapshots.js';
-import { allot } from '../base/budget.js';
+import { charge } from '../base/budget.js';
 import { foldName, quote, spellSet } from '../base/names.js';
 import type { Name, Span } from '../base/source.js';
 import { Checker, refuseDuplicate, type Host } from '../checker/checker.js';
@@ -8,9 +8,9 @@ import { entity, entityKey } from '../plan/denotation.js';
 import { Dependencies } from '../plan/dependencies.js';
 import type { Expr } from '../plan/expr/expr.js';
 import type { Collection } from '../plan/plan.js';
-import { attrsOf, fieldOf, madeBy, storedFields, unrelated } from '../plan/relation.js';
+import { attrsOf, fieldOf, listOf, madeBy, unrelated } from '../plan/relation.js';
 import type { Field, Reference, Relation } from '../plan/relation.js';
-import { comparable, formatType, type Type } from '../plan/types.js';
+import { comparable, formatType } from '../plan/types.js';
 import { checkClassClause } from './class-clause.js';
 import type { BodySyntax, Clause, FieldSyntax, ReferenceClause } from './syntax.js';
 
@@ -46,7 +46,8 @@ export class Body {
     const checker = (this.#checker = new Checker(host, incomplete));
     this.name = owner.text;
 
-    allot(3000 + 300 * (syntax.fields.length + clauses.length));
+    charge('record');
+    charge('field', syntax.fields.length + clauses.length);
     const fields = this.#fields(syntax.fields);
     let relation: Relation = { ...unrelated(fields, owner.span), incomplete };
     const grain = this.#only('grain');
@@ -116,7 +117,7 @@ export class Body {
         doc,
         attr: seen.size + 1,
         origins: [[ROW]],
-        type: type instanceof Body ? listOf(type) : type,
+        type: type instanceof Body ? listOf(type.layout, type.name) : type,
       });
     }
     return [...seen.values()];
@@ -226,10 +227,4 @@ export class Body {
       span,
     };
   }
-}
-
-function listOf({ name, layout }: Body): Type {
-  allot(60 * layout.fields.length);
-  const columns = storedFields(layout).map(({ name, type, nullable }) => ({ name, type, nullable }));
-  return { kind: 'list', name, columns, denotation: layout.denotation };
 }

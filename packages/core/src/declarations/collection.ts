@@ -1,5 +1,5 @@
 import { unnest } from '../analysis/unnest.js';
-import { allot } from '../base/budget.js';
+import { charge } from '../base/budget.js';
 import { listed, quote, spellSet } from '../base/names.js';
 import { excerpt, type Span } from '../base/source.js';
 import { repeatObligation } from '../operations/declares.js';
@@ -26,7 +26,8 @@ export function declareCollection(header: Omit<Collection, 'node'>, body: Body):
 function read(collection: Collection, body: Body): PlanNode {
   const { role, name, span } = collection;
   const { relation } = body;
-  allot(1500 + 50 * relation.fields.length);
+  charge('record');
+  charge('entry', relation.fields.length);
   const attrs = new Map(relation.fields.map((field) => [field.name, field.attr]));
   const identities = new Map(Array.from(relation.identities, ([attr, identity]) => [attr, { ...identity, of: name }]));
   let obligations: Obligation[] | undefined;
@@ -60,7 +61,7 @@ function clausesOf(
 ): Obligation[] {
   const { relation, classSpan } = body;
   const { denotation } = relation;
-  allot(600 * (relation.fields.length + body.keys.length + body.dependencies.length + body.checks.length));
+  charge('node', relation.fields.length + body.keys.length + body.dependencies.length + body.checks.length);
   const inGrain = new Set(denotation.grain);
   const names = (fields: readonly string[]): string[] => fields.map(nameOf);
   const scoped = (fields: readonly string[]): string[] => [...within, ...names(fields)];

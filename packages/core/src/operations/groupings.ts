@@ -3,7 +3,6 @@ import { Computation } from '../analysis/computed.js';
 import { Groups } from '../analysis/groups.js';
 import { groupedSnapshots } from '../analysis/snapshots.js';
 import { provenanceOfTotal, ratioIn } from '../analysis/totals.js';
-import { spend } from '../base/budget.js';
 import type { Checker } from '../checker/checker.js';
 import { typeExpr } from '../checker/typer.js';
 import { CLASS_STEPS, signatureOfSets, type ClassStep } from '../plan/class-steps.js';
@@ -53,6 +52,7 @@ export function group(step: Site, input: PlanNode, checker: Checker, grouping: G
   const computation = new Computation(relation);
   const row = computation.attrs.fresh();
   const outputs: Output[] = [];
+  const shown = new Set(groups.attrs);
   for (const { name, value } of assignments) {
     const expr = checker.apart(() => typeExpr(checker, value, { relation, kind: whole ? 'whole' : 'group' }));
     checker.inspect('groupOutput', { expr, input, keys, groups });
@@ -64,9 +64,8 @@ export function group(step: Site, input: PlanNode, checker: Checker, grouping: G
     const field = computation.field(name, expr, row);
     const carried = expr.kind === 'field' ? fieldOf(relation, expr.name) : undefined;
     // The first copy of a field is that field, so that its references and keys survive.
-    if (carried) spend(fields.length / 8);
-    const same =
-      carried && !fields.some(({ attr }) => attr === carried.attr) ? { attr: carried.attr, role: carried.role } : {};
+    const same = carried && !shown.has(carried.attr) ? { attr: carried.attr, role: carried.role } : {};
+    if (carried) shown.add(carried.attr);
     fields.push({ ...field, ...same, nonAdditive: field.nonAdditive ?? ratioIn(expr) });
     outputs.push({ name: name.text, expr });
   }

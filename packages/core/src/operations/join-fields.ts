@@ -1,4 +1,3 @@
-import { allot } from '../base/budget.js';
 import { replace, type Fix } from '../base/message.js';
 import { foldName, quote, spellSet } from '../base/names.js';
 import { endOf } from '../base/source.js';
@@ -32,7 +31,6 @@ export function fieldsAdded(
   if (step.take && !taken) return undefined;
   const paired = new Set(pairs.map(({ right }) => right));
   const names = taken ?? other.fields.flatMap(({ name }) => (paired.has(name) ? [] : [name]));
-  allot(names.length * (step.prefix?.length ?? 0));
   const added = names.map((name) => ({ from: name, to: (step.prefix ?? '') + name }));
   const canTake = TAKING_JOINS.has(step.name);
   const areFree = checker.namesAreFree(

@@ -5,7 +5,6 @@ import { withoutNulls } from '../analysis/filters.js';
 import { isOpen } from '../analysis/histories.js';
 import { findJoinKey } from '../analysis/join-key.js';
 import { joinRelations } from '../analysis/join.js';
-import { spend } from '../base/budget.js';
 import { spellSet } from '../base/names.js';
 import type { Checker } from '../checker/checker.js';
 import { entity, entityKey } from '../plan/denotation.js';
@@ -39,7 +38,6 @@ function follow(step: Navigation, input: PlanNode, link: Operand, pairs: readonl
   const [primary, right] = [input.relation, link.node];
   const other = right.relation;
   const outer = step.name === 'complete';
-  spend(4 * primary.fields.length * other.fields.length);
   const added = other.fields
     .filter(({ name }) => !pairs.some((pair) => pair.right === name))
     .map(({ name }) => ({
@@ -83,7 +81,6 @@ function findRoute(step: Navigation, start: PlanNode, wanted: readonly string[])
   for (const { node, open } of routes) {
     if (has(node.relation, wanted)) return { node, open };
     for (const link of unused) {
-      spend(100 + node.relation.references.length + step.links.length / 8);
       const other = link.node.relation;
       const pairs = keyTo(step, node, other);
       if (!pairs) continue;

@@ -4,7 +4,6 @@ import { hashesAmong, withoutCollisions, type Hash } from '../analysis/hashes.js
 import { countsOnce, provenanceOf } from '../analysis/origins.js';
 import { groupedSnapshots } from '../analysis/snapshots.js';
 import { provenanceOfTotal } from '../analysis/totals.js';
-import { allot } from '../base/budget.js';
 import { quote, spellSet } from '../base/names.js';
 import { firstRepeat } from '../base/sets.js';
 import type { Name } from '../base/source.js';
@@ -26,16 +25,12 @@ const copies = new WeakMap<Field, Output>();
 /** A field keeps one copy through all the steps that pass it on, which is most of what a wide flow does. */
 function copyOf(field: Field): Output {
   let copy = copies.get(field);
-  if (!copy) {
-    allot(200);
-    copies.set(field, (copy = { name: field.name, expr: fieldExpr(field, field.span) }));
-  }
+  if (!copy) copies.set(field, (copy = { name: field.name, expr: fieldExpr(field, field.span) }));
   return copy;
 }
 
 /** The relation's fields, each computed by `exprs` or else copied from the input's field of that name. */
 function project(input: PlanNode, relation: Relation, exprs?: ReadonlyMap<string, Expr>): Outcome {
-  allot(8 * relation.fields.length);
   const outputs = storedFields(relation).map((field) => {
     const expr = exprs?.get(field.name);
     return expr ? { name: field.name, expr } : copyOf(field);

@@ -1,5 +1,4 @@
 import { compact } from '../analysis/compact.js';
-import { allot, spend } from '../base/budget.js';
 import { LIMITS, TooLarge, withCommas } from '../base/limits.js';
 import type { Name } from '../base/source.js';
 import { Checker, type Host } from '../checker/checker.js';
@@ -32,8 +31,6 @@ const STEPS: readonly Contract[] = [
   ...DECLARES,
 ];
 
-const NODE_BYTES = 800;
-
 const CONTRACTS = new Map(STEPS.map((contract) => [contract.name, contract]));
 
 /** Every operation by its keyword, in the order of the reference page. */
@@ -43,19 +40,11 @@ export const OPERATIONS: ReadonlyMap<string, Documented> = new Map<string, Docum
   [LOAD.name, LOAD],
 ]);
 
-/** Counts the lists that a step has made anew. What it puts into them is counted where that is made. */
-function account({ fields, identities, establishedKeys }: Relation, input: Relation, other?: Relation): void {
+function refuseWideRows({ fields }: Relation, input: Relation, other?: Relation): void {
   if (fields.length > Math.max(LIMITS.fields, input.fields.length, other?.fields.length ?? 0)) {
     const title = `these rows would have more than ${withCommas(LIMITS.fields)} fields`;
     throw new TooLarge(title, 'keep those that are needed, with `sel-safe`');
   }
-  spend(4 * fields.length);
-  allot(
-    NODE_BYTES +
-      (fields === input.fields ? 0 : 8 * fields.length) +
-      (identities === input.identities ? 0 : 50 * identities.size) +
-      (establishedKeys === input.establishedKeys ? 0 : 8 * establishedKeys.length),
-  );
 }
 
 /** The step's result, or nothing when an error leaves even its fields unknown. */
@@ -64,7 +53,7 @@ export function checkStep(step: Step, input: PlanNode, host: Host): PlanNode | u
   const checker = new Checker(host, input.relation.tainted || other?.relation.tainted);
   const outcome = CONTRACTS.get(step.name)!.check(step, input, checker);
   if (!outcome) return undefined;
-  account(outcome.relation, input.relation, other?.relation);
+  refuseWideRows(outcome.relation, input.relation, other?.relation);
   checker.inspect('step', { step, operation: outcome.operation });
   const incomplete = input.relation.incomplete || other?.relation.incomplete;
   const hasLearnt = outcome.relation.dependencies !== input.relation.dependencies;
@@ -84,6 +73,5 @@ export function bind(name: Name, flow: PlanNode): PlanNode {
   const identities = isMadeHere
     ? new Map(relation.identities).set(relation.row, { ...identity, of: name.text })
     : relation.identities;
-  allot(NODE_BYTES + (isMadeHere ? 50 * identities.size : 0));
   return makeNode({ step: 'binding', name: name.text, span: name.span }, sameRows(flow, { ...relation, identities }));
 }

@@ -1,4 +1,4 @@
-import { spend } from '../base/budget.js';
+import { charge } from '../base/budget.js';
 import { spell } from '../base/names.js';
 import type { Expr } from './expr/expr.js';
 import type { PlanNode } from './plan.js';
@@ -53,11 +53,11 @@ export const PROOF_RULES = {
 } as const;
 
 export function qualify(variable: string, field: string): string {
+  charge('visit');
   return `${spell(variable)}.${field}`;
 }
 
 function mapFormula(formula: Formula, to: (node: PlanNode) => PlanNode): Formula {
-  spend(5);
   if ('over' in formula) return { ...formula, over: to(formula.over), body: mapFormula(formula.body, to) };
   if ('parts' in formula) return { ...formula, parts: formula.parts.map((part) => mapFormula(part, to)) };
   return formula.kind === 'not' ? { ...formula, body: mapFormula(formula.body, to) } : formula;
@@ -88,7 +88,7 @@ export function nodesIn(claim: Claim): PlanNode[] {
 
 /** The node that a chain of names, declares and claims stands for. */
 export function rowsOf(node: PlanNode): PlanNode {
-  for (; node.operation.kind === 'same'; node = node.operation.input) spend(1);
+  while (node.operation.kind === 'same') node = node.operation.input;
   return node;
 }
 

@@ -1,4 +1,11 @@
-import { allot, spend } from '../base/budget.js';
+// Functional dependencies, and the one question that is asked of them: what do these attributes determine?
+//
+//   {order_id, line_no} -> line    line -> order_id    order_id -> order    order -> shipping
+//
+// The closure of {order_id} is {order_id, order, shipping}. It lacks `line`, so order_id is no key of these rows.
+// Each dependency counts how many of its left attributes are still missing, and fires at zero. That makes a closure
+// linear in the size of the set (Beeri and Bernstein's algorithm).
+import { charge } from '../base/budget.js';
 
 /**
  * Something that has one value on each row: a field's value or a hidden row identity. Attributes outlive the
@@ -22,9 +29,7 @@ export function equivalent(a: readonly Attr[], b: readonly Attr[]): Dependency[]
 
 /** An immutable set of functional dependencies. Every question about keys is a question to `closure`. */
 export class Dependencies {
-  constructor(readonly all: readonly Dependency[]) {
-    allot(8 * all.length);
-  }
+  constructor(readonly all: readonly Dependency[]) {}
 
   with(...more: (Dependency | readonly Dependency[])[]): Dependencies {
     return new Dependencies(this.all.concat(...more));
@@ -42,7 +47,7 @@ export class Dependencies {
         if (--missing[index]! === 0) for (const found of this.all[index]!.to) known.add(found);
       }
     }
-    spend(10 + this.all.length / 2 + 2 * known.size);
+    charge('comparison', this.all.length + known.size);
     return known;
   }
 
@@ -60,9 +65,7 @@ function indexOf(of: Dependencies): ReadonlyMap<Attr, readonly number[]> {
   const known = recent.find((entry) => entry.of === of);
   if (known) return known.waitingOn;
   const waitingOn = new Map<Attr, number[]>();
-  let size = 0;
   of.all.forEach(({ from }, index) => {
-    size += from.length;
     for (const attr of from) {
       const waiting = waitingOn.get(attr);
       if (waiting) waiting.push(index);
@@ -70,6 +73,5 @@ function indexOf(of: Dependencies): ReadonlyMap<Attr, readonly number[]> {
     }
   });
   if (recent.unshift({ of, waitingOn }) > RECENT) recent.pop();
-  spend(3 * size);
   return waitingOn;
 }

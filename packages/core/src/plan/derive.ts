@@ -1,3 +1,4 @@
+import { foldName } from '../base/names.js';
 import type { Span } from '../base/source.js';
 import { entity, type Denotation } from './denotation.js';
 import { Dependencies } from './dependencies.js';
@@ -88,9 +89,9 @@ export function rowCounts(input: PlanNode, keys: readonly string[], name: string
 
 /** A name that none of the fields has, in any letter case. */
 export function freeName(wanted: string, ...relations: readonly Relation[]): string {
-  const taken = new Set(relations.flatMap(({ fields }) => fields.map(({ name }) => name.toLowerCase())));
+  const taken = new Set(relations.flatMap(({ fields }) => fields.map(({ name }) => foldName(name))));
   let name = wanted;
-  while (taken.has(name.toLowerCase())) name += '_';
+  while (taken.has(foldName(name))) name += '_';
   return name;
 }
 

@@ -1,4 +1,5 @@
-import { spend } from '../base/budget.js';
+// The order in which pipelines run. If `load_facts` reads a target that `load_dimension` writes, the dimension goes first,
+// wherever it is written. Pipelines that read each other's targets form a cycle, and keep the order of the text.
 import { components } from '../base/components.js';
 import { unique } from '../base/sets.js';
 import { collectionsBehind, flowsOfPipeline } from './design.js';
@@ -37,7 +38,6 @@ export function inRunOrder(pipelines: readonly Pipeline[]): Pipeline[] {
     if (ordered.has(index)) return;
     const upstream = new Set(needs[index]);
     for (const other of upstream) if (!isDone(other)) for (const next of needs[other]!) upstream.add(next);
-    spend(10 * upstream.size);
     for (const other of [...upstream].sort((a, b) => a - b))
       if (other < index || cycleOf.get(other) !== cycleOf.get(index)) visit(other);
     ordered.add(index);

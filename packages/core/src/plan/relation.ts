@@ -7,7 +7,7 @@
 //   origins       amount is stored once per L, and shipping once per O
 //
 // O does not determine L, so one order can be on several rows, and `sum(shipping)` would count it twice.
-import { allot, spend } from '../base/budget.js';
+import { charge } from '../base/budget.js';
 import { sameSet } from '../base/sets.js';
 import { excerpt, type Span } from '../base/source.js';
 import { entity, type Denotation } from './denotation.js';
@@ -15,7 +15,7 @@ import { Dependencies, type Attr } from './dependencies.js';
 import type { Expr } from './expr/expr.js';
 import type { Period } from './expr/periods.js';
 import type { Collection } from './plan.js';
-import type { Column } from './types.js';
+import type { Column, ListType } from './types.js';
 
 /**
  * The row identities that together have one addend of a value once. `amount + shipping` has the two origins [line] and
@@ -179,6 +179,7 @@ export class AttrSupply {
   constructor(public next: Attr = 0) {}
 
   fresh(): Attr {
+    charge('field');
     return this.next++;
   }
 }
@@ -189,12 +190,12 @@ const SEARCHES_BEFORE_INDEX = 8;
 const fieldIndexes = new WeakMap<readonly Field[], Map<string, Field> | number>();
 
 export function findField({ fields }: Pick<Relation, 'fields'>, name: string): Field | undefined {
-  spend(2);
+  charge('lookup');
   if (fields.length > LINEAR_SEARCH_LIMIT) {
     const known = fieldIndexes.get(fields) ?? 0;
     if (typeof known !== 'number') return known.get(name);
     const isWorthIt = known === SEARCHES_BEFORE_INDEX;
-    if (isWorthIt) allot(50 * fields.length);
+    if (isWorthIt) charge('entry', fields.length);
     fieldIndexes.set(fields, isWorthIt ? new Map(fields.map((field) => [field.name, field])) : known + 1);
   }
   return fields.find((field) => field.name === name);
@@ -243,15 +244,22 @@ export function detached({ of, grain, span, multipliedBy }: Identity): Identity 
 
 /** The fields that show these attributes, if all of them survive. */
 export function namesOf(relation: Relation, attrs: readonly Attr[]): string[] | undefined {
-  spend((attrs.length * relation.fields.length) / 8);
+  charge('glance', attrs.length * relation.fields.length);
   const names = attrs.map((attr) => relation.fields.find((field) => field.attr === attr)?.name);
   return names.every((name) => name !== undefined) ? names : undefined;
 }
 
 /** The fields that have a column. */
 export function storedFields(relation: Pick<Relation, 'fields'>): Field[] {
-  spend(relation.fields.length / 2);
+  charge('comparison', relation.fields.length);
   return relation.fields.filter((field) => field.role !== 'external');
+}
+
+/** The type of a list of such rows. `name` is that of their declared type, if they have one. */
+export function listOf(relation: Relation, name?: string): ListType {
+  charge('entry', relation.fields.length);
+  const columns = storedFields(relation).map(({ name, type, nullable }) => ({ name, type, nullable }));
+  return { kind: 'list', name, columns, denotation: relation.denotation };
 }
 
 /** What `cdc` and the commits compare. */
@@ -333,7 +341,6 @@ export function keysOf(relation: Relation): (readonly string[])[] {
     .sort((a, b) => a.length - b.length);
   const keys = [grain];
   for (const key of others) {
-    spend(keys.length * (4 + key.length));
     if (!keys.some((known) => sameSet(known, key) || known.every((name) => key.includes(name)))) keys.push(key);
   }
   return keys;

@@ -1,4 +1,4 @@
-import { spend } from '../base/budget.js';
+import { charge } from '../base/budget.js';
 import { spell } from '../base/names.js';
 import { sameSet } from '../base/sets.js';
 import type { Denotation } from './denotation.js';
@@ -111,7 +111,7 @@ export function alike(a: Type, b: Type): boolean {
 function sameLayout(a: Type, b: Type): boolean {
   if (a === b) return true;
   if (a.kind !== 'list' || b.kind !== 'list') return a.kind === b.kind && formatType(a) === formatType(b);
-  spend(10 * a.columns.length);
+  charge('visit', a.columns.length);
   return (
     a.denotation.class === b.denotation.class &&
     sameSet(a.denotation.grain, b.denotation.grain) &&
@@ -126,7 +126,7 @@ function sameLayout(a: Type, b: Type): boolean {
 export function fits(from: Type, to: Type): boolean {
   if (isWild(from) || to.kind === 'unknown') return true;
   if (from.kind === 'list' && to.kind === 'list') {
-    spend(10 * (from.columns.length + to.columns.length));
+    charge('visit', from.columns.length);
     const columns = new Map(from.columns.map((column) => [column.name, column]));
     return to.columns.every((wanted) => {
       const given = columns.get(wanted.name);

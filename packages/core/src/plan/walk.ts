@@ -1,4 +1,4 @@
-import { allot, spend } from '../base/budget.js';
+import { charge } from '../base/budget.js';
 import { partsOf } from './expr/expr.js';
 import type { Collection, Operation, PlanNode } from './plan.js';
 
@@ -24,7 +24,7 @@ export function nodesOf(
   const seen = new Set<PlanNode>();
   const pending = roots.toReversed().map((node) => ({ node, expanded: false }));
   for (let top = pending.pop(); top; top = pending.pop()) {
-    spend(5);
+    charge('lookup');
     const { node, expanded } = top;
     if (expanded) ordered.push(node);
     if (seen.has(node) || skip?.(node)) continue;
@@ -45,8 +45,7 @@ export function analysis<T>(compute: (node: PlanNode, of: (input: PlanNode) => T
   const known = (node: PlanNode): T => results.get(node) as T;
   return (root) => {
     for (const node of nodesOf([root], (node) => results.has(node))) {
-      allot(200);
-      spend(2 * node.relation.fields.length);
+      charge('object');
       results.set(node, compute(node, known));
     }
     return known(root);

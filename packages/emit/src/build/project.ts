@@ -8,7 +8,6 @@ import {
   formatType,
   givenFields,
   lineOf,
-  spend,
 } from '@pdl/core';
 import { projected, quote, spellSet, statusOf, unique } from '@pdl/core';
 import type { Check, Design, Obligation, PlanNode, Span, Type, Write } from '@pdl/core';
@@ -35,7 +34,6 @@ export class Identifiers {
   }
 
   #has(name: string): boolean {
-    spend(5);
     return this.#taken.has(name) || (this.outer !== undefined && this.outer.#has(name));
   }
 

@@ -8,8 +8,8 @@
 // A node is also materialized if inlining would blow up an expression. After ten steps of `set {x = x + x}`, a planner
 // that substitutes each step into the next holds an expression with 1,024 copies of `x`.
 import {
-  allot,
   analysis,
+  charge,
   computesWindow,
   inputsOf,
   partsOf,
@@ -70,7 +70,7 @@ const inlinedSizes = analysis<ReadonlyMap<string, number>>(({ operation }, of) =
       ? given.get(expr.name)!
       : partsOf(expr).reduce((size, part) => size + ((part.kind === 'field' && given.get(part.name)) || 1), 0);
   const computed = operation.outputs.filter(({ expr }) => expr.kind !== 'field' || given.has(expr.name));
-  allot(50 * computed.length);
+  charge('entry', computed.length);
   return new Map(computed.map(({ name, expr }) => [name, sizeOf(expr)]));
 });
 

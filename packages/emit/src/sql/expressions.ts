@@ -6,10 +6,10 @@ import {
   NULL,
   STRING,
   TooLarge,
+  charge,
   commonType,
   conjunctsOf,
   digitsOf,
-  spend,
   notInDesigns,
 } from '@pdl/core';
 import { isComparison, isOperator, isPerRow, isWild, valueArgs } from '@pdl/core';
@@ -34,7 +34,7 @@ export interface Scope {
 
 /** Refuses code that is too long. Some functions repeat an operand, so nesting them grows the code exponentially. */
 export function bounded(code: string, { span }: Expr): string {
-  spend(10 + code.length / 8);
+  charge('glance', code.length);
   if (code.length <= LIMITS.expressionCode) return code;
   const title = `the code for this expression is longer than ${LIMITS.expressionCode / 2 ** 20} MB`;
   throw new TooLarge(title, 'give its inner parts names, with `enrich`', span);

@@ -1,13 +1,4 @@
-import {
-  findField,
-  foldName,
-  quote,
-  spend,
-  storedFields,
-  type Collection,
-  type Column,
-  type Relation,
-} from '@pdl/core';
+import { charge, findField, foldName, quote, storedFields, type Collection, type Column, type Relation } from '@pdl/core';
 import { SqlError, type Dialect } from './dialect.js';
 
 /** Short enough that a numeric suffix still fits every engine's limit on names. */
@@ -53,7 +44,6 @@ export class Namer {
 
 /** Generates names for helper columns that collide with none of the relation's fields. */
 export function helperNamer(relation: Relation, dialect: Dialect): Namer {
-  spend(4 * relation.fields.length);
   return new Namer(
     dialect,
     relation.fields.map(({ name }) => name),
@@ -123,7 +113,7 @@ export function checkStored(relation: Relation, dialect: Dialect): void {
 
 /** Refuses the names that a table's columns cannot have. */
 export function checkColumns(columns: readonly Column[], dialect: Dialect): void {
-  spend(10 * columns.length);
+  charge('visit', columns.length);
   for (const { name, type } of columns) {
     const reason = dialect.refusesColumn(name);
     if (reason) throw new SqlError(`${dialect.title} cannot call a column ${quote(name)}: ${reason}; rename the field`);

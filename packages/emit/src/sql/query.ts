@@ -5,17 +5,7 @@
 // A filter only adds a condition to its input's `Source`, so these three steps are one SELECT with one WHERE. A node
 // gets a CTE when it has a name, when it is used twice, when it is a cut (cuts.ts), or when the next step cannot build
 // on its SELECT.
-import {
-  allot,
-  foldName,
-  inputsOf,
-  nodesOf,
-  placed,
-  spend,
-  type Collection,
-  type PlanNode,
-  type Relation,
-} from '@pdl/core';
+import { charge, foldName, inputsOf, nodesOf, placed, type Collection, type PlanNode, type Relation } from '@pdl/core';
 import { isCut, isMaterialized } from './cuts.js';
 import type { Dialect, SqlContext } from './dialect.js';
 import { Expressions, type Scope } from './expressions.js';
@@ -33,9 +23,6 @@ function identifiersIn(sql: string): string[] {
     ([bare, mark, quoted]) => quoted?.replaceAll(mark! + mark!, mark!) ?? bare,
   );
 }
-
-/** Bytes of memory charged for each character of SQL, which is copied several times on its way into a script. */
-const TEXT_BYTES = 5;
 
 /** Above this many columns `*` is written. Otherwise a flow that adds a column at each step has quadratic SQL. */
 const MAX_LISTED_COLUMNS = 50;
@@ -81,7 +68,7 @@ export class Query {
   define(name: string, sql: string, materialized = false): string {
     const quoted = this.#names.fresh(name.replace(/[-.]/g, '_'));
     const hint = materialized && !this.dialect.lacks.includes('materialized') ? 'MATERIALIZED ' : '';
-    allot(TEXT_BYTES * sql.length);
+    charge('character', sql.length);
     this.#ctes.push(`${quoted} AS ${hint}${parenthesize(sql)}`);
     return quoted;
   }
@@ -130,7 +117,7 @@ export class Query {
   }
 
   finish(body: string): string {
-    allot(TEXT_BYTES * body.length);
+    charge('character', body.length);
     return this.#ctes.length === 0 ? body : `WITH ${this.#ctes.join(',\n')}\n${body}`;
   }
 
@@ -145,7 +132,6 @@ export class Query {
 
   #add(node: PlanNode): void {
     const { operation, relation } = node;
-    spend(100 + (operation.kind === 'read' ? 0 : 5 * relation.fields.length));
     const staged = this.context.staged?.get(node);
     if (staged !== undefined) {
       this.#holders.set(staged, node);

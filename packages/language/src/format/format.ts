@@ -1,4 +1,4 @@
-import { TooLarge, allot } from '@pdl/core';
+import { TooLarge, charge } from '@pdl/core';
 import { printer } from 'prettier/doc';
 import { newlineOf } from '../fixes/edits.js';
 import { parse } from '../pdl-core-module.js';
@@ -8,16 +8,13 @@ import { outlineOf, treesOf, type Tree } from './tree.js';
 
 const PAGE = { printWidth: 120, tabWidth: 2, useTabs: false };
 
-/** The memory counted for a token: its share of the trees, the layout and the second parse. */
-const TOKEN_BYTES = 1800;
-
 const outline = (trees: readonly Tree[]): string => trees.map(outlineOf).join('');
 
 /** The file in the standard layout, with the line ends of its first line. Nothing if it has a syntax error. */
 export function formatSyntax(syntax: Syntax): string | undefined {
   if (syntax.diagnostics.length > 0) return undefined;
   const { path, text: before } = syntax.file;
-  allot(TOKEN_BYTES * (syntax.tokens.length + syntax.comments.all.length));
+  charge('record', syntax.tokens.length + syntax.comments.all.length);
   const trees = treesOf(syntax);
   const { formatted } = printer.printDocToString(layOut(syntax, trees), PAGE);
   const mark = before.startsWith('\uFEFF') ? '\uFEFF' : '';

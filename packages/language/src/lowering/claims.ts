@@ -1,7 +1,6 @@
 import {
   Checker,
   afterWrites,
-  allot,
   firstRepeat,
   foldName,
   obligationOf,
@@ -86,7 +85,6 @@ class ClaimLowering {
 
   #chain(operands: readonly ast.Expression[], operators: readonly string[]): FormulaSyntax {
     if (operands.length === 1) return this.#formula(operands[0]!);
-    allot(32 * operands.length);
     if (!operators.includes('implies') && !operands.some(isLogical)) {
       const values = operands.map((operand) => lowerExpression(operand, this.evaluator.scope));
       return { kind: 'test', condition: associate(values, operators as ('and' | 'or')[]) };

@@ -1,11 +1,9 @@
 import { fieldName, lowerFieldSet, lowerOrder } from './fields.js';
-import { LIMITS, UNKNOWN, allot, quote, refuseExpansion, type ExprSyntax, type Operator, type Span } from '@pdl/core';
+import { LIMITS, UNKNOWN, charge, quote, refuseExpansion, type ExprSyntax, type Operator, type Span } from '@pdl/core';
 import type * as ast from '../generated/ast.js';
 import { firstWordOf, nameOf, spanOf } from '../syntax/parse.js';
 import type { Scope } from './context.js';
 import { lowerScalarType } from './types.js';
-
-const PART_BYTES = 120;
 
 const LEAVES: ReadonlySet<string> = new Set(['NumberLiteral', 'StringLiteral', 'Word', 'Variable']);
 
@@ -66,7 +64,7 @@ export function lowerVariable(node: ast.Variable | ast.Name, scope: Scope): Expr
 
 export function lowerExpression(node: ast.Expression, scope: Scope, depth = 0): ExprSyntax {
   const span = spanOf(scope.file, node);
-  allot(PART_BYTES);
+  charge('object');
   const below = depth + (node.$type === 'Chain' ? node.operators.length : LEAVES.has(node.$type) ? 0 : 1);
   if (below > LIMITS.operators) {
     const title = `this expression has more than ${LIMITS.operators} operators in a row`;

@@ -1,5 +1,5 @@
 import {
-  allot,
+  charge,
   didYouMean,
   entityKey,
   fieldOf,
@@ -42,7 +42,7 @@ export function fieldNames(node: Written, scope: Scope): readonly Name[] {
   if (!member) {
     if (argument?.kind !== 'fields') return [name];
     if (argument.set.kind === 'names') {
-      allot(8 * argument.set.names.length);
+      charge('reference', argument.set.names.length);
       return argument.set.names;
     }
     throw new Refusal({
@@ -71,7 +71,7 @@ export function fieldNames(node: Written, scope: Scope): readonly Name[] {
   }
   if (argument.kind !== 'rows') return [name];
   const { relation } = argument.node;
-  allot(150 * relation.fields.length);
+  charge('object', relation.fields.length);
   const borrowed = (text: string): Borrowed => ({ ...span, lender: fieldOf(relation, text).span });
   return ACCESSORS[member.text]!(relation).map((text) => ({ text, span: borrowed(text) }));
 }

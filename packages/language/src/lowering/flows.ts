@@ -1,4 +1,4 @@
-import { OPERATIONS, allot, excerpt, quote, replace, type Operand, type Span } from '@pdl/core';
+import { OPERATIONS, charge, excerpt, quote, replace, type Operand, type Span } from '@pdl/core';
 import type * as ast from '../generated/ast.js';
 import { nameOf, spanOf, tokenBefore } from '../syntax/parse.js';
 import { withClaims } from './claims.js';
@@ -6,7 +6,7 @@ import type { Bound, Data, FlowValue, Run, Scope, Stage } from './context.js';
 import { isBuiltIn } from './names.js';
 import { callPattern } from './patterns.js';
 import { each, fork, product, proving, staged, stateless, withoutState } from './shapes.js';
-import { ANYTHING, STAGE_BYTES, brokenStage, describeData, operandOf } from './stages.js';
+import { ANYTHING, brokenStage, describeData, operandOf } from './stages.js';
 import { sequence, unknownStage, used } from './stages.js';
 import { bareStage, iterStage, stageOfStep } from './step-stages.js';
 import { tuple } from './tuples.js';
@@ -59,7 +59,7 @@ export class FlowEvaluator {
   }
 
   term(term: ast.Term): FlowValue | undefined {
-    allot(STAGE_BYTES);
+    charge('field');
     switch (term.$type) {
       case 'Hole':
         return undefined;

@@ -9,7 +9,6 @@ import {
   formatType,
   isClassName,
   isError,
-  spend,
 } from '@pdl/core';
 import { isSubclass, listed, misfitValue, quote, refuseDuplicate, type Diagnostic, type Span } from '@pdl/core';
 import type * as ast from '../generated/ast.js';
@@ -59,8 +58,6 @@ export function declarePattern(declaration: ast.PatternDeclaration, module: Scop
     },
   });
   const { parameters } = declaration;
-  // Each is looked for among the others.
-  spend(4 * parameters.length ** 2);
   const noteUse = (parameter: ast.Parameter, use: Span): void =>
     scope.note(use, { kind: 'parameter', parameter, name: nameOf(scope.file, parameter.name) });
   for (const parameter of parameters) {
@@ -148,7 +145,6 @@ function match(
   caller: Scope,
 ): Map<ast.Parameter, ast.Argument> | Diagnostic {
   const { parameters } = declaration;
-  spend((call.arguments.length + 20) * (parameters.length + 1));
   const signature = `${declaration.name.text}(${parameters.map(({ name, default: value }) => name.text + (value ? '?' : '')).join(', ')})`;
   const related = [{ span: spanOf(scope.file, declaration.name), label: 'the pattern' }];
   const refuse = (node: ast.Argument | ast.PatternCall, title: string): Diagnostic => ({

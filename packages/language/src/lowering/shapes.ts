@@ -1,4 +1,4 @@
-import { OPERATIONS, checkStateless, contains, quote, spend, withClaim, type Site, type Span } from '@pdl/core';
+import { OPERATIONS, checkStateless, contains, quote, withClaim, type Site, type Span } from '@pdl/core';
 import type { Data, Run, Scope, Stage } from './context.js';
 import { scopeFor } from './scopes.js';
 import { ANYTHING, describeData, familiesOf, isAffordable, pairStage, sequence } from './stages.js';
@@ -24,7 +24,6 @@ function combinator(span: Span, families: Stage['families'], written: Scope, act
 /** `p <*> q <*> r` takes `((a, b), c)`, and `(a, b, c)` too. */
 export function product(stages: readonly Stage[], span: Span, written: Scope): Stage {
   const side = (parts: readonly Stage[], input: Data, run: Run, refuse: Parameters<Action>[2]): Data | undefined => {
-    spend(parts.length);
     if (parts.length === 1) return parts[0]!.apply(input, run);
     const members = input.kind === 'tuple' ? input.members : [];
     if (members.length === parts.length)

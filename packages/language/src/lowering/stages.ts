@@ -1,13 +1,13 @@
 import {
   LIMITS,
   OPERATIONS,
+  charge,
   checkBound,
   checkStep,
   contains,
   endOf,
   placed,
   quote,
-  spend,
   withCommas,
 } from '@pdl/core';
 import type { ApplyStep, Collection, Documented, Operand, PlanNode, Site, Span, Step } from '@pdl/core';
@@ -15,12 +15,6 @@ import type { Bound, Data, PendingApply, Rows, Run, Scope, Stage } from './conte
 import { scopeFor } from './scopes.js';
 import type { Template } from './steps.js';
 import { leavesOf, tupleOf } from './tuples.js';
-
-/** What it costs to get to a step and to record it, apart from its own rule. */
-const STEP_WORK = 150;
-
-/** The memory that one stage keeps. */
-export const STAGE_BYTES = 300;
 
 export const ANYTHING: Bound = { kind: 'bound' };
 
@@ -47,7 +41,7 @@ export function describeData(data: Data): string {
 /** Counts a step, or a use of a reusable step or a pattern. The first past a limit is reported. */
 export function isAffordable({ count, depth, scope, use }: Run, span: Span): boolean {
   if (count.steps > LIMITS.steps) return false;
-  spend(STEP_WORK);
+  charge('step');
   if (++count.steps <= LIMITS.steps && depth <= LIMITS.useDepth) return true;
   const title =
     depth > LIMITS.useDepth

@@ -1,7 +1,7 @@
 // The stage that one written step stands for. flows.ts puts stages together.
 import {
   OPERATIONS,
-  allot,
+  charge,
   checkTargetBound,
   quote,
   type ApplyStep,
@@ -17,7 +17,7 @@ import type { FlowEvaluator } from './flows.js';
 import { BARE_STEPS } from './names.js';
 import { extend } from './scopes.js';
 import { flatten, fold } from './shapes.js';
-import { STAGE_BYTES, applyStage, pairStage } from './stages.js';
+import { applyStage, pairStage } from './stages.js';
 import { sequence, stepStage, unknownStage, withOperand } from './stages.js';
 import { hasHole, lowerStep, siteOf } from './steps.js';
 
@@ -65,7 +65,7 @@ export function iterStage(node: ast.IterStep, evaluator: FlowEvaluator): Stage |
   if (!node.list) return fold(site, scope);
   const list = evaluator.operands(node.list);
   if (!list || 'kind' in list) return list && unknownStage(span);
-  allot(STAGE_BYTES * list.length);
+  charge('field', list.length);
   // Each member stands for its own step, which has no keyword or clauses there for a fix to change.
   const keepsForm = ({ preferred, edits }: Fix): boolean =>
     preferred === true && edits.every(({ kind }) => kind === 'replace');

@@ -1,4 +1,4 @@
-import { allot, refuseExpansion, spend, type Span } from '@pdl/core';
+import { charge, refuseExpansion, type Span } from '@pdl/core';
 import type { Data } from './context.js';
 
 const sizeOf = (data: Data): number => (data.kind === 'tuple' ? data.size : 1);
@@ -6,7 +6,7 @@ const sizeOf = (data: Data): number => (data.kind === 'tuple' ? data.size : 1);
 export function tupleOf(members: readonly Data[], span: Span): Data {
   const size = members.reduce((sum, member) => sum + sizeOf(member), 1);
   refuseExpansion('tuple', size, span);
-  allot(8 * members.length);
+  charge('reference', members.length);
   return { kind: 'tuple', members, size };
 }
 
@@ -17,7 +17,7 @@ export function tuple(members: readonly (Data | undefined)[], span: Span): Data 
 
 /** It uses no stack, as each `<&&>` nests a tuple one deeper. */
 export function leavesOf(data: Data): Data[] {
-  spend(3 * sizeOf(data));
+  charge('lookup', sizeOf(data));
   const leaves: Data[] = [];
   const pending = [data];
   for (let next = pending.pop(); next; next = pending.pop()) {

@@ -5,7 +5,7 @@
 //   CLAUSE  a claim follows, not more of the flow  x = orders CLAUSE post k: {id} IsKeyOf output
 //   GAP     an optional part is absent, or over    (a, b) |> lookup GAP on {id}    (`on` is not the collection's name)
 //   END     the declaration is over                x = orders END
-import { FUNCTIONS, OPERATIONS, spend } from '@pdl/core';
+import { FUNCTIONS, OPERATIONS, charge } from '@pdl/core';
 import { PIPES, depthChange } from './layout.js';
 import { isName, type Scanner, type Token } from './lexer.js';
 
@@ -36,7 +36,7 @@ function isFunction({ image }: Token): boolean {
 /** The tokens from `start` to the end of their argument or claim, each with its depth in brackets. */
 function* untilPartEnds(tokens: readonly Token[], start: number): Iterable<[index: number, depth: number]> {
   for (let index = start, depth = 0; index < tokens.length; index++) {
-    spend(4);
+    charge('lookup');
     depth += depthChange(tokens[index]!);
     if (depth < 0 || (depth === 0 && (tokens[index]!.kind === ',' || startsClause(tokens, index)))) return;
     yield [index, depth];

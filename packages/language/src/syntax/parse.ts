@@ -1,4 +1,4 @@
-import { Budget, LIMITS, spend, type Diagnostic, type Name, type SourceFile, type Span } from '@pdl/core';
+import { Budget, LIMITS, charge, type Diagnostic, type Name, type SourceFile, type Span } from '@pdl/core';
 import type { AstNode, Mutable } from 'langium';
 import type { Declaration, Model } from '../generated/ast.js';
 import { Comments } from './comments.js';
@@ -80,7 +80,7 @@ function parseDeclarationAt(
   recovery: Recovery,
 ): { end: number; declaration?: Declaration } {
   let end = declarationEnd(tokens, start);
-  spend(end - start);
+  charge('comparison', end - start);
   const read = (): ReturnType<Recovery['attempt']> => recovery.attempt(tokens.slice(start, end));
   const deepest = (): Diagnostic | undefined => tooDeep(recovery.file, tokens.slice(start, end));
   let attempt = deepest() ? undefined : read();

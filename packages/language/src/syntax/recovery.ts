@@ -7,7 +7,7 @@
 //
 // So the steps around the error keep their hover and completion. Several holes are tried, and one is kept only if the
 // parser then gets past the line, which makes sure that the text that is blamed is the text that was wrong.
-import { spend, type Diagnostic, type SourceFile } from '@pdl/core';
+import { charge, type Diagnostic, type SourceFile } from '@pdl/core';
 import type { Declaration } from '../generated/ast.js';
 import { CLOSERS, PIPES, depthChange, startsLine } from './layout.js';
 import { insertMarkers } from './markers.js';
@@ -18,7 +18,6 @@ import type { Failure, PdlParser } from './parser.js';
 /** After this many faulty lines in one declaration, the rest of it is left unread. */
 const MOST_REPAIRS = 8;
 const MOST_STARTS_PER_LINE = 4;
-const WORK_PER_TOKEN = 16;
 const BEFORE_A_PART = new Set([...PIPES, '{', '[', ',', '=']);
 
 type Range = readonly [from: number, to: number];
@@ -40,7 +39,7 @@ export class Recovery {
   ) {}
 
   attempt(tokens: readonly Token[]): Attempt {
-    spend(WORK_PER_TOKEN * tokens.length);
+    charge('visit', tokens.length);
     const prepared = insertMarkers(tokens, this.parser.scanner);
     const result = this.parser.parseDeclaration(this.file.text, prepared);
     if ('declaration' in result) return { tokens, ...result };

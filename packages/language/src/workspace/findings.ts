@@ -1,7 +1,5 @@
-import { allot, isError, messageOf, type Budget, type Diagnostic } from '@pdl/core';
+import { charge, isError, messageOf, type Budget, type Diagnostic } from '@pdl/core';
 import { tooManyErrors } from '../syntax/limits.js';
-
-const DIAGNOSTIC_BYTES = 1500;
 
 /** One file's diagnostics, each once. With too many errors it closes the file's budget, which ends the check. */
 export class Findings {
@@ -17,7 +15,10 @@ export class Findings {
     const last = isNew && isError(diagnostic) ? tooManyErrors(++this.#errors, diagnostic.span) : undefined;
     this.#found.set(key, last ?? diagnostic);
     if (last) this.budget.close();
-    else if (isNew) allot(DIAGNOSTIC_BYTES + 8 * messageOf(diagnostic).length);
+    else if (isNew) {
+      charge('record');
+      charge('character', messageOf(diagnostic).length);
+    }
   }
 
   /** In the order of the text. */

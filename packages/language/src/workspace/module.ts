@@ -7,18 +7,7 @@
 //
 // Along the way the lowering calls `report` for diagnostics and `note` for occurrences, which say what each piece of text
 // stands for. A module never changes: when its file or an import does, the workspace makes a new one.
-import {
-  Budget,
-  Checker,
-  OPERATIONS,
-  allot,
-  didYouMean,
-  isError,
-  quote,
-  refuseDuplicate,
-  spell,
-  spend,
-} from '@pdl/core';
+import { Budget, Checker, OPERATIONS, charge, didYouMean, isError, quote, refuseDuplicate, spell } from '@pdl/core';
 import type { Diagnostic, Name, Param, SourceFile, Span } from '@pdl/core';
 import type { Definition, Namespace, Scope, Occurrence, Subject, Value } from '../lowering/context.js';
 import { define, valueOf } from '../lowering/definitions.js';
@@ -38,8 +27,6 @@ export interface ImportLink {
 
 /** With more imports than this, one table of all their names is quicker than a look in each. */
 const FEW_IMPORTS = 16;
-const OCCURRENCE_BYTES = 150;
-
 /** A pattern's parameter types, which tell its overloads apart. */
 function signatureOf({ declaration }: Definition): string | undefined {
   return declaration.$type === 'PatternDeclaration'
@@ -136,7 +123,6 @@ export class Module implements Scope {
     const first = this.find(namespace, name);
     if (first?.declaration.$type !== 'PatternDeclaration') return first ? [first] : [];
     const sameName = (first.scope as Module).#names.all(namespace, name)!;
-    spend(sameName.length);
     return sameName.filter(({ declaration }) => declaration.$type === 'PatternDeclaration');
   }
 
@@ -184,12 +170,11 @@ export class Module implements Scope {
   }
 
   note(span: Span, subject: Subject): void {
-    allot(OCCURRENCE_BYTES);
+    charge('object');
     this.#occurrences.push({ span, subject });
   }
 
   #mayBeUnparsed(name: string): boolean {
-    spend(this.links.length);
     return [this, ...this.imports].some(({ syntax }) => syntax.isCutShort || syntax.unreadable.has(name));
   }
 

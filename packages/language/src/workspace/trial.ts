@@ -1,4 +1,4 @@
-import { Budget, spend, type Diagnostic } from '@pdl/core';
+import { Budget, charge, type Diagnostic } from '@pdl/core';
 import type * as ast from '../generated/ast.js';
 import type { Occurrence, Value } from '../lowering/context.js';
 import { define, valueOf } from '../lowering/definitions.js';
@@ -41,6 +41,7 @@ export function tryDeclaration(text: string, module: Module): Trial | undefined 
   });
   const value = valueOf(define(declaration, scope));
   // The caller's budget is charged for the work, but not for the memory, which is soon freed.
-  spend(work - budget.work + 100 * syntax.tokens.length);
+  charge('comparison', work - budget.work);
+  charge('step', syntax.tokens.length);
   return { syntax, declaration, value, occurrences, diagnostics };
 }

@@ -1,5 +1,5 @@
 import {
-  allot,
+  charge,
   inputsOf,
   nodesOf,
   type Collection,
@@ -50,7 +50,7 @@ export class FunctionBody {
   define(wanted: string, code: string, note?: string): string {
     if (/^\w+$/.test(code)) return code;
     const name = this.#names.fresh(wanted);
-    allot(10 * code.length);
+    charge('character', code.length);
     this.#lines.push(...(note ? [comment(note)] : []), `${name} = ${code}`);
     return name;
   }
