@@ -1,7 +1,5 @@
 // Runs the type check and the tests on the newest Langium, under Node 22, in a copy of the project under .cache/.
 // The product stays on a Langium that runs on Node 20; this shows what an upgrade takes.
-//
-// node scripts/newest-langium.js [arguments for vitest]
 import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -78,4 +76,6 @@ setVersions(newestVersions());
 run(COPY, 'npm', 'install', '--ignore-scripts', '--include=dev', '--no-audit', '--no-fund');
 run(COPY, 'npm', 'run', 'build');
 run(COPY, 'npm', 'run', 'typecheck');
-run(COPY, 'npm', 'test', '--', ...process.argv.slice(2));
+run(COPY, 'npm', 'test');
+// The campaigns that exercise Langium: the comparison with its stock parser, and the fuzzing of the server.
+run(COPY, 'npm', 'run', 'test:campaigns', '--', 'packages/language/test/parser', 'test/fuzz');

@@ -2,9 +2,8 @@
 import type { SourceFile } from '@pdl/core';
 import { EmptyFileSystem, createDefaultCoreModule, createDefaultSharedCoreModule, inject } from 'langium';
 import type { LangiumCoreServices, Module, PartialLangiumCoreServices } from 'langium';
-import { PdlGeneratedModule, PdlGeneratedSharedModule, parserConfig } from './generated/module.js';
+import { PdlGeneratedModule, PdlGeneratedSharedModule } from './generated/module.js';
 import { unquote } from './syntax/lexer.js';
-import { IndexedLookaheadStrategy } from './syntax/lookahead.js';
 import type { Syntax } from './syntax/parse.js';
 import { EXPECTED_TOKEN_ONLY, createPdlParser, type PdlParser } from './syntax/parser.js';
 import { PdlLexer } from './syntax/pdl-lexer.js';
@@ -21,7 +20,6 @@ export const PdlCoreModule: Module<PdlCoreServices, PartialLangiumCoreServices &
     TokenBuilder: () => new PdlTokenBuilder(),
     Lexer: (services) => new PdlLexer(services),
     ValueConverter: () => ({ convert: unquote }),
-    ParserConfig: () => ({ ...parserConfig, lookaheadStrategy: new IndexedLookaheadStrategy() }),
     ParserErrorMessageProvider: () => EXPECTED_TOKEN_ONLY,
     LangiumParser: (services) => createPdlParser(services),
   },

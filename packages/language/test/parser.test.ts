@@ -4,16 +4,15 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { ROOT } from '../../../test/support/design.js';
-import { parserConfig } from '../src/generated/module.js';
 import { createPdlCoreServices } from '../src/pdl-core-module.js';
 import { declarationEnd } from '../src/syntax/layout.js';
 import { insertMarkers } from '../src/syntax/markers.js';
 
 const ours = createPdlCoreServices().parser.LangiumParser;
 
-/** Langium's own parser and lookahead, on our lexer's tokens. */
+/** Langium's own parser, on our lexer's tokens. */
 const { LangiumParser: stock, Lexer: lexer } = createPdlCoreServices({
-  parser: { ParserConfig: () => parserConfig, LangiumParser: createLangiumParser },
+  parser: { LangiumParser: createLangiumParser },
 }).parser;
 
 /** With each node's place and its link to its container. */
