@@ -57,6 +57,11 @@ export class PdlDocumentBuilder extends DefaultDocumentBuilder {
     return documents.filter(({ uri }) => this.#isOpen(uri)).sort((a, b) => rank(a) - rank(b));
   }
 
+  /** The importers of a changed file are already among the changed documents. */
+  protected override shouldRelink(): boolean {
+    return false;
+  }
+
   /** There is one category of checks, so a validated document is complete. Asking each on every keystroke is slow. */
   protected override resultsAreIncomplete(): boolean {
     return false;

@@ -1,4 +1,4 @@
-import { DefaultLangiumDocumentFactory, DefaultLangiumDocuments, DocumentState } from 'langium';
+import { DefaultLangiumDocumentFactory, DocumentState } from 'langium';
 import type { AstNode, LangiumDocument, Mutable, ParseResult, URI } from 'langium';
 import type { PdlSharedServices } from '../../pdl-module.js';
 import type { PdlParser } from '../../syntax/parser.js';
@@ -38,12 +38,5 @@ export class PdlDocumentFactory extends DefaultLangiumDocumentFactory {
 
   protected override async parseAsync<T extends AstNode>(uri: URI, text: string): Promise<ParseResult<T>> {
     return this.parse<T>(uri, text);
-  }
-}
-
-export class PdlDocuments extends DefaultLangiumDocuments {
-  /** A request may name any file. That does not add the file to the workspace, whose documents get diagnostics. */
-  override async getOrCreateDocument(uri: URI): Promise<LangiumDocument> {
-    return this.getDocument(uri) ?? this.langiumDocumentFactory.fromUri(uri);
   }
 }
