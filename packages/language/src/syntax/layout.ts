@@ -41,7 +41,7 @@ const CAN_END = new Set([
 ]);
 
 export function depthChange({ kind }: Token): number {
-  return Object.hasOwn(CLOSERS, kind) ? 1 : CLOSING.has(kind) ? -1 : 0;
+  return kind === '(' || kind === '{' || kind === '[' ? 1 : kind === ')' || kind === '}' || kind === ']' ? -1 : 0;
 }
 
 export function startsLine(tokens: readonly Token[], index: number): boolean {
