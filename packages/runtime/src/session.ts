@@ -94,7 +94,13 @@ export class Session {
     }
     const written = targetsWritten(scope.pipelines);
     this.report('lock', engine.label);
-    await engine.begin(written.map(pathOf));
+    const others = scope.collections.filter((it) => !written.includes(it) && !files.has(it) && it.file === undefined);
+    const isReliedOn = ({ role }: Collection): boolean => role === 'target' && written.length > 0;
+    await engine.begin({
+      written: written.map(pathOf),
+      reliedOn: others.filter(isReliedOn).map(pathOf),
+      read: others.filter((it) => !isReliedOn(it)).map(pathOf),
+    });
     this.now ??= parseValue(new Date().toISOString(), TIMESTAMP, 'the time');
 
     const stored = new Map<Collection, StoredTable>();

@@ -30,13 +30,22 @@ export interface StoredTable {
 /** Work on a table of an embedded DuckDB, which is what reads and writes data files. */
 export type FileWork = (connection: DuckDBConnection, table: string) => Promise<unknown>;
 
+/** The stored tables that a job uses. */
+export interface TablesInUse {
+  readonly written: readonly TablePath[];
+  /** The targets that it only reads, if it writes others: what it commits may rely on their rows. */
+  readonly reliedOn: readonly TablePath[];
+  /** All else that it reads. */
+  readonly read: readonly TablePath[];
+}
+
 /** One connection, for one transaction. Its failures are `JobError`s, or the signal's reason once that is aborted. */
 export interface Engine {
   readonly dialect: Dialect;
   /** The database, for a message. */
   readonly label: string;
-  /** From here on the job sees one state of the database, and nobody else changes the `written` tables. */
-  begin(written: readonly TablePath[]): Promise<void>;
+  /** From here on the job sees one state of these tables, and nobody else changes the targets. */
+  begin(tables: TablesInUse): Promise<void>;
   /** Cannot be aborted, so that its outcome is known. */
   commit(): Promise<void>;
   /** Rolls back what was not committed. */

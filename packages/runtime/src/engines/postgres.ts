@@ -17,6 +17,7 @@ import {
   type Row,
   type StoredTable,
   type TablePath,
+  type TablesInUse,
   type Value,
 } from './engine.js';
 import { appendText, copyLines } from './transfer.js';
@@ -117,18 +118,31 @@ export class Postgres implements Engine {
   }
 
   /**
-   * Locks are taken before the first query, because that query fixes the snapshot. So a run that waited for another
-   * sees the other's writes. A table that does not exist cannot be locked, so runs that create one take an advisory
-   * lock.
+   * The first query fixes the snapshot, so every lock comes before it: a run that had to wait sees what it waited for.
+   *
+   * - A table that is read is locked against `TRUNCATE` and against being swapped for another. Snapshots do not cover
+   *   those: a table that is truncated and refilled after the snapshot reads as empty.
+   * - A target is locked against other writers. Otherwise one run could delete a parent while another adds its child,
+   *   and each would see no orphan.
+   * - A table that does not exist cannot be locked, so runs that miss a target take turns.
    */
-  async begin(written: readonly TablePath[]): Promise<void> {
-    let existing = await this.#existing(written);
-    if (existing.length < written.length) {
+  async begin({ written, reliedOn, read }: TablesInUse): Promise<void> {
+    const targets = [...written, ...reliedOn];
+    let existing = await this.#existing(targets);
+    if (existing.length < targets.length) {
       await this.#lock(`SELECT pg_advisory_lock(${CREATION_LOCK})`, this.label);
-      existing = await this.#existing(written);
+      existing = await this.#existing(targets);
     }
+    const isWritten = new Set(written.map((table) => quotePath(table, this.dialect)));
+    const locks = [
+      ...existing.map(({ name, strongest }) => ({
+        name,
+        mode: isWritten.has(name) ? 'SHARE ROW EXCLUSIVE' : strongest,
+      })),
+      ...(await this.#existing(read)).map(({ name, strongest }) => ({ name, mode: strongest && 'ACCESS SHARE' })),
+    ];
     await this.execute('BEGIN ISOLATION LEVEL REPEATABLE READ');
-    for (const table of existing) await this.#lock(`LOCK TABLE ${table} IN SHARE ROW EXCLUSIVE MODE`, table);
+    for (const { name, mode } of locks) if (mode) await this.#lock(`LOCK TABLE ${name} IN ${mode} MODE`, name);
   }
 
   async #lock(statement: string, what: string): Promise<void> {
@@ -137,13 +151,23 @@ export class Postgres implements Engine {
     });
   }
 
-  /** Every run locks in the same order, to avoid deadlocks. */
-  async #existing(tables: readonly TablePath[]): Promise<string[]> {
+  /**
+   * In one order for all runs, so that none waits for another that waits for it. `strongest` is the strongest lock for
+   * reading that this role may take. A materialized view or a foreign table takes none.
+   */
+  async #existing(tables: readonly TablePath[]): Promise<{ name: string; strongest?: string }[]> {
     const { rows } = await this.#run(
-      'SELECT name FROM unnest($1::text[]) AS name WHERE to_regclass(name) IS NOT NULL ORDER BY to_regclass(name)::oid',
+      `SELECT name,
+              CASE WHEN c.relkind IN ('r', 'p') AND has_table_privilege(c.oid, 'UPDATE, DELETE, TRUNCATE') THEN 'SHARE'
+                   WHEN c.relkind IN ('r', 'p', 'v') AND has_table_privilege(c.oid, 'SELECT') THEN 'ACCESS SHARE' END AS strongest
+       FROM unnest($1::text[]) AS name JOIN pg_class c ON c.oid = to_regclass(name)
+       ORDER BY c.oid`,
       [tables.map((table) => quotePath(table, this.dialect))],
     );
-    return rows.map(({ name }) => String(name));
+    return rows.map(({ name, strongest }) => ({
+      name: String(name),
+      strongest: strongest ? String(strongest) : undefined,
+    }));
   }
 
   async commit(): Promise<void> {
