@@ -117,7 +117,7 @@ export function comparison(seeds: number[], spoil = (rows: readonly Row[]) => ro
         return expect(
           steps.result(write).name,
           target.node,
-          applyWrite(write, tables[target.name], interpreter.rows(flow)),
+          applyWrite(write, tables[target.name], interpreter.rows(flow), interpreter),
         );
       }),
     ];

@@ -82,14 +82,15 @@ export function tryChecker(design: Design, world: World, tally: Tally): void {
 export function tryApply({ pipeline, before, after }: Run, tally: Tally): void {
   const again = pipeline.writes.some(({ flow }) => readsTarget(flow)) ? after : runPipeline(pipeline, after);
   const interpreter = new Interpreter(after);
-  for (const { apply, target, span } of pipeline.writes) {
+  for (const { apply, flow, target, span } of pipeline.writes) {
     tally.add('writes checked');
     const changed = differences(after.tables[target.name], again.tables[target.name]);
     if (changed) throw new Fault(`a second run changes the target${changed}`, span, before);
     // Only `commit-upsert` puts a history in order. The others keep the repeats and the markers that they are given.
+    // A flow that gives ends can leave a stored repeat.
+    const open = apply !== 'commit-upsert' ? ['repeat', 'overlap'] : flow.relation.denotation.until ? ['repeat'] : [];
     const promised = target.node.obligations.filter(
-      ({ test, subject }) =>
-        subject === target.node && (apply === 'commit-upsert' || !['repeat', 'overlap'].includes(test.kind)),
+      ({ test, subject }) => subject === target.node && !open.includes(test.kind),
     );
     const broken = promised.find((clause) => !holds(clause, interpreter));
     if (broken) throw new Fault(`afterwards it is not true that ${broken.claim}`, span, before);

@@ -8,6 +8,7 @@ const copy = (apply: string, from: string, to = from) =>
 
 const ENTITY = 'id: int, v: string?, grain {id}';
 const HISTORY = 'id: int, at: int, v: string?, grain {id, at}, class IsMultiVersion on at';
+const ENDING = `ends: int?, ${HISTORY} until ends`;
 const MARKED = `till: int?, action: bool, ${HISTORY} until till current action`;
 
 // prettier-ignore
@@ -38,6 +39,21 @@ const WRITES: [string, string, Tables, number[], string[]][] = [
   ['commit-upsert of a correction, beside an entity that it leaves alone', copy('commit-upsert', HISTORY, MARKED),
     { s: [[1, 1, null]], t: [[null, true, 1, 1, 'a'], [2, false, 2, 1, 'x'], [9, false, 2, 5, 'x']] },
     [0, 1, 0], ['2|false|2|1|x', '9|false|2|5|x', 'null|true|1|1|null']],
+  ['commit-upsert of a version that has ended', copy('commit-upsert', ENDING, MARKED),
+    { s: [[5, 1, 1, 'a'], [null, 2, 1, 'b']], t: [[null, true, 1, 1, 'a']] }, [1, 1, 0], ['5|false|1|1|a', 'null|true|2|1|b']],
+  ['commit-upsert of repeats, of which the last has ended', copy('commit-upsert', ENDING, MARKED),
+    { s: [[3, 1, 2, 'a'], [6, 1, 3, 'a']], t: [[3, false, 1, 1, 'a'], [null, true, 1, 3, 'b']] }, [0, 1, 1], ['6|false|1|1|a']],
+  ['commit-upsert of an entity that comes back as it was', copy('commit-upsert', ENDING, MARKED),
+    { s: [[8, 1, 7, 'a'], [null, 1, 8, 'b']], t: [[5, false, 1, 1, 'a']] },
+    [2, 0, 0], ['5|false|1|1|a', '8|false|1|7|a', 'null|true|1|8|b']],
+  ['commit-upsert of an old version that was open when it was read', copy('commit-upsert', ENDING, MARKED),
+    { s: [[null, 1, 1, 'a']], t: [[3, false, 1, 1, 'a'], [5, false, 1, 3, 'b']] }, [0, 0, 0], ['3|false|1|1|a', '5|false|1|3|b']],
+  ['commit-upsert of ends into a target that has only a flag', copy('commit-upsert', ENDING, `live: bool, ${HISTORY} current live`),
+    { s: [[5, 1, 1, 'a'], [null, 2, 1, 'b']], t: [[true, 1, 1, 'a']] }, [1, 1, 0], ['false|1|1|a', 'true|2|1|b']],
+  ['commit-upsert of ends that only their name marks', copy('commit-upsert', `till: int?, ${HISTORY}`, MARKED),
+    { s: [[5, 1, 1, 'a']], t: [] }, [1, 0, 0], ['5|false|1|1|a']],
+  ['commit-upsert of a current version whose end is to come', copy('commit-upsert', MARKED),
+    { s: [[9, true, 1, 1, 'a']], t: [] }, [1, 0, 0], ['9|true|1|1|a']],
   ['commit-upsert with metadata and no markers', copy('commit-upsert', `${HISTORY}, metadata by: string`),
     { s: [[1, 2, 'a', 'Bo'], [1, 3, 'b', 'Bo']], t: [[1, 1, 'a', 'Al']] }, [1, 0, 0], ['1|1|a|Al', '1|3|b|Bo']],
 ];

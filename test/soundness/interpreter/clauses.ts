@@ -29,10 +29,13 @@ export function holds({ test, subject }: Obligation, interpreter: Interpreter): 
       return rows.every((row) => interpreter.value(test.predicate, row) === true);
     case 'overlap':
       return timelines(rows, test).every((versions) => isTidy(versions, test));
-    case 'repeat':
+    case 'repeat': {
+      const hasGap = (before: Row, row: Row) =>
+        test.until && before[test.until] !== null && compare(before[test.until], row[test.time]) < 0;
       return timelines(rows, test).every((versions) =>
-        versions.slice(1).every((row, index) => !agreeOn(test.payload, row, versions[index])),
+        versions.slice(1).every((row, at) => hasGap(versions[at], row) || !agreeOn(test.payload, row, versions[at])),
       );
+    }
     case 'agreement':
       return interpreter
         .rows(test.other)

@@ -13,10 +13,12 @@
 //   valid_from >= '1900-01-01'            every version starts after that
 import type { Denotation } from '../plan/denotation.js';
 import { canonicalText, disjunctsOf, fieldsRead, isField, isOperator, type Expr } from '../plan/expr/expr.js';
+import { FAR_FUTURE } from '../plan/expr/temporal.js';
 
 /** A date that stands for no end. */
 export function isFarFuture(value: Expr | undefined): boolean {
-  return value?.kind === 'literal' && /^(2[1-9]|[3-9]\d)\d\d-/.test(String(value.value));
+  const text = value?.kind === 'literal' ? String(value.value) : '';
+  return /^\d{4}-/.test(text) && text >= FAR_FUTURE;
 }
 
 interface Ordering {

@@ -63,7 +63,7 @@ export const APPLIES: Readonly<Record<Apply, Documented>> = {
   ),
   'commit-upsert': apply(
     'commit-upsert',
-    'Merges versions in time order, drops each that repeats the one before it, and sets `until` and `current` anew.',
+    'Merges versions in time order, drops each that repeats the one before it, and sets `until` and `current` anew. An end that the flow gives is kept.',
     [VERSIONS, 'customer_versions'],
     isVersioned,
   ),

@@ -15,8 +15,9 @@ import { denote } from './denote.js';
 
 export function repeatObligation(relation: Relation): Pick<PendingObligation, 'test' | 'layer' | 'claim'> {
   const entity = entityKey(relation.denotation);
+  const { time, until } = relation.denotation;
   return {
-    test: { kind: 'repeat', entity, time: relation.denotation.time!, payload: payloadOf(relation) },
+    test: { kind: 'repeat', entity, time: time!, until, payload: payloadOf(relation) },
     layer: 'class',
     claim: `each version of a ${spellSet(entity)} differs from the one before it`,
   };

@@ -26,11 +26,12 @@ export type Test =
       readonly until?: string;
       readonly current?: string;
     }
-  /** No version has the payload of the one before it. This one only warns. */
+  /** No version has the payload of the one before it, unless that had ended earlier. This one only warns. */
   | {
       readonly kind: 'repeat';
       readonly entity: readonly string[];
       readonly time: string;
+      readonly until?: string;
       readonly payload: readonly string[];
     }
   /** Rows that match `other` on the grain match it on `fields` too. */

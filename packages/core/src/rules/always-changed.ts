@@ -1,7 +1,7 @@
-import { makerOf } from '../analysis/maker.js';
 import { quote } from '../base/names.js';
 import { isCommit } from '../plan/applies.js';
 import type { Expr } from '../plan/expr/expr.js';
+import { makerOf } from '../plan/maker.js';
 import type { PlanNode } from '../plan/plan.js';
 import { fieldOf, payloadOf, type Field, type Relation } from '../plan/relation.js';
 import type { Site } from '../plan/syntax.js';

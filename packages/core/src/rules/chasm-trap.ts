@@ -1,9 +1,9 @@
-import { makerOf } from '../analysis/maker.js';
 import { replace, type Wording } from '../base/message.js';
 import { quote, spell } from '../base/names.js';
 import { excerpt, textOf, type Span } from '../base/source.js';
 import { rowsOf } from '../plan/claim.js';
 import { partsOf, type Expr } from '../plan/expr/expr.js';
+import { makerOf } from '../plan/maker.js';
 import type { PlanNode } from '../plan/plan.js';
 import { fieldOf, shownName, type Field } from '../plan/relation.js';
 import { inputsOf, nodesOf } from '../plan/walk.js';

@@ -1,19 +1,6 @@
-import {
-  checksOf,
-  collectionsUsed,
-  copies,
-  fieldExpr,
-  fieldOf,
-  foldName,
-  formatType,
-  givenFields,
-  lineOf,
-} from '@pdl/core';
-import { projected, quote, spellSet, statusOf, unique } from '@pdl/core';
-import type { Check, Design, Obligation, PlanNode, Span, Type, Write } from '@pdl/core';
-import { isSameType } from '../sql/convert.js';
-import { SqlError } from '../sql/dialect.js';
-import { isKeyless, roundsKey } from '../sql/writes.js';
+import { checksOf, collectionsUsed, foldName, formatType, lineOf, quote, spellSet, statusOf, unique } from '@pdl/core';
+import type { Check, Design, Obligation, Span, Type, Write } from '@pdl/core';
+import { batchOf, isKeyless, roundsKey } from '../sql/writes.js';
 import type { BuildOptions } from './files.js';
 
 // What the dbt and PySpark back ends share.
@@ -64,20 +51,6 @@ export function paramOf(design: Design, name: string, type: Type): { nullable: b
   const values = unique(declared.map((it) => (it.default?.kind === 'literal' ? it.default.value : undefined)));
   const value = values.length === 1 ? values[0] : undefined;
   return { nullable: declared.every((it) => it.nullable), fallback: typeof value === 'boolean' ? `${value}` : value };
-}
-
-/** The flow in the target's columns and types, less the `until` and `current` that `commit-upsert` sets. */
-export function batchOf(write: Write): PlanNode {
-  const { flow, target, span } = write;
-  const keyless = isKeyless(write);
-  const fields = givenFields(write);
-  if (fields.length === 0) throw new SqlError(`${quote(target.name)} has no stored field, so it cannot be a table`);
-  const outputs = fields.map(({ name, type }) => {
-    const given = fieldExpr(fieldOf(flow.relation, name), span);
-    if (isSameType(given.type, type)) return copies(flow, [name])[0]!;
-    return { name, expr: { kind: 'cast' as const, type, nullable: given.nullable, args: [given], span } };
-  });
-  return projected('batch', flow, outputs, keyless ? [] : undefined);
 }
 
 /** The check that rounding to the target's types merges no keys. In SQL scripts it is part of the write. */

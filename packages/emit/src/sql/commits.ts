@@ -136,3 +136,34 @@ export function commitUpsert(target: Target, batch: string, changes: string, que
     }),
   ];
 }
+
+/** Makes `versions` the only versions of their entities, and writes just the rows that differ. */
+export function replaceVersions(target: Target, versions: string, changes: string, query: Query): Statement[] {
+  const { dialect, relation, match, sameGrain } = target;
+  const action = helperNamer(relation, dialect).fresh('action');
+  const touched = semiOrAntiJoin(
+    target.table,
+    'semi',
+    versions,
+    match.sameKey(entityKey(relation.denotation)),
+    dialect,
+  );
+  const stored = query.define('touched', target.select(touched));
+  const rows = {
+    insert: semiOrAntiJoin(versions, 'anti', stored, sameGrain, dialect),
+    update: semiOrAntiJoin(versions, 'semi', stored, sameGrain, dialect),
+    delete: semiOrAntiJoin(stored, 'anti', versions, sameGrain, dialect),
+  };
+  const work = Object.entries(rows).map(([word, source]) =>
+    select({ ...source, columns: [...allColumns(relation, dialect, 'l'), `'${word}' AS ${action}`] }),
+  );
+  const fields = storedNames(relation).filter((name) => !relation.denotation.grain.includes(name));
+  return [
+    ...temporary(changes, query.finish(work.join('\nUNION ALL\n')), dialect),
+    ...target.change(changes, {
+      deletes: { when: `r.${action} = 'delete'` },
+      updates: [{ fields, when: anyOf(match.different(fields)) }],
+      inserts: { when: (alias) => `${alias}.${action} = 'insert'` },
+    }),
+  ];
+}

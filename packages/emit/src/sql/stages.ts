@@ -3,6 +3,19 @@ import { isCut } from './cuts.js';
 import type { SqlContext } from './dialect.js';
 import { selectRows } from './query.js';
 
+/** The same context, in which these nodes are read from temporary tables. */
+export function withStaged(outer: SqlContext, staged: ReadonlyMap<PlanNode, string>): SqlContext {
+  return {
+    dialect: outer.dialect,
+    table: (collection) => outer.table(collection),
+    param: (name, type) => outer.param(name, type),
+    get now() {
+      return outer.now;
+    },
+    staged,
+  };
+}
+
 /** Keeps the rows at the cuts of long flows in temporary tables, for an engine that cannot take such a flow whole. */
 export class Stages {
   /** SQL generated with this context reads the prepared tables in place of their nodes. */
@@ -14,15 +27,7 @@ export class Stages {
     outer: SqlContext,
     private readonly prefix: string,
   ) {
-    this.context = {
-      dialect: outer.dialect,
-      table: (collection) => outer.table(collection),
-      param: (name, type) => outer.param(name, type),
-      get now() {
-        return outer.now;
-      },
-      staged: this.#tables,
-    };
+    this.context = withStaged(outer, this.#tables);
   }
 
   /** The statements that must run before a query of these nodes. Most flows need none. */

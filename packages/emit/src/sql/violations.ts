@@ -144,7 +144,17 @@ function repeats(test: Of<'repeat'>, subject: PlanNode, query: Query): string {
   const { relation } = subject;
   const flag = helperNamer(relation, dialect).fresh('repeats');
   const shown = columnsOf(relation, unique([...test.entity, test.time, ...test.payload]), dialect);
-  const columns = [...shown, `${isRepeat(relation, test, dialect)} AS ${flag}`];
+  const tests = [isRepeat(relation, test, dialect)];
+  if (test.until !== undefined) {
+    const { until, time, entity } = test;
+    const before = `lag(${dialect.quoteName(until)}) ${over(relation, entity, ascending([time]), dialect)}`;
+    const ends = [until, time].map((name) => fieldExpr(fieldOf(relation, name), subject.span));
+    const hasGap = query
+      .expressions(subject, { field: (name) => (name === until ? before : dialect.quoteName(name)) })
+      .value(condition('<', ends, subject.span));
+    tests.push(`NOT coalesce(${hasGap}, FALSE)`);
+  }
+  const columns = [...shown, `${tests.join('\n  AND ')} AS ${flag}`];
   return select({
     columns: shown,
     from: query.define('versions', select({ columns, ...query.source(subject) })),

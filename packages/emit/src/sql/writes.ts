@@ -8,15 +8,16 @@
 // Staging comes first so that a flow that reads a target sees it as it was before the pipeline. Unchanged rows are not
 // touched, so a repeated load reports no change. An engine without transactions gets one MERGE (target.ts). Histories
 // are written by commits.ts.
-import { fieldOf, givenFields, quote, readsTarget, spellSet, type Write } from '@pdl/core';
-import { commitAppend, commitUpsert } from './commits.js';
-import { convert, isLossy } from './convert.js';
+import { commitOf, committed, copies, endOutputs, fieldExpr, fieldOf, givenEnd, givenFields } from '@pdl/core';
+import { projected, quote, readsTarget, spellSet, type PlanNode, type Write } from '@pdl/core';
+import { commitAppend, commitUpsert, replaceVersions } from './commits.js';
+import { convert, isLossy, isSameType } from './convert.js';
 import { SqlError, type SqlContext } from './dialect.js';
 import { failIfMoreThan } from './failure.js';
 import { semiOrAntiJoin } from './matching.js';
 import { aliased, allColumns, columnsOf, helperNamer, storedNames } from './names.js';
 import { Query } from './query.js';
-import { Stages } from './stages.js';
+import { Stages, withStaged } from './stages.js';
 import { Target, temporary, type Statement } from './target.js';
 import { anyOf, select } from './text.js';
 
@@ -50,7 +51,21 @@ export function roundsKey({ flow, target }: Write): boolean {
   );
 }
 
-/** The flow's rows in the target's columns and types. */
+/** The flow in the target's columns and types, with its own ends in place of those that `commit-upsert` sets. */
+export function batchOf(write: Write): PlanNode {
+  const { flow, target, span } = write;
+  const keyless = isKeyless(write);
+  const fields = givenFields(write);
+  if (fields.length === 0) throw new SqlError(`${quote(target.name)} has no stored field, so it cannot be a table`);
+  const outputs = fields.map(({ name, type }) => {
+    const given = fieldExpr(fieldOf(flow.relation, name), span);
+    if (isSameType(given.type, type)) return copies(flow, [name])[0]!;
+    return { name, expr: { kind: 'cast' as const, type, nullable: given.nullable, args: [given], span } };
+  });
+  return projected('batch', flow, [...outputs, ...endOutputs(commitOf(write))], keyless ? [] : undefined);
+}
+
+/** The rows of `batchOf`, as one SELECT. */
 function converted(write: Write, query: Query): string {
   const { flow } = write;
   const { dialect } = query;
@@ -58,7 +73,10 @@ function converted(write: Write, query: Query): string {
     const value = convert(dialect.quoteName(name), fieldOf(flow.relation, name).type, type, dialect);
     return aliased(value, name, dialect);
   });
-  return select({ columns, ...query.source(flow) });
+  const ends = endOutputs(commitOf(write)).map(({ name, expr }) =>
+    aliased(query.expressions(flow).value(expr), name, dialect),
+  );
+  return select({ columns: [...columns, ...ends], ...query.source(flow) });
 }
 
 /** Fails if two rows of the batch have one key. */
@@ -103,6 +121,15 @@ function applyStatements({ apply }: Write, target: Target, batch: string, work: 
   });
 }
 
+/** For a flow that gives ends, the plan says what its entities' versions are to be. */
+function commitWithEnds(write: Write, target: Target, batch: string, work: string, context: SqlContext): Statement[] {
+  const rows = batchOf(write);
+  const versions = committed(write, rows);
+  const staged = withStaged(context, new Map([[rows, batch]]));
+  const query = new Query(staged, [versions], [target.table, batch], [target.relation]);
+  return replaceVersions(target, query.table(versions), work, query);
+}
+
 /** `scratch` is the prefix of the temporary tables' names. No other table's name may start with it. */
 export function writeStatements(write: Write, context: SqlContext, scratch: string): WritePlan {
   const { dialect } = context;
@@ -132,7 +159,9 @@ export function writeStatements(write: Write, context: SqlContext, scratch: stri
   } else stage.push(...uncounted(guard));
   const statements = keyless
     ? replaceKeyless(target, batch, work)
-    : applyStatements(write, target, batch, work, new Query(context, [], [target.table, batch], [target.relation]));
+    : givenEnd(commitOf(write))
+      ? commitWithEnds(write, target, batch, work, context)
+      : applyStatements(write, target, batch, work, new Query(context, [], [target.table, batch], [target.relation]));
   if (statements.some(({ prepares }) => prepares)) made.push(work);
   return { stage, apply: statements, cleanup: uncounted(made.map((table) => `DROP TABLE ${table}`)) };
 }

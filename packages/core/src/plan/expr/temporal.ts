@@ -36,3 +36,6 @@ export function microsOf(value: string): bigint {
   const [day, clock = '00:00:00', fraction = ''] = value.split(/[ .]/);
   return BigInt(Date.parse(`${day}T${clock}Z`)) * 1000n + BigInt(fraction.padEnd(6, '0'));
 }
+
+/** From this date on, the end of a version stands for no end, as `9999-12-31` does. */
+export const FAR_FUTURE = '2100-01-01';

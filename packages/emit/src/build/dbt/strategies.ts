@@ -1,6 +1,5 @@
-import { combined, entityKey, storedOf, type PlanNode, type Write } from '@pdl/core';
-import { batchOf } from '../project.js';
-import { committed } from './commits.js';
+import { combined, committed, entityKey, storedOf, type PlanNode, type Write } from '@pdl/core';
+import { batchOf } from '../../sql/writes.js';
 import type { Warehouse } from './warehouses.js';
 
 /** How dbt carries out an apply. */

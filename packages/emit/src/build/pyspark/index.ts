@@ -1,8 +1,10 @@
-import { collectionsRead, collectionsUsed, inRunOrder, listed, nodesIn, nodesOf, subjectsOf, unique } from '@pdl/core';
-import type { Check, Collection, Design, Pipeline, PlanNode, Span, Type } from '@pdl/core';
+import { collectionsRead, collectionsUsed, commitOf, committed, givenEnd, inRunOrder, listed } from '@pdl/core';
+import { nodesIn, nodesOf, subjectsOf, unique } from '@pdl/core';
+import type { Check, Collection, Design, Pipeline, PlanNode, Span, Type, Write } from '@pdl/core';
+import { batchOf } from '../../sql/writes.js';
 import type { BuildOptions, Builder } from '../files.js';
 import { PDL_SPARK_PY } from '../generated/embedded.js';
-import { Identifiers, batchOf, checksBuilt, placeOf, stemOf } from '../project.js';
+import { Identifiers, checksBuilt, placeOf, stemOf } from '../project.js';
 import { checksBefore } from '../sql.js';
 import { FunctionBody, invoke, type ModuleContext, type Signature } from './body.js';
 import { Params, tableOf } from './declarations.js';
@@ -16,6 +18,13 @@ own tests have not executed it on Spark: try it on a copy of your tables first.`
 /** The nodes that a check's code computes. */
 const rootsOf = (check: Check): PlanNode[] =>
   check.test.kind === 'claim' ? nodesIn({ kind: 'formula', formula: check.test.query }) : subjectsOf(check);
+
+/** A commit of a flow that gives ends is worked out here, and the job only stores the versions that result. */
+const applyOf = (write: Write): string => (givenEnd(commitOf(write)) ? 'commit-versions' : write.apply);
+
+function rowsToWrite(write: Write): PlanNode {
+  return givenEnd(commitOf(write)) ? committed(write, batchOf(write)) : batchOf(write);
+}
 
 class ModuleWriter implements ModuleContext {
   readonly names = new Identifiers(RESERVED);
@@ -53,7 +62,7 @@ class ModuleWriter implements ModuleContext {
       const about = docstring(`The rows for ${applies} (${this.place(span)})`, doc);
       this.#pipelines.set(
         pipeline,
-        this.#define(name, about, (body) => writes.map((write) => body.rows(batchOf(write)))),
+        this.#define(name, about, (body) => writes.map((write) => body.rows(rowsToWrite(write)))),
       );
     }
     for (const check of checks) {
@@ -138,8 +147,13 @@ class ModuleWriter implements ModuleContext {
 
   #write({ writes }: Pipeline, signature: Signature): string[] {
     const rows = this.#invoke(signature);
-    const each = writes.map(({ apply, target }, index) =>
-      call('', writes.length > 1 ? `flows[${index}]` : rows, str(apply), this.nameOf(target).toUpperCase()),
+    const each = writes.map((write, index) =>
+      call(
+        '',
+        writes.length > 1 ? `flows[${index}]` : rows,
+        str(applyOf(write)),
+        this.nameOf(write.target).toUpperCase(),
+      ),
     );
     return [...(writes.length > 1 ? [`flows = ${rows}`] : []), call('job.write', ...each)];
   }

@@ -366,8 +366,14 @@ def _is_repeat(entity: Sequence[str], time: str, payload: Sequence[str]) -> Colu
     return all_of([F.lag(col(time)).over(window).isNotNull(), *unchanged])
 
 
-def repeats(rows: DataFrame, entity: Sequence[str], time: str, payload: Sequence[str]) -> DataFrame:
-    return _where(rows, _is_repeat(entity, time, payload))
+def repeats(
+    rows: DataFrame, entity: Sequence[str], time: str, payload: Sequence[str], until: str | None = None
+) -> DataFrame:
+    fault = _is_repeat(entity, time, payload)
+    if until is not None:
+        ended = F.lag(col(until)).over(over(entity, asc(time)))
+        fault = fault & (ended.isNull() | (ended >= col(time)))
+    return _where(rows, fault)
 
 
 def prefixed(rows: DataFrame, prefix: str) -> DataFrame:
@@ -464,14 +470,23 @@ def _conformed(
     return [conform(name, kind).alias(name) for name, kind in columns.items()]
 
 
+def _with_dropped(kept: DataFrame, stored: DataFrame, grain: Sequence[str], gone: str) -> DataFrame:
+    """The kept versions, and the stored ones that are not among them, which have the column "gone" set to TRUE."""
+    dropped = join(stored, kept, same(*grain), "anti")
+    return kept.withColumn(gone, F.lit(False)).unionByName(dropped.withColumn(gone, F.lit(True)))
+
+
 def _versions(table: Table, stored: DataFrame, batch: DataFrame, apply: str, gone: str) -> DataFrame:
     """The history of each entity in the batch after the commit, without versions that repeat the one before.
 
-    For commit-upsert, stored versions that must be deleted are included, with the column "gone" set to TRUE.
+    Except for commit-append, stored versions that must be deleted are included. For commit-versions, the batch is that
+    history already.
     """
     grain, time = table.grain or (), table.time or ""
     entity = [name for name in grain if name != time]
     touched = join(stored, batch, same(*entity), "semi")
+    if apply == "commit-versions":
+        return _with_dropped(batch, touched, grain, gone)
     earlier = touched.select(*map(col, batch.columns))
     merged = union(earlier, batch, grain) if apply == "commit-append" else union(batch, earlier, grain)
     kept = _where(merged, ~_is_repeat(entity, time, table.payload))
@@ -482,8 +497,7 @@ def _versions(table: Table, stored: DataFrame, batch: DataFrame, apply: str, gon
         kept = kept.withColumn(table.until, following.cast(type_name(table.columns[table.until])))
     if table.current is not None:
         kept = kept.withColumn(table.current, following.isNull())
-    dropped = join(touched, kept, same(*grain), "anti")
-    return kept.withColumn(gone, F.lit(False)).unionByName(dropped.withColumn(gone, F.lit(True)))
+    return _with_dropped(kept, touched, grain, gone)
 
 
 class Job:
@@ -552,7 +566,7 @@ class Job:
         values = [name for name in table.columns if name not in table.grain]
         on = all_of(left(name) == right(name) for name in table.grain)
         merge = DeltaTable.forName(self.spark, table.name).alias("l").merge(batch.alias("r"), on)
-        if apply == "commit-upsert":
+        if apply in ("commit-upsert", "commit-versions"):
             merge = merge.whenMatchedDelete(right(gone))
         if values and apply not in ("append", "commit-append"):
             merge = merge.whenMatchedUpdate(~same(*values), {quoted(name): right(name) for name in values})

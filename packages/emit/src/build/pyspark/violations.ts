@@ -35,8 +35,10 @@ export function violations({ test, subject, claim }: Obligation, body: FunctionB
       const markers = keywords({ until: optional(test.until), current: optional(test.current) });
       return call('pdl.overlaps', rows(), names(test.entity), str(test.time), ...markers);
     }
-    case 'repeat':
-      return call('pdl.repeats', rows(), names(test.entity), str(test.time), names(test.payload));
+    case 'repeat': {
+      const until = keywords({ until: optional(test.until) });
+      return call('pdl.repeats', rows(), names(test.entity), str(test.time), names(test.payload), ...until);
+    }
     case 'agreement': {
       const { other, grain, fields } = test;
       const agree = (on: readonly string[]): string[] => agreeing(relation, other.relation, on);

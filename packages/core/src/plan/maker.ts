@@ -1,5 +1,5 @@
-import type { Expr } from '../plan/expr/expr.js';
-import type { Output, PlanNode } from '../plan/plan.js';
+import type { Expr } from './expr/expr.js';
+import type { Output, PlanNode } from './plan.js';
 
 /** The step that read, computed or joined in a field, and the field's name in its result. */
 export interface Maker {
