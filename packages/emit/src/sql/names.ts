@@ -1,4 +1,13 @@
-import { charge, findField, foldName, quote, storedFields, type Collection, type Column, type Relation } from '@pdl/core';
+import {
+  charge,
+  findField,
+  foldName,
+  quote,
+  storedFields,
+  type Collection,
+  type Column,
+  type Relation,
+} from '@pdl/core';
 import { SqlError, type Dialect } from './dialect.js';
 
 /** Short enough that a numeric suffix still fits every engine's limit on names. */

@@ -1,5 +1,18 @@
 import { quote } from '../../base/names.js';
-import { BOOL, FLOAT, INT, MAX_PRECISION, STRING, commonType, decimal, digitsOf, formatType, isNumeric, isTemporal, isWild } from '../types.js';
+import {
+  BOOL,
+  FLOAT,
+  INT,
+  MAX_PRECISION,
+  STRING,
+  commonType,
+  decimal,
+  digitsOf,
+  formatType,
+  isNumeric,
+  isTemporal,
+  isWild,
+} from '../types.js';
 import type { Type } from '../types.js';
 import type { Expr, Operator } from './expr.js';
 import { Mismatch, asTemporal } from './literals.js';
