@@ -23,6 +23,7 @@ export * from './plan/node.js';
 export * from './plan/obligation.js';
 export * from './plan/order.js';
 export * from './plan/plan.js';
+export type * from './plan/provenance.js';
 export * from './plan/relation.js';
 export * from './plan/result.js';
 export * from './plan/syntax.js';
@@ -32,16 +33,18 @@ export { combined, copies, derived, freeName, plainRelation, projected, withRela
 export { equivalent } from './plan/dependencies.js';
 export { asTemporal, literal, numberLiteral } from './plan/expr/literals.js';
 
+export { firmOrigins } from './analysis/doubts.js';
 export { narrow } from './analysis/filters.js';
 export { fullJoinRelations } from './analysis/full-join.js';
 export { Groups } from './analysis/groups.js';
 export * from './analysis/histories.js';
 export { joinRelations } from './analysis/join.js';
 export { repeatsAcross } from './analysis/lineage.js';
-export { clearUndoneFanOuts, countsOnce, matchedMarkers, provenanceOf, repeatedIdentity } from './analysis/origins.js';
+export { clearUndoneFanOuts, countsOnce, matchedMarkers, repeatedIdentity } from './analysis/origins.js';
 export { groupedSnapshots } from './analysis/snapshots.js';
 export * from './analysis/subtotals.js';
 export { uniteRelations } from './analysis/union.js';
+export { provenanceOf } from './analysis/values.js';
 export * from './analysis/version-filters.js';
 
 export * from './rules/diagnostic.js';

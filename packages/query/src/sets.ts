@@ -129,7 +129,7 @@ export function lowerUnion(union: SetOperation, environment: Environment): Table
   const node = sides
     .map((side, index) => branch(side, own, union.all ? { names, index } : undefined, environment, span))
     .reduce((input, right) => {
-      const relation = uniteRelations(input.relation, right.relation, span, repeatsAcross(input, right, span, true));
+      const relation = uniteRelations(input.relation, right.relation, span, repeatsAcross(input, right, span));
       return derived('union', span, { kind: 'set', input, right, operator: 'union' }, relation);
     });
 

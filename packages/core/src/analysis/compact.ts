@@ -8,6 +8,7 @@ import { charge } from '../base/budget.js';
 import { components } from '../base/components.js';
 import { unique } from '../base/sets.js';
 import { Dependencies, equivalent, type Attr, type Dependency } from '../plan/dependencies.js';
+import { renumberProvenance } from '../plan/provenance.js';
 import { attrsOf, type Relation } from '../plan/relation.js';
 
 /** Below this many dependencies, compacting costs more than it saves. */
@@ -61,8 +62,10 @@ function liveAttrs(relation: Relation): Set<Attr> {
   const keep = (attrs: readonly (Attr | undefined)[]): void => {
     for (const attr of attrs) if (attr !== undefined) live.add(attr);
   };
-  for (const { attr, origins, truncates, element } of relation.fields) {
-    keep([attr, truncates?.attr, element?.collected?.group, ...origins.flat()]);
+  for (const field of relation.fields) {
+    const { attr, truncates, element } = field;
+    keep([attr, truncates?.attr, element?.collected?.group]);
+    renumberProvenance(field, (named) => (live.add(named), named));
     keep(element?.collected?.shared.map(({ outer }) => outer) ?? []);
   }
   keep([relation.versions?.row, ...(relation.versions?.entity ?? [])]);

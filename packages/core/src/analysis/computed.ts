@@ -1,11 +1,16 @@
+import type { Span } from '../base/source.js';
 import { equivalent, type Attr, type Dependency } from '../plan/dependencies.js';
 import { fieldsRead, isPerRow, isTotal, partsOf, type Expr } from '../plan/expr/expr.js';
 import { stringValue } from '../plan/expr/literals.js';
+import { CALENDAR_PARTS } from '../plan/expr/periods.js';
 import { TIME_UNITS, type TimeUnit } from '../plan/expr/temporal.js';
-import { AttrSupply, attrsOf, detached, fieldOf } from '../plan/relation.js';
-import type { Field, Identity, Origin, Provenance, Relation } from '../plan/relation.js';
+import type { Origin, Provenance } from '../plan/provenance.js';
+import { attrsOf, AttrSupply, detached, fieldOf, type Field, type Identity, type Relation } from '../plan/relation.js';
 import type { NewName } from '../plan/syntax.js';
-import { countsOnce, provenanceOf, simplify } from './origins.js';
+import { isNumeric } from '../plan/types.js';
+import { doubtOnly, isFirm } from './doubts.js';
+import { countsOnce, identityOf, simplify } from './origins.js';
+import { provenanceOf } from './values.js';
 
 /** Past this many identities in one value's origins, they are replaced by a few that stand for them. */
 const MOST_ORIGINS = 32;
@@ -30,7 +35,7 @@ export class Computation {
 
   /** An identity like the origin's that determines nothing, so that its value is never taken to be on one row. */
   opaque(origin: Origin): Origin {
-    return [this.identity(detached(this.input.identities.get(origin[0]!)!))];
+    return [this.identity(detached(identityOf(this.input, origin)))];
   }
 
   /** A new field, computed on `row`. */
@@ -38,6 +43,8 @@ export class Computation {
     const { input } = this;
     const attr = this.attrs.fresh();
     const provenance = provenanceOf(expr, input, row, this.totals);
+    const holdsNoAmount = provenance.origins.length === 0 ? !provenance.isRate : provenance.weight !== undefined;
+    const isWeight = holdsNoAmount && isNumeric(expr.type);
     const copied = copiedField(input, expr);
     if (copied) {
       this.dependencies.push(...equivalent([copied.attr], [attr]));
@@ -54,7 +61,8 @@ export class Computation {
       attr,
       ...provenance,
       origins: provenance.origins.length > 0 ? this.#bounded(provenance.origins, row) : [[row]],
-      truncates: copied?.truncates ?? truncation(input, expr),
+      weight: isWeight ? this.#weight(attr, expr.span) : undefined,
+      truncates: copied?.truncates ?? truncation(input, expr) ?? calendarPart(input, expr),
       isWindow: copied?.isWindow,
       element: copied?.element,
     };
@@ -72,11 +80,20 @@ export class Computation {
     };
   }
 
+  /** The field determines it, so that a product can ask whether the weight is steady. */
+  #weight(field: Attr, span: Span): Attr {
+    const weight = this.identity(doubtOnly('weight', span));
+    this.dependencies.push({ from: [field], to: [weight] });
+    return weight;
+  }
+
   #bounded(origins: readonly Origin[], row: Attr): readonly Origin[] {
+    const { input } = this;
     if (origins.flat().length <= MOST_ORIGINS) return origins;
-    const isNew = (origin: Origin): boolean => origin.some((attr) => attr >= this.input.nextAttr);
-    const repeated = origins.find((origin) => !isNew(origin) && !countsOnce(this.input, origin));
-    return simplify([[row], ...origins.filter(isNew), ...(repeated ? [this.opaque(repeated)] : [])]);
+    const isNew = (origin: Origin): boolean => origin.some((attr) => attr >= input.nextAttr);
+    const repeated = origins.filter((origin) => !isNew(origin) && !countsOnce(input, origin));
+    const worst = repeated.find((origin) => isFirm(input, origin)) ?? repeated[0];
+    return simplify([[row], ...origins.filter(isNew), ...(worst ? [this.opaque(worst)] : [])]);
   }
 }
 
@@ -102,4 +119,14 @@ function truncation(relation: Relation, expr: Expr): Field['truncates'] {
 
 function isFiner(a: TimeUnit, b: TimeUnit): boolean {
   return TIME_UNITS.indexOf(a) > TIME_UNITS.indexOf(b);
+}
+
+/** `month(t)`, also of a `t` that is rounded down to a day or a month. */
+function calendarPart(relation: Relation, expr: Expr): Field['truncates'] {
+  const unit = expr.kind === 'call' ? CALENDAR_PARTS.find((part) => part === expr.name) : undefined;
+  const field = unit && copiedField(relation, expr.args[0]!);
+  if (!field) return undefined;
+  const { attr = field.attr, period: earlier } = field.truncates ?? {};
+  const isLost = earlier && (earlier.count > 1 || earlier.unit === 'week' || isFiner(unit, earlier.unit));
+  return isLost ? undefined : { attr, period: { unit, count: 1 }, isPart: true };
 }

@@ -1,5 +1,7 @@
 import type { Attr } from '../plan/dependencies.js';
-import { attrsOf, type JoinedRead, type PartialRead, type PartialTotal, type Relation } from '../plan/relation.js';
+import { CALENDAR_PARTS, type Period } from '../plan/expr/periods.js';
+import type { PartialTotal } from '../plan/provenance.js';
+import { attrsOf, type JoinedRead, type PartialRead, type Relation } from '../plan/relation.js';
 
 /** The rows that one aggregate or window function sees at a time. */
 export class Groups {
@@ -27,9 +29,16 @@ export class Groups {
     const { relation, determined } = this;
     if (determined.has(relation.row) || (read.unit !== undefined && determined.has(read.unit))) return true;
     if ('keys' in read && read.keys.some((key) => this.fix(key))) return true;
-    const rounded = relation.fields.find(
-      ({ attr, truncates }) => read.bounds && truncates && truncates.attr === read.unit && determined.has(attr),
+    const roundings = relation.fields.flatMap(({ attr, truncates }) =>
+      read.bounds && truncates && truncates.attr === read.unit && determined.has(attr) ? [truncates] : [],
     );
-    return { period: rounded?.truncates?.period };
+    const whole = roundings.find(({ isPart }) => !isPart);
+    return { period: whole?.period ?? periodOfParts(roundings.map(({ period }) => period)) };
   }
+}
+
+/** A year and a month make a month. A month with no year comes again, and makes nothing. */
+function periodOfParts(parts: readonly Period[]): Period | undefined {
+  const found = CALENDAR_PARTS.map((unit) => parts.find((part) => part.unit === unit));
+  return found.includes(undefined) ? found[found.indexOf(undefined) - 1] : found.at(-1);
 }

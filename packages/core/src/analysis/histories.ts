@@ -38,6 +38,16 @@ export function isOpen(relation: Relation, history: History = relation): boolean
   return !(joinedRow && isKey(relation, joinedRow)) && !determines(relation, entityKey(denotation), denotation.time!);
 }
 
+/** The versions that a partition by these fields holds, if it can hold several of one entity. */
+export function versionsIn(
+  relation: Relation,
+  partition: readonly string[],
+): 'of one entity' | 'of all entities' | undefined {
+  if (!isOpen(relation) || determines(relation, partition, relation.denotation.time!)) return undefined;
+  const isOne = entityKey(relation.denotation).every((name) => determines(relation, partition, name));
+  return isOne ? 'of one entity' : 'of all entities';
+}
+
 /** Whether a checkout would make the fields a key. */
 export function isKeyAfterCheckout(relation: Relation, names: readonly string[]): boolean {
   return isOpen(relation) && isKey(establishKey(relation, entityKey(relation.denotation)), names);
@@ -72,6 +82,12 @@ export function testsPayload(relation: Relation, history: History, reads: readon
   return varyingByVersion(relation, history, reads).some(isPayload);
 }
 
+/** Whether an older row can stand in for one that is removed: in an open history, or in several snapshots. */
+export function hasOlderRows(relation: Relation, history: History = relation): boolean {
+  const { class: behavior, per = [], time } = history.denotation;
+  return behavior === 'IsSnapshot' ? !determines(relation, per, time!) : isOpen(relation, history);
+}
+
 /** A flow's `versionsRemovedBy`, after a step that keeps rows by the fields in `reads`. */
 export function versionsRemovedAfter(
   relation: Relation,
@@ -81,8 +97,18 @@ export function versionsRemovedAfter(
 ): Span | undefined {
   return (
     relation.versionsRemovedBy ??
-    (isOpen(relation) && testsPayload(relation, relation, reads, other) ? step : undefined)
+    (hasOlderRows(relation) && testsPayload(relation, relation, reads, other) ? step : undefined)
   );
+}
+
+/** The same after a filter. A snapshot can also lose all its rows to a test of whose they are. */
+export function versionsFilteredBy(relation: Relation, reads: readonly string[], step: Span): Span | undefined {
+  const { class: behavior, per = [], time } = relation.denotation;
+  const canEmpty =
+    behavior === 'IsSnapshot' &&
+    hasOlderRows(relation) &&
+    reads.some((name) => !determines(relation, [...per, time!], name));
+  return versionsRemovedAfter(relation, reads, step) ?? (canEmpty ? step : undefined);
 }
 
 /** The step that removed versions, unless each one that is left says when it ended. */

@@ -11,8 +11,18 @@ import type { Span } from '../base/source.js';
 import { entity, inadmissible, renameDenotation, type Denotation } from '../plan/denotation.js';
 import { equivalent, type Attr, type Dependency } from '../plan/dependencies.js';
 import type { Carried, JoinPair } from '../plan/plan.js';
-import { AttrSupply, attrsOf, fieldOf, isKey, madeBy, reduce } from '../plan/relation.js';
-import type { Field, Identity, Relation } from '../plan/relation.js';
+import type { Headcount } from '../plan/provenance.js';
+import {
+  attrsOf,
+  AttrSupply,
+  fieldOf,
+  isKey,
+  madeBy,
+  reduce,
+  type Field,
+  type Identity,
+  type Relation,
+} from '../plan/relation.js';
 import { compact } from './compact.js';
 import { withoutNulls } from './filters.js';
 import { countsOnce, multiplied } from './origins.js';
@@ -58,7 +68,13 @@ export function joinRelations(primary: Relation, supplementary: Relation, join: 
       ...element.collected,
       shared: element.collected.shared.map(({ inner, outer }) => ({ inner, outer: shownAs(outer) })),
     };
-    return { ...field, name: to, nullable: field.nullable || outer, element: element && { ...element, collected } };
+    return {
+      ...field,
+      name: to,
+      nullable: field.nullable || outer,
+      headcount: field.headcount && countedHere(field.headcount, primary, other, equal),
+      element: element && { ...element, collected },
+    };
   });
   const theirs = Array.from(other.identities, ([attr, identity]): [Attr, Identity] => [
     attr,
@@ -118,6 +134,23 @@ export function joinRelations(primary: Relation, supplementary: Relation, join: 
       ...(outer ? [{ span, primaryRow: primary.row, padded: added.map((field) => field.attr) }] : []),
     ],
   });
+}
+
+/** A count of a stored collection's rows for each key, looked up by that key from the same collection, counts our rows. */
+function countedHere(
+  count: Headcount,
+  primary: Relation,
+  other: Relation,
+  equal: readonly (readonly [Attr, Attr])[],
+): Headcount {
+  const [ours, theirs] = [primary.readFrom, other.readFrom];
+  if (!ours || ours.collection !== count.of || theirs?.collection !== count.of) return count;
+  const matched = [...theirs.attrs].filter(([name, attr]) =>
+    equal.some(([left, right]) => right === attr && left === ours.attrs.get(name)),
+  );
+  const isByKey = count.partition.every((attr) => matched.some(([, theirs]) => theirs === attr));
+  const grain = count.of.node.relation.denotation.grain.map((name) => ours.attrs.get(name)!);
+  return isByKey && primary.dependencies.determines(grain, primary.row) ? { ...count, row: primary.row } : count;
 }
 
 /**

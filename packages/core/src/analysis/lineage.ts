@@ -11,11 +11,29 @@
 import { charge } from '../base/budget.js';
 import { groupBy } from '../base/sets.js';
 import type { Span } from '../base/source.js';
-import { fingerprint, isPerRow, partsOf, valueArgs, type Expr } from '../plan/expr/expr.js';
-import { unchanged, type Carried, type Collection, type Operation, type Output, type PlanNode } from '../plan/plan.js';
+import { rowsOf } from '../plan/claim.js';
+import {
+  fingerprint,
+  isComparison,
+  isOperator,
+  isPerRow,
+  partsOf,
+  valueArgs,
+  type Comparison,
+  type Expr,
+} from '../plan/expr/expr.js';
+import {
+  unchanged,
+  type Carried,
+  type Collection,
+  type JoinOperation,
+  type Operation,
+  type Output,
+  type PlanNode,
+} from '../plan/plan.js';
 import { fieldOf, madeBy, type Identity } from '../plan/relation.js';
 import { formatType } from '../plan/types.js';
-import { analysis } from '../plan/walk.js';
+import { analysis, idOf } from '../plan/walk.js';
 import {
   amountsAt,
   distinctColumns,
@@ -24,11 +42,21 @@ import {
   spansRows,
   takesBothSides,
   totalled,
+  type Amount,
+  type SourceColumn,
 } from './amounts.js';
-import type { Amount, SourceColumn } from './amounts.js';
-import { boxOf, intersect, isEmpty, meet, type Box } from './domain.js';
-import { EMPTY_TREE, carry, derive, elementsOf, isCollect, merge, treeOf, valuesIn } from './field-tree.js';
-import type { FieldTree } from './field-tree.js';
+import { between, boxOf, intersect, isEmpty, meet, type Box, type Domain } from './domain.js';
+import {
+  carry,
+  derive,
+  elementsOf,
+  EMPTY_TREE,
+  isCollect,
+  merge,
+  treeOf,
+  valuesIn,
+  type FieldTree,
+} from './field-tree.js';
 
 /** One path from a stored collection to a node. */
 interface Path {
@@ -39,7 +67,6 @@ interface Path {
   readonly formulas: FieldTree<string>;
   /** What filters have shown about the stored rows on this path, by formula. */
   readonly slice: Box;
-  readonly grouped: boolean;
 }
 
 interface Shared {
@@ -87,7 +114,7 @@ function throughWindows(path: Path, outputs: readonly Output[]): Path[] {
       const held = part.args.flatMap((arg) => columnsIn(arg, path)).map(totalled);
       const columns = { ...EMPTY_TREE, fields: new Map([[name, held]]) };
       const formulas = carry(path.formulas, unchanged(part.partition));
-      return held.length > 0 ? [{ ...path, columns, formulas, grouped: true }] : [];
+      return held.length > 0 ? [{ ...path, columns, formulas }] : [];
     }),
   );
 }
@@ -106,6 +133,47 @@ function intoElements(path: Path, { list, kept, added }: Operation & { kind: 'ex
   };
 }
 
+const outcome = (holds: boolean): Domain => (holds ? between(1n, 1n) : between(0n, 0n));
+
+/** Each comparison as one of `<` and `=`, and whether that is TRUE when it is. */
+const AS_BASIC: Record<Comparison, readonly [basic: string, isSwapped: boolean, holds: boolean]> = {
+  '<': ['<', false, true],
+  '>': ['<', true, true],
+  '>=': ['<', false, false],
+  '<=': ['<', true, false],
+  '=': ['=', false, true],
+  '!=': ['=', false, false],
+};
+
+/** The conditions on the stored row that the predicate shows to be TRUE or FALSE, as `a < b` and `a >= b` do of one. */
+function outcomesOf(predicate: Expr, { formulas }: Path): Box {
+  const text = (expr: Expr): string | undefined => fingerprint(expr, (name) => formulas.fields.get(name));
+  const visit = (expr: Expr, holds: boolean): [string, Domain][] => {
+    if (isOperator(expr, 'not')) return visit(expr.args[0]!, !holds);
+    const parts = isOperator(expr, holds ? 'and' : 'or') ? expr.args.flatMap((arg) => visit(arg, holds)) : [];
+    const whole = text(expr);
+    if (whole === undefined || whole.length > LONGEST_TEXT) return parts;
+    if (expr.kind !== 'operator' || !isComparison(expr.operator)) return [...parts, [whole, outcome(holds)]];
+    const [basic, isSwapped, same] = AS_BASIC[expr.operator];
+    const sides = expr.args.map(text);
+    return [
+      [
+        JSON.stringify([basic, basic === '=' ? sides.sort() : isSwapped ? sides.reverse() : sides]),
+        outcome(holds === same),
+      ],
+    ];
+  };
+  return new Map(visit(predicate, true));
+}
+
+/** A semi-join and an anti-join with the same rows on the same values keep a stored row on one side. */
+function afterMatch(path: Path, { mode, pairs, right }: Pick<JoinOperation, 'mode' | 'pairs' | 'right'>): Path {
+  const probe = pairs.map(({ left, right }) => [path.formulas.fields.get(left), right]);
+  if ((mode !== 'semi' && mode !== 'anti') || probe.some(([formula]) => formula === undefined)) return path;
+  const key = JSON.stringify([idOf(rowsOf(right)), probe.sort()]);
+  return { ...path, slice: meet(path.slice, new Map([[key, outcome(mode === 'semi')]])) };
+}
+
 /** JSON has no maps, big integers or infinities. */
 function asJson(_: string, value: unknown): unknown {
   if (value instanceof Map) return [...value];
@@ -118,8 +186,8 @@ const descriptions = new WeakMap<Path, string>();
 function describe(path: Path): string {
   let text = descriptions.get(path);
   if (text === undefined) {
-    const { columns, formulas, slice, grouped } = path;
-    text = JSON.stringify([columns, formulas, slice, grouped], asJson);
+    const { columns, formulas, slice } = path;
+    text = JSON.stringify([columns, formulas, slice], asJson);
     charge('character', text.length);
     descriptions.set(path, text);
   }
@@ -138,7 +206,7 @@ function bounded(paths: readonly Path[]): Path[] {
       const columns = own
         .map((path) => path.columns)
         .reduce((a, b) => merge(a, b, (x, y) => distinctColumns([...x, ...y])));
-      return { source, columns, formulas: EMPTY_TREE, slice: new Map(), grouped: false };
+      return { source, columns, formulas: EMPTY_TREE, slice: new Map() };
     },
   );
 }
@@ -150,7 +218,7 @@ const pathsOf = analysis<readonly Path[]>(({ operation, relation }, of) => {
       sourceColumns(source, (column) => [column]),
       treeOf(source.node.relation.fields, (path) => JSON.stringify(path)),
     ];
-    return [{ source, columns, formulas, slice: new Map(), grouped: false }];
+    return [{ source, columns, formulas, slice: new Map() }];
   }
   const paths = of(operation.input);
   switch (operation.kind) {
@@ -161,7 +229,8 @@ const pathsOf = analysis<readonly Path[]>(({ operation, relation }, of) => {
         const key = (name: string): string =>
           `${path.formulas.fields.get(name)} as ${formatType(fieldOf(relation, name).type)}`;
         const shown = box.filter(([name]) => path.formulas.fields.has(name));
-        return { ...path, slice: meet(path.slice, new Map(shown.map(([name, is]) => [key(name), is]))) };
+        const known = new Map(shown.map(([name, is]) => [key(name), is]));
+        return { ...path, slice: meet(meet(path.slice, known), outcomesOf(operation.predicate, path)) };
       });
     }
     case 'project': {
@@ -176,15 +245,20 @@ const pathsOf = analysis<readonly Path[]>(({ operation, relation }, of) => {
           ...path,
           columns: merge(keys.columns, outputs.columns),
           formulas: merge(keys.formulas, outputs.formulas),
-          grouped: true,
         };
       });
     case 'join': {
       const equal = operation.pairs.map(({ left, right }) => ({ from: right, to: left }));
-      return bounded([...paths, ...of(operation.right).map((path) => keep(path, operation.added, equal))]);
+      const ours = paths.map((path) => afterMatch(path, operation));
+      return bounded([...ours, ...of(operation.right).map((path) => keep(path, operation.added, equal))]);
     }
-    case 'set':
-      return takesBothSides(operation) ? bounded([...paths, ...of(operation.right)]) : paths;
+    case 'set': {
+      if (takesBothSides(operation)) return bounded([...paths, ...of(operation.right)]);
+      const pairs = relation.denotation.grain.map((name) => ({ left: name, right: name }));
+      return paths.map((path) =>
+        afterMatch(path, { ...operation, pairs, mode: operation.operator === 'diff' ? 'anti' : 'semi' }),
+      );
+    }
     case 'explode':
       return bounded(paths.flatMap((path) => [keep(path, unchanged(operation.kept)), intoElements(path, operation)]));
     default:
@@ -198,25 +272,24 @@ function agree(a: Path, b: Path, name: string): boolean {
 
 /**
  * Whether a stored row can reach one row of a union by `a` and another by `b`. One that lands on the same grain both
- * ways is no repeat, as the left row wins. Nor are totals over rows that filters have kept apart.
+ * ways is no repeat, as the left row wins. Nor is one that filters keep to one side.
  */
-function canRepeat(a: Path, b: Path, grain: readonly string[], filtersSuffice: boolean): boolean {
+function canRepeat(a: Path, b: Path, grain: readonly string[]): boolean {
   if (a.source !== b.source) return false;
   if (grain.every((name) => agree(a, b, name))) return false;
-  const apart = [...a.slice].some(([key, is]) => b.slice.has(key) && isEmpty(intersect(is, b.slice.get(key)!)));
-  return !((filtersSuffice || (a.grouped && b.grouped)) && apart);
+  return ![...a.slice].some(([key, is]) => b.slice.has(key) && isEmpty(intersect(is, b.slice.get(key)!)));
 }
 
 /**
  * The fields in which both sides of a union can hold the same amount, with a collection that stores it. A product is
  * the same amount only if each of its factors can come from the same stored row.
  */
-function takenByBoth(left: PlanNode, right: PlanNode, filtersSuffice: boolean): Map<string, Shared> {
+function takenByBoth(left: PlanNode, right: PlanNode): Map<string, Shared> {
   const { fields, denotation } = left.relation;
   const [ourPaths, theirPaths] = [pathsOf(left), pathsOf(right)];
   charge('comparison', ourPaths.length * theirPaths.length * (1 + denotation.grain.length));
   const risky = ourPaths.flatMap((a) =>
-    theirPaths.filter((b) => canRepeat(a, b, denotation.grain, filtersSuffice)).map((b) => [a, b] as const),
+    theirPaths.filter((b) => canRepeat(a, b, denotation.grain)).map((b) => [a, b] as const),
   );
   const known = new Map<Collection, Shared>();
   const sharedOf = (source: Collection): Shared => {
@@ -250,18 +323,10 @@ function takenByBoth(left: PlanNode, right: PlanNode, filtersSuffice: boolean): 
   return shared;
 }
 
-/**
- * For each field that the union at `span` would repeat, the stored rows that it repeats. With `filtersSuffice`, rows that
- * filters keep apart are no repeats even if they were never totalled: UNION ALL has no grain to tell by.
- */
-export function repeatsAcross(
-  left: PlanNode,
-  right: PlanNode,
-  span: Span,
-  filtersSuffice = false,
-): Map<string, Repeat> {
+/** For each field that the union at `span` would repeat, the stored rows that it repeats. */
+export function repeatsAcross(left: PlanNode, right: PlanNode, span: Span): Map<string, Repeat> {
   return new Map(
-    Array.from(takenByBoth(left, right, filtersSuffice), ([name, { source, agreeing }]) => {
+    Array.from(takenByBoth(left, right), ([name, { source, agreeing }]) => {
       const { relation } = source.node;
       const stored = madeBy(relation.grainSpan, relation, relation.denotation.grain);
       const identity = { ...stored, of: source.name, multipliedBy: span };

@@ -5,14 +5,11 @@
 //   shipping           [order]          does not                      a fan trap, unless grouped by line_no
 //   amount + shipping  [line], [order]  each addend counts by itself  a fan trap
 //   amount * shipping  [line, order]    together they do              safe
-import { unique } from '../base/sets.js';
 import type { Span } from '../base/source.js';
 import type { Attr } from '../plan/dependencies.js';
-import { isOperator, isPerRow, valueArgs, type Expr } from '../plan/expr/expr.js';
-import { fieldOf, type Field, type Identity, type Origin, type Provenance, type Relation } from '../plan/relation.js';
-
-/** Past this many origins a product keeps its factors apart, which asks more of a total and never less. */
-const MOST_PRODUCT_ORIGINS = 64;
+import type { Origin } from '../plan/provenance.js';
+import type { Field, Identity, Relation } from '../plan/relation.js';
+import { doubtsOf, isFirm } from './doubts.js';
 
 /** Without duplicates, and without an origin that holds another: whatever the smaller determines, the larger does. */
 export function simplify(origins: readonly Origin[]): Origin[] {
@@ -21,39 +18,6 @@ export function simplify(origins: readonly Origin[]): Origin[] {
     if (!kept.some((small) => small.every((attr) => origin.includes(attr)))) kept.push(origin);
   }
   return kept;
-}
-
-/** The provenance of an expression over `relation`. `given` holds that of its aggregates and window functions. */
-export function provenanceOf(
-  expr: Expr,
-  relation: Relation,
-  row: Attr = relation.row,
-  given?: ReadonlyMap<Expr, Provenance>,
-): Provenance {
-  const known = expr.kind === 'field' ? fieldOf(relation, expr.name) : given?.get(expr);
-  if (known) {
-    const { origins, nonAdditive, overlapping, partialTotals } = known;
-    return { origins, nonAdditive, overlapping, partialTotals };
-  }
-  const all = expr.args.map((arg) => provenanceOf(arg, relation, row, given));
-  const partialTotals = unique(all.flatMap((part) => part.partialTotals ?? []));
-  if (isPerRow(expr)) return { origins: [[row]], partialTotals };
-
-  const values = valueArgs(expr);
-  const parts = all.filter((part, index) => part.origins.length > 0 && values.includes(expr.args[index]!));
-  const [left = [], right = []] = parts.map((part) => part.origins);
-  const isProduct = parts.length === 2 && (isOperator(expr, '*') || isOperator(expr, '/'));
-  const origins =
-    isProduct && left.length * right.length <= MOST_PRODUCT_ORIGINS
-      ? left.flatMap((a) => right.map((b) => unique([...a, ...b])))
-      : parts.flatMap((part) => part.origins);
-  return {
-    origins: simplify(origins),
-    // A mean times its weight is a total again.
-    nonAdditive: isProduct ? undefined : parts.find((part) => part.nonAdditive)?.nonAdditive,
-    overlapping: parts.find((part) => part.overlapping)?.overlapping,
-    partialTotals,
-  };
 }
 
 /** The markers to assume for an origin: rows that a left join padded are no repeats. */
@@ -89,8 +53,24 @@ export function clearUndoneFanOuts(relation: Relation): Relation {
   return { ...relation, identities: new Map(identities) };
 }
 
-/** The identity whose value the field repeats, if it repeats one. */
+/** What has one value among the rows that hold one value of the origin. */
+export function fixedBy(relation: Relation, origin: Origin): ReadonlySet<Attr> {
+  return relation.dependencies.closure([...origin, ...matchedMarkers(relation, origin)]);
+}
+
+/** The origins of the field that are on several rows, the firm ones first. */
+export function repeatedOrigins(relation: Relation, field: Field): Origin[] {
+  const repeated = field.isRate ? [] : field.origins.filter((origin) => !countsOnce(relation, origin));
+  return repeated.sort((a, b) => Number(isFirm(relation, b)) - Number(isFirm(relation, a)));
+}
+
+/** One identity to describe the origin by, with a doubt if the origin has one. */
+export function identityOf(relation: Relation, origin: Origin): Identity {
+  return { ...relation.identities.get(origin[0]!)!, doubt: doubtsOf(relation, origin).at(-1) };
+}
+
+/** The identity whose value the field repeats, if it surely repeats one. */
 export function repeatedIdentity(relation: Relation, field: Field): Identity | undefined {
-  const origin = field.origins.find((candidate) => !countsOnce(relation, candidate));
-  return origin && relation.identities.get(origin[0]!);
+  const [origin] = repeatedOrigins(relation, field);
+  return origin && isFirm(relation, origin) ? identityOf(relation, origin) : undefined;
 }

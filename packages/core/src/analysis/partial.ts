@@ -8,8 +8,9 @@
 import { sameSet } from '../base/sets.js';
 import type { Attr } from '../plan/dependencies.js';
 import type { Collection, PlanNode } from '../plan/plan.js';
-import { findField } from '../plan/relation.js';
-import type { Field, JoinedRead, PartialRead, PartialTotal, Relation } from '../plan/relation.js';
+import type { PartialTotal } from '../plan/provenance.js';
+import { findField, type Field, type JoinedRead, type PartialRead, type Relation } from '../plan/relation.js';
+import { wholeCollection } from '../plan/walk.js';
 
 const MOST_READS = 16;
 
@@ -132,14 +133,9 @@ export function exclusionOf(flow: PlanNode, target: Collection): PlanNode | unde
     if (operation.kind !== 'set' && !(operation.kind === 'join' && operation.mode === 'anti')) continue;
     const keys =
       'pairs' in operation ? operation.pairs.flatMap(({ left, right }) => (left === right ? [left] : [])) : grain;
-    if (isAllOf(operation.right, target) && sameSet(keys, grain)) return node;
+    if (wholeCollection(operation.right) === target && sameSet(keys, grain)) return node;
   }
   return undefined;
-}
-
-function isAllOf(rows: PlanNode, target: Collection): boolean {
-  while (rows.operation.kind === 'same' || rows.operation.kind === 'project') rows = rows.operation.input;
-  return rows === target.node;
 }
 
 /** The target's fields that the flow has totalled over a partial read. */

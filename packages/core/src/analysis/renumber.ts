@@ -1,5 +1,6 @@
 import { charge } from '../base/budget.js';
 import { Dependencies, type Attr } from '../plan/dependencies.js';
+import { renumberProvenance } from '../plan/provenance.js';
 import type { AttrSupply, Field, Relation, Snapshots } from '../plan/relation.js';
 import { renumberJoinedRead } from './partial.js';
 
@@ -19,10 +20,11 @@ export function renumber(relation: Relation, attrs: AttrSupply): { relation: Rel
     charge('reference', list.length);
     return list.map(to);
   };
+  charge('reference', relation.fields.length);
   const field = ({ truncates, element, ...rest }: Field): Field => ({
     ...rest,
     attr: to(rest.attr),
-    origins: rest.origins.map(all),
+    ...renumberProvenance(rest, to),
     truncates: truncates && { ...truncates, attr: to(truncates.attr) },
     element: element && {
       relation: element.relation,

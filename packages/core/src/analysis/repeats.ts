@@ -13,8 +13,9 @@
 // each side, and need not hold across the union.
 import { unique } from '../base/sets.js';
 import type { Attr, Dependency } from '../plan/dependencies.js';
-import { attrsOf, fieldOf } from '../plan/relation.js';
-import type { AttrSupply, Field, Identity, Origin, Relation } from '../plan/relation.js';
+import type { Origin } from '../plan/provenance.js';
+import { attrsOf, fieldOf, type AttrSupply, type Field, type Identity, type Relation } from '../plan/relation.js';
+import { firmOrigins } from './doubts.js';
 import type { Repeat } from './lineage.js';
 import { asStoredRow, countsOnce, matchedMarkers } from './origins.js';
 
@@ -74,11 +75,16 @@ export function traceRepeats(
   const { identities } = united;
   const dependencies: Dependency[] = [];
   const originOf = (field: Field): Attr => field.origins[0]![0]!;
+  // A doubt must not weaken what is known of a firm repeat.
+  const originsOn = (side: Relation, field: Field): readonly Origin[] => {
+    const own = fieldOf(side, field.name);
+    return identities.get(originOf(field))!.doubt ? own.origins : firmOrigins(side, own);
+  };
 
   for (const side of sides) {
     const marks = repeated.map((field) => {
-      const { attr, origins } = fieldOf(side, field.name);
-      return { origin: originOf(field), shownBy: [[attr], ...origins.filter((origin) => !countsOnce(side, origin))] };
+      const repeats = originsOn(side, field).filter((origin) => !countsOnce(side, origin));
+      return { origin: originOf(field), shownBy: [attrsOf(side, [field.name]), ...repeats] };
     });
     for (const { names, closure } of determinantsOf(side)) {
       const fixed = marks.filter(({ shownBy }) => shownBy.some((own) => own.every((attr) => closure.has(attr))));
@@ -89,7 +95,7 @@ export function traceRepeats(
   const storedRows = new Map<string, Attr>();
   for (const field of repeated) {
     const identity = identities.get(originOf(field))!;
-    const origins = sides.map((side) => fieldOf(side, field.name).origins);
+    const origins = sides.map((side) => originsOn(side, field));
     const both = takenByBoth.get(field.name);
     const kind = JSON.stringify([origins, both?.identity.of]);
     if (!storedRows.has(kind)) {

@@ -8,10 +8,23 @@
 import { entityKey } from '../plan/denotation.js';
 import type { Attr } from '../plan/dependencies.js';
 import { fieldsRead, isPerRow, isTotal, partsOf, type Expr } from '../plan/expr/expr.js';
-import { attrsOf, fieldOf, shownName } from '../plan/relation.js';
-import type { AttrSupply, Field, Origin, Relation, Snapshots } from '../plan/relation.js';
+import type { Origin } from '../plan/provenance.js';
+import {
+  attrsOf,
+  fieldOf,
+  isKey,
+  shownName,
+  type AttrSupply,
+  type Field,
+  type Relation,
+  type Snapshots,
+} from '../plan/relation.js';
+import type { Site } from '../plan/syntax.js';
+import { isTemporal } from '../plan/types.js';
 import type { Groups } from './groups.js';
-import { provenanceOf, simplify } from './origins.js';
+import { isOpen } from './histories.js';
+import { simplify } from './origins.js';
+import { provenanceOf } from './values.js';
 
 /** The snapshots that the relation is by its class. */
 export function snapshotsOf(relation: Relation): Snapshots | undefined {
@@ -68,36 +81,41 @@ function balancesFrom(relation: Relation, origins: readonly Origin[]): Balance[]
   );
 }
 
-function isMeantPerRow(value: Expr): boolean {
-  return partsOf(value).some(isPerRow) && fieldsRead(value, isPerRow).length === 0;
+function isMeantPerRow(value: Expr, relation: Relation): boolean {
+  const read = fieldsRead(value, isPerRow).map((name) => fieldOf(relation, name));
+  return (read.length > 0 || partsOf(value).some(isPerRow)) && read.every(({ isRate }) => isRate);
 }
 
-/** The balances at several times that a `sum` takes in. */
+/** The balances that a `sum` takes in. */
 function balancesIn(total: Expr, relation: Relation): Balance[] {
   const [value] = total.args;
-  if (!isTotal(total) || total.name !== 'sum' || isMeantPerRow(value!)) return [];
+  if (!isTotal(total) || total.name !== 'sum' || isMeantPerRow(value!, relation)) return [];
   const { origins } = provenanceOf(value!, relation);
   // `case when overdrawn then 1 end` counts the rows that its condition reads.
   const counted = origins.length > 0 ? origins : fieldsRead(value!).flatMap((name) => fieldOf(relation, name).origins);
   const own = snapshotsOf(relation);
-  const balances = [...(own ? [{ snapshots: own, matched: [] }] : []), ...balancesFrom(relation, counted)];
-  return balances.filter((balance) => spansTimes(relation, balance));
+  return [...(own ? [{ snapshots: own, matched: [] }] : []), ...balancesFrom(relation, counted)];
 }
 
 /** The snapshots across which the total adds up balances, if it does. */
 export function snapshotsSummedAcross(total: Expr, { relation, attrs }: Groups): Snapshots | undefined {
-  return balancesIn(total, relation).find((balance) => !isOneSnapshot(relation, balance, attrs))?.snapshots;
+  const isAcross = (balance: Balance): boolean =>
+    spansTimes(relation, balance) && !isOneSnapshot(relation, balance, attrs);
+  return balancesIn(total, relation).find(isAcross)?.snapshots;
 }
 
 /** Totals of balances for each time are balances too. These are the snapshots that the groups then are. */
 export function groupedSnapshots(totals: readonly Expr[], groups: Groups): Snapshots | undefined {
   const { relation, attrs } = groups;
-  const balances = totals.flatMap((total) => balancesIn(total, relation));
-  const snapshots = balances.find(({ snapshots }) => groups.fix([snapshots.time]))?.snapshots;
+  const kept = (total: Expr): Balance[] =>
+    isTotal(total) && total.name !== 'sum' && total.name !== 'count' && total.args[0]
+      ? balancesFrom(relation, provenanceOf(total.args[0], relation).origins)
+      : balancesIn(total, relation);
+  const snapshots = totals.flatMap(kept).find(({ snapshots }) => groups.fix([snapshots.time]))?.snapshots;
   if (!snapshots) return undefined;
   const entity = attrs.filter((attr) => !relation.dependencies.determines([attr], snapshots.time));
   const per = groups.fix(snapshots.per) ? snapshots.per : [];
-  return { ...snapshots, per, entity: entity.length > 0 ? entity : undefined };
+  return { ...snapshots, exploded: undefined, per, entity: entity.length > 0 ? entity : undefined };
 }
 
 /** The snapshots that a union is, if both its sides hold balances at several times. `fields` are the union's own. */
@@ -115,4 +133,49 @@ export function unitedSnapshots(
     side.dependencies.determines([fieldOf(side, name).attr, ...matched], snapshots.time);
   const time = fields.find(({ name }) => showsTime(left, ours, name) && showsTime(right, theirs, name));
   return { ...ours.snapshots, time: time?.attr ?? attrs.fresh(), per: [], entity: undefined };
+}
+
+/** The elements of a list are there again for each time, if its rows are snapshots or the versions of a history. */
+export function snapshotsAround(parent: Relation, list: Field, step: Site): Snapshots | undefined {
+  if (!isOpen(parent)) return snapshotsOf(parent) ?? balancesFrom(parent, list.origins)[0]?.snapshots;
+  const time = fieldOf(parent, parent.denotation.time!);
+  return {
+    time: time.attr,
+    timeLabel: shownName(time),
+    per: [],
+    entity: attrsOf(parent, entityKey(parent.denotation)),
+    span: parent.grainSpan,
+    exploded: { step, history: parent },
+  };
+}
+
+/** The `explode` of a history whose versions a grouping by `keys` would mix. */
+export function explodedVersions(relation: Relation, keys: readonly string[]): Snapshots['exploded'] {
+  return [...relation.identities].find(([attr, { snapshot: snapshots, matched }]) => {
+    if (!snapshots?.exploded || !relation.dependencies.determines([relation.row], attr)) return false;
+    const others = relation.denotation.grain.filter((name) => fieldOf(relation, name).attr !== snapshots.time);
+    const isOneEach = others.length < relation.denotation.grain.length && isKey(relation, others);
+    const balance = { snapshots, matched };
+    return !isOneEach && spansTimes(relation, balance) && !isOneSnapshot(relation, balance, attrsOf(relation, keys));
+  })?.[1].snapshot!.exploded;
+}
+
+/** The snapshots that a field's values are in a table that the flow is written to, whose `time` field shows their time. */
+export function storedSnapshots(
+  flow: Relation,
+  field: Field,
+  names: readonly string[],
+  accumulates: boolean,
+): { snapshots: Snapshots; time?: string } | undefined {
+  for (const balance of field.isRate ? [] : balancesFrom(flow, field.origins)) {
+    const { snapshots, matched } = balance;
+    const isTime = (name: string): boolean =>
+      flow.dependencies.determines([snapshots.time, ...matched], fieldOf(flow, name).attr) &&
+      flow.dependencies.determines([fieldOf(flow, name).attr, ...matched], snapshots.time);
+    const time =
+      names.find((name) => fieldOf(flow, name).attr === snapshots.time) ??
+      names.find((name) => isTemporal(fieldOf(flow, name).type) && isTime(name));
+    if (spansTimes(flow, balance) || (accumulates && time !== undefined)) return { snapshots, time };
+  }
+  return undefined;
 }

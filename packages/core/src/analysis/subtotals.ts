@@ -3,9 +3,11 @@
 import type { Span } from '../base/source.js';
 import { entity } from '../plan/denotation.js';
 import { Dependencies } from '../plan/dependencies.js';
-import { AttrSupply, attrsOf, labelsOf, type Field, type Relation } from '../plan/relation.js';
+import { detachedProvenance } from '../plan/provenance.js';
+import { attrsOf, AttrSupply, labelsOf, type Field, type Relation } from '../plan/relation.js';
 import type { NewName } from '../plan/syntax.js';
 import { UNKNOWN } from '../plan/types.js';
+import { firmOrigins } from './doubts.js';
 
 export interface Subtotals {
   /** Every field that some set groups by. */
@@ -28,13 +30,13 @@ export function withSubtotals(
   const attrs = new AttrSupply();
   const [row, level, total, shared] = [attrs.fresh(), attrs.fresh(), attrs.fresh(), attrs.fresh()];
   const grain = [...keys, name];
-  const isOnce = (field: Field): boolean => field.origins.every((origin) => origin.includes(groups.row));
+  const isOnce = (field: Field): boolean => firmOrigins(groups, field).every((origin) => origin.includes(groups.row));
   const fields: Field[] = [
     ...groups.fields.map((field) => ({
       ...field,
       attr: attrs.fresh(),
       nullable: true,
-      origins: [[isOnce(field) ? total : shared]],
+      ...detachedProvenance(field, [[isOnce(field) ? total : shared]]),
       overlapping: span,
       truncates: undefined,
     })),

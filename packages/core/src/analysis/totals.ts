@@ -4,13 +4,27 @@
 // product, `groupby-entity {tag} {t = sum(amount)}` is right, but a line counts towards several tags. So `t` has the
 // origins [group] and [line], and a later `sum(t)` is a fan trap.
 import { unique } from '../base/sets.js';
+import type { Span } from '../base/source.js';
 import type { Attr } from '../plan/dependencies.js';
-import { fieldsRead, isOperator, isTotal, partsOf, valueArgs } from '../plan/expr/expr.js';
-import type { AggregateExpr, Expr, WindowExpr } from '../plan/expr/expr.js';
-import type { Origin, Provenance, Relation } from '../plan/relation.js';
+import {
+  fieldsRead,
+  isOperator,
+  isTotal,
+  partsOf,
+  valueArgs,
+  type AggregateExpr,
+  type Expr,
+  type WindowExpr,
+} from '../plan/expr/expr.js';
+import type { NonAdditive, Origin, PartialTotal, Provenance } from '../plan/provenance.js';
+import { attrsOf, isKey, type Field, type Relation } from '../plan/relation.js';
+import { isNumeric } from '../plan/types.js';
+import type { Computation } from './computed.js';
+import { doubtOnly, doubtsOf, spoils } from './doubts.js';
 import type { Groups } from './groups.js';
-import { asStoredRow, countsOnce, provenanceOf } from './origins.js';
+import { asStoredRow, countsOnce, fixedBy } from './origins.js';
 import { partialReadsOf } from './partial.js';
+import { provenanceOf } from './values.js';
 
 export type Total = AggregateExpr | WindowExpr;
 
@@ -23,10 +37,51 @@ function weighsRows(total: Total): boolean {
   return total.name !== 'min' && total.name !== 'max' && !(total.kind === 'aggregate' && total.distinct);
 }
 
-/** An origin of the total's value that one group can hold more than once. */
-export function repeatedOrigin(total: Total, { relation, attrs }: Groups): Origin | undefined {
+/** The origins of the total's value whose repeats would make it wrong. */
+function weighedOrigins(total: Total, relation: Relation): Origin[] {
   const { origins } = provenanceOfValue(total, relation);
-  return weighsRows(total) ? origins.find((origin) => !countsOnce(relation, origin, attrs)) : undefined;
+  return weighsRows(total) ? origins.filter((origin) => spoils(relation, origin, total.name)) : [];
+}
+
+/** An origin of the total's value that one group can hold more than once, and whether that is surely a fault. */
+export function repeatIn(
+  total: Total,
+  { relation, attrs }: Groups,
+): { origin: Origin; isCertain: boolean } | undefined {
+  const repeats = weighedOrigins(total, relation)
+    .filter((origin) => !countsOnce(relation, origin, attrs))
+    .map((origin) => ({
+      origin,
+      isCertain: doubtsOf(relation, origin).every(({ refusesSum }) => refusesSum && total.name === 'sum'),
+    }));
+  return repeats.find(({ isCertain }) => isCertain) ?? repeats[0];
+}
+
+/** The hopping windows for which the rows are copies, if the total counts rows: `count(*)`, or a sum of weights. */
+export function windowsCounted(total: Total, relation: Relation): Field[] {
+  const windows = relation.fields.filter(({ copiedBy }) => copiedBy);
+  if (windows.length === 0 || !weighsRows(total) || !['count', 'sum'].includes(total.name)) return [];
+  const { origins, weight, isRate } = provenanceOfValue(total, relation);
+  if (isRate || (origins.length > 0 && weight === undefined)) return [];
+  const { grain } = relation.denotation;
+  return windows.filter(
+    (window) =>
+      !isKey(
+        relation,
+        grain.filter((name) => name !== window.name),
+      ),
+  );
+}
+
+/** What makes a value unfit to be added up among rows that agree on `grouping`. */
+export function nonAdditiveAmong(
+  relation: Relation,
+  value: Provenance,
+  grouping: readonly Attr[],
+): NonAdditive | undefined {
+  const distinct = value.nonAdditive?.distinct;
+  const addsUp = distinct && relation.dependencies.determines([...distinct.values, ...grouping], distinct.group);
+  return addsUp ? undefined : value.nonAdditive;
 }
 
 /** A quotient of two totals in the expression, unless a product has weighted it again. */
@@ -37,47 +92,111 @@ export function ratioIn(expr: Expr): Provenance['nonAdditive'] {
   return isOperator(expr, '*') && parts.length > 1 ? undefined : parts.map(ratioIn).find(Boolean);
 }
 
-function nonAdditiveKind(total: Total): Provenance['nonAdditive'] {
-  if (total.kind === 'window') return undefined;
-  const what = total.distinct
-    ? 'a distinct count'
-    : total.name === 'avg'
-      ? 'an average'
-      : total.name === 'other' && 'a statistic';
-  return what ? { what, span: total.span } : undefined;
+/** The totals that the capture behind each partial read may have cut short. */
+export function splitBy(span: Span, groups: Groups): PartialTotal[] {
+  return partialReadsOf(groups.relation).flatMap((read) => {
+    const fate = groups.survive(read);
+    return fate === true ? [] : [{ aggregate: span, read, ...fate }];
+  });
 }
 
-/** `own` is the identity of the group. `escape` turns an origin that the groups share into what the result keeps of it. */
-export function provenanceOfTotal(
+/** Where a total's result goes. */
+export interface Destination {
+  readonly computation: Computation;
+  /** The identity of the group. */
+  readonly own: Attr;
+  /** Turns an origin that the groups share into what the result keeps of it. */
+  readonly escape: (origin: Origin) => Origin;
+}
+
+function nonAdditiveResult(total: Total, value: Provenance, groups: Groups, own: Attr): NonAdditive | undefined {
+  const { relation } = groups;
+  const {
+    name,
+    span,
+    args: [argument],
+  } = total;
+  if (name === 'avg') return { what: 'an average', span };
+  if (total.kind === 'window') return undefined;
+  if (name === 'other') return { what: 'a statistic', span };
+  if (total.distinct) {
+    const isOfField = name === 'count' && argument?.kind === 'field';
+    return {
+      what: 'a distinct count',
+      span,
+      distinct: isOfField ? { values: attrsOf(relation, [argument.name]), group: own } : undefined,
+    };
+  }
+  // A sum that only its grouping made right is still a distinct count.
+  return name === 'sum' && !nonAdditiveAmong(relation, value, groups.attrs)
+    ? nonAdditiveAmong(relation, value, [])
+    : undefined;
+}
+
+function provenanceOfExtreme(
   total: Total,
+  value: Provenance,
   groups: Groups,
-  own: Attr,
-  escape: (origin: Origin) => Origin = (origin) => origin,
+  { computation, own, escape }: Destination,
 ): Provenance {
   const { relation } = groups;
-  const [argument] = total.args;
-  const value = provenanceOfValue(total, relation);
-  const split = partialReadsOf(relation).flatMap((read) => {
-    const fate = groups.survive(read);
-    return fate === true ? [] : [{ aggregate: total.span, read, ...fate }];
-  });
-  const partialTotals = unique([...(value.partialTotals ?? []), ...split]);
-  // What is repeated within a group has been reported, and must not be again.
-  if (!argument || repeatedOrigin(total, groups)) return { origins: [[own]], partialTotals };
-
-  if (total.name === 'min' || total.name === 'max') {
-    if (value.origins.length > 0 && groups.determine(fieldsRead(argument))) {
-      return { ...value, origins: value.origins.map((origin) => asStoredRow(relation, origin)), partialTotals };
-    }
-    // Whichever row wins, it holds the same stored value, and so may the winner of another group.
-    const kept = value.origins.filter((origin) => groups.fix(origin)).map((origin) => asStoredRow(relation, origin));
-    return { origins: [[own], ...kept], overlapping: kept.length > 0 ? value.overlapping : undefined, partialTotals };
+  const { nonAdditive, isRate, weight } = value;
+  if (value.origins.length > 0 && groups.determine(fieldsRead(total.args[0]!))) {
+    return { ...value, origins: value.origins.map((origin) => asStoredRow(relation, origin)) };
   }
-  const shared = weighsRows(total) ? value.origins.filter((origin) => !countsOnce(relation, origin)) : [];
+  // Whichever row wins, it holds the same stored value, and so may the winner of another group.
+  const kept = value.origins.filter((origin) => groups.fix(origin)).map((origin) => asStoredRow(relation, origin));
+  const canWinTwice = (origin: Origin): boolean => {
+    const fixed = fixedBy(relation, origin);
+    return !groups.fix(origin) && !groups.attrs.every((attr) => fixed.has(attr));
+  };
+  const winners = isNumeric(total.type) ? value.origins.filter(canWinTwice) : [];
+  const doubt = winners.length > 0 ? [computation.identity(doubtOnly('extreme', total.span))] : [];
   return {
-    origins: [[own], ...shared.map(escape)],
+    origins: [[own], ...kept, ...winners.map((origin) => [...escape(asStoredRow(relation, origin)), ...doubt])],
+    overlapping: kept.length > 0 ? value.overlapping : undefined,
+    nonAdditive: nonAdditive && { ...nonAdditive, distinct: undefined },
+    isRate,
+    weight,
+  };
+}
+
+/** A row's copies are in several windows, so its counts in them are one value that only the window tells apart. */
+function sharedByWindows(total: Total, groups: Groups, computation: Computation): Origin[] {
+  const { relation } = groups;
+  return windowsCounted(total, relation)
+    .filter(({ attr }) => groups.fix([attr]))
+    .map(({ attr, copiedBy }) => {
+      const copied = computation.identity(doubtOnly('window', copiedBy!));
+      computation.dependencies.push({ from: [copied, attr], to: [relation.row] });
+      return [copied];
+    });
+}
+
+export function provenanceOfTotal(total: Total, groups: Groups, destination: Destination): Provenance {
+  const { relation } = groups;
+  const { computation, own, escape } = destination;
+  const value = provenanceOfValue(total, relation);
+  const partialTotals = unique([...(value.partialTotals ?? []), ...splitBy(total.span, groups)]);
+  // What is repeated within a group has been reported, and must not be again.
+  if (repeatIn(total, groups)) return { origins: [[own]], partialTotals };
+  if (total.name === 'min' || total.name === 'max')
+    return { ...provenanceOfExtreme(total, value, groups, destination), partialTotals };
+
+  const shared = [
+    ...weighedOrigins(total, relation)
+      .filter((origin) => !countsOnce(relation, origin))
+      .map(escape),
+    ...sharedByWindows(total, groups, computation),
+  ];
+  const countsRows = total.name === 'count' && weighsRows(total) && !total.args[0]?.nullable;
+  const isRunning = total.kind === 'window' && total.order.length > 0;
+  return {
+    origins: [[own], ...shared],
     overlapping: shared.length > 0 ? total.span : undefined,
-    nonAdditive: nonAdditiveKind(total),
+    nonAdditive: nonAdditiveResult(total, value, groups, own),
     partialTotals,
+    isSum: total.name === 'sum' || total.name === 'count',
+    headcount: countsRows && !isRunning ? { partition: groups.attrs, row: relation.row } : undefined,
   };
 }

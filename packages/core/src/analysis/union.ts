@@ -7,14 +7,28 @@ import type { Span } from '../base/source.js';
 import { Dependencies, type Attr } from '../plan/dependencies.js';
 import { fingerprint } from '../plan/expr/expr.js';
 import { formatPeriod } from '../plan/expr/periods.js';
-import { AttrSupply, attrsOf, detached, fieldOf, madeBy, namesOf, storedFields } from '../plan/relation.js';
-import type { Field, JoinedRead, PartialRead, Relation } from '../plan/relation.js';
+import { detachedProvenance } from '../plan/provenance.js';
+import {
+  attrsOf,
+  AttrSupply,
+  detached,
+  fieldOf,
+  madeBy,
+  namesOf,
+  storedFields,
+  type Field,
+  type Identity,
+  type JoinedRead,
+  type PartialRead,
+  type Relation,
+} from '../plan/relation.js';
 import { commonType } from '../plan/types.js';
 import type { Repeat } from './lineage.js';
-import { repeatedIdentity } from './origins.js';
+import { identityOf, repeatedIdentity, repeatedOrigins } from './origins.js';
 import { mergeJoinedReads, mergePartialReads, renumberJoinedRead } from './partial.js';
 import { traceRepeats } from './repeats.js';
 import { unitedSnapshots } from './snapshots.js';
+import { nonAdditiveAmong } from './totals.js';
 
 /**
  * What is known of rows that each come from one of two relations with the same fields and grain.
@@ -39,11 +53,15 @@ export function uniteRelations(
 
   const fields = left.fields.map((ours): Field => {
     const theirs = fieldOf(right, ours.name);
-    const repeated =
+    const firm =
       repeatedIdentity(left, ours) ?? repeatedIdentity(right, theirs) ?? takenByBoth.get(ours.name)?.identity;
+    const repeated = firm ?? doubtedIdentity(left, ours) ?? doubtedIdentity(right, theirs);
     // An identity that determines nothing: only a grouping down to single rows makes its value safe to total.
     const origin = repeated ? attrs.fresh() : row;
     if (repeated) identities.set(origin, detached(repeated));
+    const weight = ours.weight !== undefined && theirs.weight !== undefined ? attrs.fresh() : undefined;
+    if (weight !== undefined) identities.set(weight, left.identities.get(ours.weight!)!);
+    const nonAdditive = nonAdditiveAmong(left, ours, []) ?? nonAdditiveAmong(right, theirs, []);
     const [a, b] = [ours.truncates, theirs.truncates];
     const element =
       ours.element && theirs.element && uniteRelations(ours.element.relation, theirs.element.relation, span);
@@ -55,13 +73,17 @@ export function uniteRelations(
           : (commonType(ours.type, theirs.type) ?? ours.type),
       nullable: ours.nullable || theirs.nullable,
       attr: merge(ours.attr, theirs.attr),
-      origins: [[origin]],
-      nonAdditive: ours.nonAdditive ?? theirs.nonAdditive,
+      ...detachedProvenance({ ...ours, nonAdditive }, repeated && !firm ? [[origin], [row]] : [[origin]]),
+      weight,
+      isRate: ours.isRate && theirs.isRate,
       overlapping: ours.overlapping ?? theirs.overlapping,
       partialTotals: unique([...(ours.partialTotals ?? []), ...(theirs.partialTotals ?? [])]),
       truncates:
-        a && b && formatPeriod(a.period) === formatPeriod(b.period) ? { ...a, attr: merge(a.attr, b.attr) } : undefined,
+        a && b && a.isPart === b.isPart && formatPeriod(a.period) === formatPeriod(b.period)
+          ? { ...a, attr: merge(a.attr, b.attr) }
+          : undefined,
       isWindow: ours.isWindow && theirs.isWindow,
+      copiedBy: ours.copiedBy ?? theirs.copiedBy,
       element: element && { relation: element },
     };
   });
@@ -128,6 +150,11 @@ export function uniteRelations(
     paddings,
     tainted: left.tainted || right.tainted,
   };
+}
+
+function doubtedIdentity(side: Relation, field: Field): Identity | undefined {
+  const [origin] = repeatedOrigins(side, field);
+  return origin && identityOf(side, origin);
 }
 
 /** A unit stays whole only if both sides were read between the same bounds. */

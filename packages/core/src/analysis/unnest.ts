@@ -10,12 +10,23 @@ import { entity, inadmissible, renameDenotation, type Denotation } from '../plan
 import { equivalent, type Dependency } from '../plan/dependencies.js';
 import type { Outcome, PendingObligation } from '../plan/node.js';
 import type { PlanNode } from '../plan/plan.js';
-import { AttrSupply, attrsOf, detached, fieldOf, madeBy, reduce, storedFields } from '../plan/relation.js';
-import type { Field, Relation } from '../plan/relation.js';
+import {
+  attrsOf,
+  AttrSupply,
+  detached,
+  fieldOf,
+  madeBy,
+  reduce,
+  storedFields,
+  type Field,
+  type Relation,
+} from '../plan/relation.js';
+import type { Site } from '../plan/syntax.js';
 import { compact } from './compact.js';
-import { countsOnce, matchedMarkers, multiplied, repeatedIdentity } from './origins.js';
+import { countsOnce, identityOf, matchedMarkers, multiplied, repeatedOrigins } from './origins.js';
 import { mergePartialReads } from './partial.js';
 import { renumber } from './renumber.js';
+import { snapshotsAround } from './snapshots.js';
 
 interface Unnesting {
   readonly list: Field;
@@ -23,12 +34,17 @@ interface Unnesting {
   readonly kept: readonly Field[];
   readonly local: boolean;
   readonly span: Span;
+  /** Absent for the elements that a clause is checked on. */
+  readonly step?: Site;
   /** The result's name for a field of the element. */
   readonly nameOf?: (name: string) => string;
 }
 
 /** The rows of a list field, beside the fields of their parents. Names are not checked for clashes. */
-export function unnest(input: PlanNode, { list, kept, local, span, nameOf = (name) => name }: Unnesting): Outcome {
+export function unnest(
+  input: PlanNode,
+  { list, kept, local, span, step, nameOf = (name) => name }: Unnesting,
+): Outcome {
   const parent = input.relation;
   const attrs = new AttrSupply(parent.nextAttr);
   const { relation: element, to } = renumber(list.element!.relation, attrs);
@@ -46,9 +62,10 @@ export function unnest(input: PlanNode, { list, kept, local, span, nameOf = (nam
 
   const identities = new Map([...multiplied(parent.identities, span), ...element.identities]);
   const placed = element.fields.map((field): Field => {
-    const repeated = !restored && repeatedIdentity(element, field);
-    const origins = restored ? field.origins : [[repeated ? attrs.fresh() : row]];
-    if (repeated) identities.set(origins[0]![0]!, detached(repeated));
+    const [repeat] = restored ? [] : repeatedOrigins(element, field);
+    const moved = repeat ? [[attrs.fresh()]] : [];
+    if (repeat) identities.set(moved[0]![0]!, detached(identityOf(element, repeat)));
+    const origins = restored ? field.origins : [...moved, [row]];
     const shown = sharedWithParent(field);
     return shown ? { ...shown, origins, nullable: field.nullable } : { ...field, name: nameOf(field.name), origins };
   });
@@ -88,7 +105,11 @@ export function unnest(input: PlanNode, { list, kept, local, span, nameOf = (nam
   };
   let denotation = local ? entity(unique([...parent.denotation.grain, ...own.grain])) : own;
   if (restored) denotation = reduced(relation, denotation);
-  if (!restored) identities.set(row, madeBy(span, relation, denotation.grain));
+  if (!restored)
+    identities.set(row, {
+      ...madeBy(span, relation, denotation.grain),
+      snapshot: step && snapshotsAround(parent, list, step),
+    });
 
   const disjoint: PendingObligation = {
     test: own.grain.some((name) => fieldOf(relation, name).role === 'external')

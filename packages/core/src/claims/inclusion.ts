@@ -10,14 +10,7 @@ import { isPerRow, type Expr } from '../plan/expr/expr.js';
 import type { JoinOperation, Output, PlanNode } from '../plan/plan.js';
 import { fieldOf, findField, isKey, namesOf } from '../plan/relation.js';
 import { digitsOf, isNumeric, type Type } from '../plan/types.js';
-
-const ids = new WeakMap<PlanNode, number>();
-let nextId = 0;
-
-export function idOf(node: PlanNode): number {
-  if (!ids.has(node)) ids.set(node, nextId++);
-  return ids.get(node)!;
-}
+import { idOf } from '../plan/walk.js';
 
 function keyOf({ node, fields }: Side): string {
   charge('visit', 1 + fields.length);

@@ -69,7 +69,7 @@ function rebased(claim: Claim, given: ReadonlyMap<PlanNode, PlanNode>): Claim {
     nodesIn(claim),
     (node) => given.has(node) || node.step === 'input' || node.step === 'before',
   )) {
-    const { operation, relation, step, span } = node;
+    const { operation, relation, step, name, span } = node;
     if (operation.kind === 'read' || !inputsOf(operation).some((input) => replaced.has(input))) continue;
     const moved = {
       ...operation,
@@ -86,7 +86,7 @@ function rebased(claim: Claim, given: ReadonlyMap<PlanNode, PlanNode>): Claim {
             ? { ...test, other: to(test.other) }
             : test,
     }));
-    replaced.set(node, makeNode({ step, span }, { operation: moved, relation, pending }));
+    replaced.set(node, makeNode({ step, name, span }, { operation: moved, relation, pending }));
   }
   return mapClaim(claim, to);
 }

@@ -4,14 +4,24 @@
 import { ANYTHING, intersect, isEmpty, isWithin, solve, unite } from '../analysis/domain.js';
 import { charge } from '../base/budget.js';
 import { spellSet } from '../base/names.js';
-import { PROOF_RULES, nodesIn, qualify, rowsOf, statedAt } from '../plan/claim.js';
-import type { Claim, Formula, Proof, Side } from '../plan/claim.js';
+import {
+  nodesIn,
+  PROOF_RULES,
+  qualify,
+  rowsOf,
+  statedAt,
+  type Claim,
+  type Formula,
+  type Proof,
+  type Side,
+} from '../plan/claim.js';
 import { conjunctsOf, fingerprint, isOperator, type Expr } from '../plan/expr/expr.js';
 import type { PlanNode } from '../plan/plan.js';
 import { isKey, storedFields } from '../plan/relation.js';
-import { NO_FACTS, assumeFormula, carry, conjoin, entails, factsOf, isImpossible, type Facts } from './facts.js';
+import { idOf } from '../plan/walk.js';
+import { assumeFormula, carry, conjoin, entails, factsOf, isImpossible, NO_FACTS, type Facts } from './facts.js';
 import { formulaOf } from './formula.js';
-import { copiedName, idOf, inInput, isIncluded, keepsEveryRow } from './inclusion.js';
+import { copiedName, inInput, isIncluded, keepsEveryRow } from './inclusion.js';
 
 export function by(rule: Proof['rule'], reason: string = PROOF_RULES[rule]): Proof {
   return { rule, reason };

@@ -8,10 +8,19 @@ import { entity, entityKey } from '../plan/denotation.js';
 import { Dependencies } from '../plan/dependencies.js';
 import type { Expr } from '../plan/expr/expr.js';
 import type { Collection } from '../plan/plan.js';
-import { attrsOf, fieldOf, listOf, madeBy, unrelated } from '../plan/relation.js';
-import type { Field, Reference, Relation } from '../plan/relation.js';
+import {
+  attrsOf,
+  fieldOf,
+  listOf,
+  madeBy,
+  unrelated,
+  type Field,
+  type Reference,
+  type Relation,
+} from '../plan/relation.js';
 import { comparable, formatType } from '../plan/types.js';
 import { checkClassClause } from './class-clause.js';
+import { withDeclaredOrigins, type DeclaredDependency } from './dependencies.js';
 import type { BodySyntax, Clause, FieldSyntax, ReferenceClause } from './syntax.js';
 
 /** Finds the collection that a reference names, and reports a name that is none. */
@@ -29,8 +38,7 @@ export class Body {
   readonly layout: Relation;
   readonly classSpan?: Span;
   readonly keys: { readonly fields: readonly string[]; readonly span: Span }[] = [];
-  readonly dependencies: { readonly from: readonly string[]; readonly to: readonly string[]; readonly span: Span }[] =
-    [];
+  readonly dependencies: DeclaredDependency[] = [];
   readonly checks: Expr[] = [];
   /** The element type of each list field. */
   readonly lists = new Map<string, Body>();
@@ -72,7 +80,7 @@ export class Body {
       of: owner.text,
       snapshot: snapshotsOf(relation),
     };
-    this.layout = {
+    const layout: Relation = {
       ...relation,
       dependencies: new Dependencies([
         { from: [ROW], to: fields.map((field) => field.attr) },
@@ -84,6 +92,7 @@ export class Body {
       versions: denotation.class === 'IsMultiVersion' ? { entity: attrs(entityKey(denotation)), row: ROW } : undefined,
       tainted: checker.tainted || [...this.lists.values()].some((element) => element.layout.tainted),
     };
+    this.layout = withDeclaredOrigins(layout, this.dependencies);
   }
 
   get relation(): Relation {
@@ -103,7 +112,7 @@ export class Body {
 
   #fields(written: readonly FieldSyntax[]): Field[] {
     const seen = new Map<string, Field>();
-    for (const { name, type, nullable, role, doc } of written) {
+    for (const { name, type, nullable, role, isRate, doc } of written) {
       const other = seen.get(foldName(name.text));
       if (other)
         this.#checker.apart(() => refuseDuplicate(this.#checker, name, { text: other.name, span: other.span }));
@@ -114,6 +123,7 @@ export class Body {
         span: name.span,
         nullable,
         role,
+        isRate,
         doc,
         attr: seen.size + 1,
         origins: [[ROW]],

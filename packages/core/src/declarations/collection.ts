@@ -29,7 +29,12 @@ function read(collection: Collection, body: Body): PlanNode {
   charge('record');
   charge('entry', relation.fields.length);
   const attrs = new Map(relation.fields.map((field) => [field.name, field.attr]));
-  const identities = new Map(Array.from(relation.identities, ([attr, identity]) => [attr, { ...identity, of: name }]));
+  const identities = new Map(
+    Array.from(relation.identities, ([attr, identity]) => [
+      attr,
+      identity.doubt ? identity : { ...identity, of: name },
+    ]),
+  );
   let obligations: Obligation[] | undefined;
   const node: PlanNode = {
     step: role,

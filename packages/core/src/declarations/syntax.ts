@@ -9,6 +9,7 @@ export interface FieldSyntax {
   readonly type: Type | Body;
   readonly nullable: boolean;
   readonly role?: 'metadata' | 'external';
+  readonly isRate?: boolean;
   readonly doc?: string;
 }
 

@@ -1,3 +1,4 @@
+import { provenanceOf } from '../analysis/values.js';
 import { quote, spellSet } from '../base/names.js';
 import { excerpt, type Span } from '../base/source.js';
 import { OPERATIONS } from '../operations/steps.js';
@@ -7,7 +8,8 @@ import type { Design } from '../plan/design.js';
 import { isPerRow, partsOf, type Expr } from '../plan/expr/expr.js';
 import type { Layer } from '../plan/obligation.js';
 import type { PlanNode, Write } from '../plan/plan.js';
-import { nodesOf } from '../plan/walk.js';
+import type { Relation } from '../plan/relation.js';
+import { inputsOf, nodesOf } from '../plan/walk.js';
 import { CATALOG, isError, type Diagnostic } from '../rules/diagnostic.js';
 import { idMaker, obligationsOf, ownedNodes, type Check } from './checks.js';
 
@@ -59,9 +61,10 @@ const proved = (
   span,
 });
 
-function aboutTotal(total: Expr): UnplacedEntry {
+function aboutTotal(total: Expr, input: Relation): UnplacedEntry {
+  const isOfRate = provenanceOf(total.args[0]!, input).isRate;
   const claim = `${quote(excerpt(total.span, 80))} takes no value twice`;
-  if (!partsOf(total).some(isPerRow)) {
+  if (!isOfRate && !partsOf(total).some(isPerRow)) {
     return proved(
       'total',
       'grain',
@@ -76,7 +79,7 @@ function aboutTotal(total: Expr): UnplacedEntry {
     layer: 'grain',
     status: 'assumed',
     claim,
-    reason: 'The author marked it `per_row`.',
+    reason: isOfRate ? 'The field is declared a `rate`.' : 'The author marked it `per_row`.',
     span: total.span,
   };
 }
@@ -119,7 +122,8 @@ function aboutStep({ step, span, operation, relation, obligations }: PlanNode): 
     (part.kind === 'window' || (part.kind === 'aggregate' && !part.distinct)) &&
     ['sum', 'avg', 'count'].includes(part.name) &&
     part.args.length > 0;
-  return [...entries, ...exprs.filter(isTotal).map(aboutTotal)];
+  const [input] = inputsOf(operation);
+  return [...entries, ...exprs.filter(isTotal).map((total) => aboutTotal(total, input!.relation))];
 }
 
 function aboutWrite({ apply, target, span }: Write): UnplacedEntry[] {
@@ -214,7 +218,9 @@ export function ledgerOf(
     id: idOf(owner, 'static', topic),
   });
   // What a diagnostic refutes, or casts doubt on, is not also proved.
-  const refuted = findings.flatMap(({ diagnostic: { finding } }) => (finding?.code === 'fan-trap' ? [finding] : []));
+  const refuted = findings.flatMap(({ diagnostic: { finding } }) =>
+    finding?.code === 'fan-trap' || finding?.code === 'repeated-value' ? [finding] : [],
+  );
   const stands = ({ topic, span }: UnplacedEntry): boolean =>
     topic !== 'total' || !refuted.some((other) => other.span.file === span.file && other.span.start === span.start);
   const entries = [

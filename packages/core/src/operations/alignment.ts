@@ -7,7 +7,7 @@ import { condition, type Expr } from '../plan/expr/expr.js';
 import { formatPeriod, periodStart } from '../plan/expr/periods.js';
 import type { Obligation } from '../plan/obligation.js';
 import type { Collection, PlanNode } from '../plan/plan.js';
-import type { PartialTotal } from '../plan/relation.js';
+import type { PartialTotal } from '../plan/provenance.js';
 import type { Site } from '../plan/syntax.js';
 
 /** An upsert up to `now` may end inside a period: that period's total is all there is, and a later run overwrites it. */

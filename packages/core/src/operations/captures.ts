@@ -1,5 +1,5 @@
 import { narrow, withoutNulls } from '../analysis/filters.js';
-import { versionsRemovedAfter } from '../analysis/histories.js';
+import { versionsFilteredBy } from '../analysis/histories.js';
 import { clearUndoneFanOuts } from '../analysis/origins.js';
 import type { Checker } from '../checker/checker.js';
 import { typeMoment } from '../checker/moment.js';
@@ -52,10 +52,11 @@ function latestSnapshot(step: Step<'value'>, input: PlanNode, checker: Checker):
   const { per = [], time, grain } = relation.denotation;
   const at = typeMoment(checker, step.value, relation, step.name);
   checker.canRead(relation, per, step.span);
+  checker.inspect('state', { span: headOf(step), relation, history: relation });
   const dependencies = relation.dependencies.with({ from: attrsOf(relation, per), to: attrsOf(relation, [time!]) });
   const key = grain.filter((name) => name !== time);
   const state = withoutNulls(establishKey({ ...relation, dependencies }, key), [time!]);
-  return { operation: { kind: 'state', input, at }, relation: state };
+  return { operation: { kind: 'state', input, at }, relation: { ...state, versionsRemovedBy: undefined } };
 }
 
 const KEPT = 'A capture keeps some of the rows, so the grain and class stay the same.';
@@ -173,7 +174,7 @@ export const CAPTURES = [
         operation,
         relation: {
           ...relation,
-          versionsRemovedBy: versionsRemovedAfter(input.relation, fieldsRead(predicate), step.span),
+          versionsRemovedBy: versionsFilteredBy(input.relation, fieldsRead(predicate), step.span),
         },
       };
     },

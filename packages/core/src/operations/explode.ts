@@ -24,7 +24,7 @@ export const EXPLODE: Contract<'explode'> = {
     const span = headOf(step);
     checker.require('explode', { span, relation: parent, list });
     const kept = parent.fields.filter((field) => field !== list);
-    const outcome = unnest(input, { list, kept, local: step.local, span });
+    const outcome = unnest(input, { list, kept, local: step.local, span, step });
     const added = outcome.relation.fields.slice(kept.length).map(({ name }) => ({ text: name, span }));
     return checker.namesAreFree(kept, added, "`rename` or drop the parent's field first") ? outcome : undefined;
   },

@@ -13,6 +13,7 @@ import type { Outcome } from '../plan/node.js';
 import type { Output, PlanNode } from '../plan/plan.js';
 import { fieldOf, madeBy, reduce, withoutConstants, type Field } from '../plan/relation.js';
 import { headOf, type Assignment, type Site } from '../plan/syntax.js';
+import { wholeCollection } from '../plan/walk.js';
 import type { Contract } from './contract.js';
 import { denote } from './denote.js';
 
@@ -44,7 +45,7 @@ export function group(step: Site, input: PlanNode, checker: Checker, grouping: G
     use: { kind: 'group', word: step.name },
   });
   if (!grouping.distinct) checker.require('group', { step, relation, keys });
-  const fields = keys.map((name) => fieldOf(relation, name));
+  const fields = keys.map((name): Field => ({ ...fieldOf(relation, name), copiedBy: undefined }));
   const names = assignments.map(({ name }) => name);
   if (!checker.namesAreFree(fields, names, 'the grouping fields are already in the result; choose another name'))
     return undefined;
@@ -53,13 +54,19 @@ export function group(step: Site, input: PlanNode, checker: Checker, grouping: G
   const row = computation.attrs.fresh();
   const outputs: Output[] = [];
   const shown = new Set(groups.attrs);
+  const stored = wholeCollection(input);
   for (const { name, value } of assignments) {
     const expr = checker.apart(() => typeExpr(checker, value, { relation, kind: whole ? 'whole' : 'group' }));
     checker.inspect('groupOutput', { expr, input, keys, groups });
     for (const total of partsOf(expr, isTotal)) {
       if (total.kind !== 'aggregate') continue;
       checker.inspect('total', { total, groups });
-      computation.totals.set(total, { ...provenanceOfTotal(total, groups, row), determinedBy: row });
+      const { headcount, ...result } = provenanceOfTotal(total, groups, { computation, own: row, escape: (it) => it });
+      computation.totals.set(total, {
+        ...result,
+        headcount: headcount && { ...headcount, of: stored },
+        determinedBy: row,
+      });
     }
     const field = computation.field(name, expr, row);
     const carried = expr.kind === 'field' ? fieldOf(relation, expr.name) : undefined;

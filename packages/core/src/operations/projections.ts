@@ -1,24 +1,18 @@
 import { Computation } from '../analysis/computed.js';
-import { Groups } from '../analysis/groups.js';
 import { hashesAmong, withoutCollisions, type Hash } from '../analysis/hashes.js';
-import { countsOnce, provenanceOf } from '../analysis/origins.js';
-import { groupedSnapshots } from '../analysis/snapshots.js';
-import { provenanceOfTotal } from '../analysis/totals.js';
 import { quote, spellSet } from '../base/names.js';
 import { firstRepeat } from '../base/sets.js';
 import type { Name } from '../base/source.js';
 import type { Checker } from '../checker/checker.js';
 import { typeExpr } from '../checker/typer.js';
 import { renameDenotation, structuralFields } from '../plan/denotation.js';
-import { equivalent } from '../plan/dependencies.js';
-import { fieldExpr, isTotal, partsOf, type Expr, type WindowExpr } from '../plan/expr/expr.js';
-import { RANKING_FUNCTIONS } from '../plan/expr/functions.js';
+import { fieldExpr, isTotal, partsOf, type Expr } from '../plan/expr/expr.js';
 import { sameRows, type Outcome, type PendingObligation } from '../plan/node.js';
 import type { Output, PlanNode } from '../plan/plan.js';
-import { establishKey, fieldOf, madeBy, storedFields } from '../plan/relation.js';
-import type { Field, Origin, Relation } from '../plan/relation.js';
+import { establishKey, fieldOf, storedFields, type Field, type Relation } from '../plan/relation.js';
 import { headOf, type Step } from '../plan/syntax.js';
 import type { Contract } from './contract.js';
+import { checkWindow } from './windows.js';
 
 const copies = new WeakMap<Field, Output>();
 
@@ -54,48 +48,6 @@ function select(input: PlanNode, names: readonly (string | undefined)[]): Outcom
   });
 }
 
-/** A value that a window function takes from another row is as repeated as it was there. */
-function borrowedRepeats(window: WindowExpr, groups: Groups, computation: Computation): Origin[] {
-  const { input } = computation;
-  const origins = window.args.flatMap((arg) => provenanceOf(arg, input).origins);
-  return origins
-    .filter((origin) => !countsOnce(input, origin))
-    .map((origin) => {
-      if (groups.fix(origin)) return origin;
-      const moved = computation.opaque(origin);
-      if (countsOnce(input, origin, groups.attrs))
-        computation.dependencies.push({ from: [...moved, ...groups.attrs], to: [input.row] });
-      return moved;
-    });
-}
-
-function checkWindow(checker: Checker, window: WindowExpr, computation: Computation): void {
-  const { input } = computation;
-  const { span, partition, order } = window;
-  const groups = new Groups(input, partition);
-  if (Object.hasOwn(RANKING_FUNCTIONS, window.name)) {
-    const { partialTotals } = provenanceOf(window, input);
-    const origins = [[input.row], ...borrowedRepeats(window, groups, computation)];
-    computation.totals.set(window, { origins, partialTotals, determinedBy: input.row });
-    return;
-  }
-  let own = input.row;
-  if (order.length === 0) {
-    own = computation.identity({
-      ...madeBy(span, input, partition),
-      multipliedBy: span,
-      snapshot: groupedSnapshots([window], groups),
-    });
-    computation.dependencies.push(...equivalent([own], groups.attrs));
-  }
-  // A partition's total holds values of other rows, which this row's identities say nothing about.
-  checker.inspect('total', { total: window, groups });
-  const total = provenanceOfTotal(window, groups, own, (origin) => computation.opaque(origin));
-  const isRunningExtreme = order.length > 0 && (window.name === 'min' || window.name === 'max');
-  const borrowed = isRunningExtreme ? borrowedRepeats(window, groups, computation) : [];
-  computation.totals.set(window, { ...total, origins: [[own], ...total.origins, ...borrowed], determinedBy: own });
-}
-
 function collisionObligation({ name, of, span }: Hash): PendingObligation {
   const claim = `no two values of ${spellSet(of)} have the same ${quote(name)}`;
   return { test: { kind: 'dependency', from: [name], to: of }, layer: 'grain', claim, span };
@@ -113,7 +65,8 @@ function enrich(step: Step<'compute'>, input: PlanNode, checker: Checker): Outco
   const added = step.assignments.map(({ name, value }): Field => {
     const expr = checker.apart(() => typeExpr(checker, value, { relation, kind }));
     exprs.set(name.text, expr);
-    for (const part of partsOf(expr, isTotal)) if (part.kind === 'window') checkWindow(checker, part, computation);
+    for (const part of partsOf(expr, isTotal))
+      if (part.kind === 'window') checkWindow(checker, step, part, computation);
     // A spread would give each field a hidden class of its own, and make every pass over a wide relation slow.
     const role = step.name === 'enrich-metadata' ? 'metadata' : undefined;
     return Object.assign(computation.field(name, expr, relation.row), { role } as const);

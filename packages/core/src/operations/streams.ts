@@ -81,6 +81,7 @@ function hop(step: Step<'window'>, input: PlanNode, time: Expr, size: number, sl
     attr,
     origins: [[row]],
     isWindow: true,
+    copiedBy: size > seconds ? span : undefined,
   };
   const widened = { ...before, fields: [...before.fields, field] };
   const denotation = hoppingDenotation(widened, before.denotation, field.name);

@@ -15,31 +15,9 @@ import { Dependencies, type Attr } from './dependencies.js';
 import type { Expr } from './expr/expr.js';
 import type { Period } from './expr/periods.js';
 import type { Collection } from './plan.js';
+import type { Doubt, Provenance } from './provenance.js';
+import type { Site } from './syntax.js';
 import type { Column, ListType } from './types.js';
-
-/**
- * The row identities that together have one addend of a value once. `amount + shipping` has the two origins [line] and
- * [order]; `quantity * price` has the one origin [line, product].
- */
-export type Origin = readonly Attr[];
-
-/** Where a value came from, as far as totalling it is concerned. */
-export interface Provenance {
-  readonly origins: readonly Origin[];
-  /** An average, ratio or distinct count. */
-  readonly nonAdditive?: { readonly what: string; readonly span: Span };
-  /** The total that this value is, if its groups can share a row. */
-  readonly overlapping?: Span;
-  readonly partialTotals?: readonly PartialTotal[];
-}
-
-/** An aggregate that may have seen only some rows of a group, because a capture left the others unread. */
-export interface PartialTotal {
-  readonly aggregate: Span;
-  readonly read: PartialRead;
-  /** The groups are whole if the capture's bounds lie on the start of such a period. */
-  readonly period?: Period;
-}
 
 /** What a message calls a field. */
 export interface Label {
@@ -59,10 +37,12 @@ export interface Field extends Column, Provenance {
   /** Where it got its name. */
   readonly span: Span;
   readonly doc?: string;
-  /** The time that this field rounds down. */
-  readonly truncates?: { readonly attr: Attr; readonly period: Period };
+  /** The time that this field rounds down. A part, such as `month(t)`, does so together with the larger parts. */
+  readonly truncates?: { readonly attr: Attr; readonly period: Period; readonly isPart?: boolean };
   /** The start of a stream's window. */
   readonly isWindow?: boolean;
+  /** The step that copied each row for every such window that holds it, while the rows are still those copies. */
+  readonly copiedBy?: Span;
   readonly element?: Element;
 }
 
@@ -90,6 +70,8 @@ export interface Identity {
   readonly storedRow?: Attr;
   /** These rows hold a whole population again for each time, so their values are balances. */
   readonly snapshot?: Snapshots;
+  /** An origin with this identity is repeated only if the author did not mean it. */
+  readonly doubt?: Doubt;
 }
 
 /** The attributes that tell the rows of a series of snapshots apart. */
@@ -102,6 +84,8 @@ export interface Snapshots {
   readonly entity?: readonly Attr[];
   /** Where the grain is declared. */
   readonly span: Span;
+  /** They are the versions of a history, and this step took its lists apart. */
+  readonly exploded?: { readonly step: Site; readonly history: Relation };
 }
 
 export interface Reference {
@@ -238,8 +222,8 @@ export function madeBy(span: Span, relation: Pick<Relation, 'fields'>, grain: re
 }
 
 /** An identity that a message describes as it does this one, and that is tied to no attribute. */
-export function detached({ of, grain, span, multipliedBy }: Identity): Identity {
-  return { of, grain, span, matched: [], multipliedBy };
+export function detached({ of, grain, span, multipliedBy, doubt }: Identity): Identity {
+  return { of, grain, span, matched: [], multipliedBy, doubt: doubt && { ...doubt, refusesSum: false } };
 }
 
 /** The fields that show these attributes, if all of them survive. */

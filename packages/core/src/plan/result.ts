@@ -4,6 +4,7 @@ import { combined, converted, derived, plainRelation, projected } from './derive
 import { commitOf, endOutputs, storedOf } from './ends.js';
 import { fieldExpr } from './expr/expr.js';
 import type { Apply, PlanNode, Write } from './plan.js';
+import { detachedProvenance } from './provenance.js';
 import { fieldOf, type Field } from './relation.js';
 
 /** The target's fields that the flow gives: all but the `until` and `current` that `commit-upsert` sets. */
@@ -47,7 +48,13 @@ export function statelessResult(apply: Apply, flow: PlanNode): PlanNode {
   let { nextAttr } = relation;
   const fields = relation.fields.map((field) =>
     field.name === until || field.name === current
-      ? { ...field, attr: nextAttr++, nullable: field.name === until, origins: [[relation.row]], truncates: undefined }
+      ? {
+          ...field,
+          ...detachedProvenance(field, [[relation.row]]),
+          attr: nextAttr++,
+          nullable: field.name === until,
+          truncates: undefined,
+        }
       : field,
   );
   const dependencies = relation.dependencies.with({ from: [relation.row], to: fields.map(({ attr }) => attr) });

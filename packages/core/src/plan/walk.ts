@@ -51,3 +51,18 @@ export function analysis<T>(compute: (node: PlanNode, of: (input: PlanNode) => T
     return known(root);
   };
 }
+
+/** The stored collection of which the node has every row, once. */
+export function wholeCollection({ operation }: PlanNode): Collection | undefined {
+  while (operation.kind === 'same' || operation.kind === 'project') operation = operation.input.operation;
+  return operation.kind === 'read' ? operation.collection : undefined;
+}
+
+const ids = new WeakMap<PlanNode, number>();
+let nextId = 0;
+
+/** A number for the node, to put in the key of a map. */
+export function idOf(node: PlanNode): number {
+  if (!ids.has(node)) ids.set(node, nextId++);
+  return ids.get(node)!;
+}

@@ -1,13 +1,23 @@
 // analysis/origins.ts says how a repeated value is known.
-import { matchedMarkers, provenanceOf, repeatedIdentity } from '../analysis/origins.js';
-import { repeatedOrigin, type Total } from '../analysis/totals.js';
+import { matchedMarkers, repeatedIdentity } from '../analysis/origins.js';
+import { repeatIn, type Total } from '../analysis/totals.js';
+import { provenanceOf } from '../analysis/values.js';
 import type { Related, Wording } from '../base/message.js';
 import { columnSet, listed, quote, spellSet } from '../base/names.js';
 import { unique } from '../base/sets.js';
 import { excerpt, type Span } from '../base/source.js';
 import { fieldsRead, isPerRow } from '../plan/expr/expr.js';
-import { fieldOf, formatLabel, labelsOf, shownName, shownNames } from '../plan/relation.js';
-import type { Identity, Label, Relation } from '../plan/relation.js';
+import type { Origin } from '../plan/provenance.js';
+import {
+  fieldOf,
+  formatLabel,
+  labelsOf,
+  shownName,
+  shownNames,
+  type Identity,
+  type Label,
+  type Relation,
+} from '../plan/relation.js';
 import { perRowFix } from './fixes.js';
 import { defineRule, type Located, type SetWriter } from './rule.js';
 import type { Subjects } from './subjects.js';
@@ -23,7 +33,7 @@ interface Repetition extends Located {
   readonly repeatedBy?: { readonly span: Span; readonly of: string };
 }
 
-interface RepeatedTotal extends Repetition {
+export interface RepeatedTotal extends Repetition {
   readonly kind: 'total';
   readonly total: Total;
   /** The fields in which two rows with the same value can differ. */
@@ -40,9 +50,8 @@ function repetition(span: Span, value: string, relation: Relation, origin: reado
   return { span, value, origin, repeatedBy, grain: shownNames(relation, relation.denotation.grain) };
 }
 
-function total({ total, groups }: Subjects['total']): FanTrap | undefined {
-  const origin = repeatedOrigin(total, groups);
-  if (!origin) return undefined;
+/** What the messages need to know of a total that meets one value of the origin more than once. */
+export function repeatedTotal({ total, groups }: Subjects['total'], origin: Origin): RepeatedTotal {
   const { relation } = groups;
   const argument = total.args[0]!;
   const culprit = fieldsRead(argument, isPerRow)
@@ -65,6 +74,11 @@ function total({ total, groups }: Subjects['total']): FanTrap | undefined {
   };
 }
 
+function total(subject: Subjects['total']): FanTrap | undefined {
+  const repeat = repeatIn(subject.total, subject.groups);
+  return repeat?.isCertain ? repeatedTotal(subject, repeat.origin) : undefined;
+}
+
 function explode({ span, relation, list }: Subjects['explode']): FanTrap | undefined {
   const identity = repeatedIdentity(relation, list);
   return identity && { kind: 'list', ...repetition(span, list.name, relation, [identity]) };
@@ -80,13 +94,14 @@ function blame({ repeatedBy }: Repetition): Related[] {
 
 const VERBS: Partial<Record<Total['name'], string>> = { sum: 'added', avg: 'averaged in', count: 'counted' };
 
-function describe(finding: RepeatedTotal, set: SetWriter): Wording {
+export function describeRepeat(finding: RepeatedTotal, set: SetWriter): Wording {
   const { origin, differing, overlapping } = finding;
   const [name, verb] = [quote(finding.value), VERBS[finding.total.name] ?? 'taken in'];
   const causes = overlapping
     ? [{ span: overlapping, label: 'one value can count towards several of these totals' }]
     : blame(finding);
-  const others = origin.filter(({ span }) => span !== causes[0]?.span);
+  const others = origin.filter(({ span, doubt }) => span !== causes[0]?.span && (!doubt || doubt.kind === 'stored'));
+  const declared = origin.filter(({ doubt }) => doubt?.kind === 'dependency');
   return {
     title: overlapping
       ? `${name} is a total whose groups overlap, so some values would be ${verb} more than once`
@@ -94,7 +109,11 @@ function describe(finding: RepeatedTotal, set: SetWriter): Wording {
         ? `${name} would be ${verb} more than once: the union repeats it`
         : `${name} would be ${verb} once for each ${listed(differing.map(formatLabel))}`,
     label: `one value ${grains(finding, set)}`,
-    related: [...causes, ...others.map(({ of, span }) => ({ span, label: `the grain of ${quote(of)}` }))],
+    related: [
+      ...causes,
+      ...declared.map(({ span }) => ({ span, label: 'declared here' })),
+      ...others.map(({ of, span }) => ({ span, label: `the grain of ${quote(of)}` })),
+    ],
   };
 }
 
@@ -111,9 +130,13 @@ function inDesign(finding: FanTrap): Wording {
   const { span } = total.args[0]!;
   const earlier = repeatedBy && !overlapping ? quote(excerpt(repeatedBy.span)) : 'it is repeated';
   const escape = `write ${quote(`per_row(${excerpt(span)})`)} if you mean it once a row`;
+  const owner = finding.origin.find(({ doubt }) => doubt)?.grain.map(formatLabel);
+  const remedy = owner
+    ? `first keep one row for each ${spellSet(owner)}`
+    : `${total.name === 'count' ? 'count `distinct` values, count' : 'total'} it before ${earlier}`;
   return {
-    ...describe(finding, spellSet),
-    help: `${total.name === 'count' ? 'count `distinct` values, count' : 'total'} it before ${earlier}, or ${escape}`,
+    ...describeRepeat(finding, spellSet),
+    help: `${remedy}, or ${escape}`,
     fixes: [perRowFix('Take it once for every row, with `per_row`', span)],
   };
 }
@@ -121,7 +144,7 @@ function inDesign(finding: FanTrap): Wording {
 function inSql(finding: FanTrap): Wording {
   const help =
     'aggregate it in a subquery before the join, or put `-- pdl-allow: fan-trap` above if you mean it once a row';
-  return finding.kind === 'total' ? { ...describe(finding, columnSet), help } : inDesign(finding);
+  return finding.kind === 'total' ? { ...describeRepeat(finding, columnSet), help } : inDesign(finding);
 }
 
 export const fanTrap = defineRule({
@@ -131,7 +154,7 @@ export const fanTrap = defineRule({
   summary: 'A total would count a value more than once.',
   explanation:
     'A value that is on several rows would be [totalled](language.md#totals) once for each. Total it before ' +
-    'the join, or write `per_row` if that is what you mean.',
+    'the join. If it is meant once for every row, write `per_row`, or declare the field a `rate`.',
   examples: {
     wrong: 'x = lines |> lookup orders |> groupby-entity {customer_id} {s = sum(shipping)} -- error: fan-trap',
     right: 'x = orders |> semi-join lines |> groupby-entity {customer_id} {s = sum(shipping)}',

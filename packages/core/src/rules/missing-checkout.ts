@@ -1,12 +1,13 @@
-import { isHistory, isKeyAfterCheckout, isOpen, type History } from '../analysis/histories.js';
+import { isHistory, isKeyAfterCheckout, isOpen, versionsIn, type History } from '../analysis/histories.js';
+import { explodedVersions } from '../analysis/snapshots.js';
 import { replace, wrap, type Wording } from '../base/message.js';
 import { listed, quote, spellSet } from '../base/names.js';
-import { endOf } from '../base/source.js';
+import { endOf, excerpt } from '../base/source.js';
 import { CLASSES, entityKey } from '../plan/denotation.js';
 import type { JoinPair } from '../plan/plan.js';
 import { closureOf, fieldOf, isKey, type Relation } from '../plan/relation.js';
 import { headOf, otherName, type Site, type Step } from '../plan/syntax.js';
-import { CHECKOUT_NOW, asofFixes, checkoutFix, replaceWith } from './fixes.js';
+import { asofFixes, CHECKOUT_NOW, checkoutFix, replaceWith } from './fixes.js';
 import { defineRule, type Located } from './rule.js';
 import type { HistoryUse } from './subjects.js';
 
@@ -138,6 +139,17 @@ export const missingCheckout = defineRule({
       isOpen(subject.relation, subject.history) && !singlesOutVersion(subject)
         ? { kind: 'use', ...subject }
         : undefined,
+    window({ step, window, groups: { relation } }): MissingCheckout | undefined {
+      const isTotalled = ['sum', 'avg', 'count'].includes(window.name);
+      if (!isTotalled || versionsIn(relation, window.partition) !== 'of all entities') return undefined;
+      const use = { kind: 'group', word: excerpt(window.span) } as const;
+      return { kind: 'use', span: window.span, step, relation, history: relation, given: window.partition, use };
+    },
+    group({ step, relation, keys }): MissingCheckout | undefined {
+      const exploded = explodedVersions(relation, keys);
+      const use = { kind: 'group', word: step.name } as const;
+      return exploded && { kind: 'use', span: headOf(step), relation, given: keys, use, ...exploded };
+    },
     capture: ({ step, relation }): MissingCheckout | undefined =>
       step.name === 'full' && isHistory(relation) ? { kind: 'full', span: step.span, history: relation } : undefined,
     bound: ({ step, bound }): MissingCheckout | undefined =>

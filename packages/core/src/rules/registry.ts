@@ -15,6 +15,7 @@ import { missingCheckout } from './missing-checkout.js';
 import { missingField } from './missing-field.js';
 import { missingGrain } from './missing-grain.js';
 import { missingProvider } from './missing-provider.js';
+import { mixedVersions } from './mixed-versions.js';
 import { noJoinKey } from './no-join-key.js';
 import { nonAdditive } from './non-additive.js';
 import { nonMinimalKey } from './non-minimal-key.js';
@@ -25,6 +26,7 @@ import { nullKey } from './null-key.js';
 import { paddedCount } from './padded-count.js';
 import { partialAggregate } from './partial-aggregate.js';
 import { partialDelete } from './partial-delete.js';
+import { repeatedValue } from './repeated-value.js';
 import { shapeMismatch } from './shape-mismatch.js';
 import { snapshotSum } from './snapshot-sum.js';
 import { staleVersion } from './stale-version.js';
@@ -76,7 +78,9 @@ export const RULES = [
   unboundedGroup,
   ambiguousPick,
   chasmTrap,
+  repeatedValue,
   snapshotSum,
+  mixedVersions,
   nonAdditive,
   paddedCount,
   staleVersion,

@@ -1,4 +1,4 @@
-import { gapIn, isHistory, isOpen } from '../analysis/histories.js';
+import { gapIn, hasOlderRows, isHistory } from '../analysis/histories.js';
 import type { Wording } from '../base/message.js';
 import { quote } from '../base/names.js';
 import { excerpt, type Span } from '../base/source.js';
@@ -16,7 +16,7 @@ type StaleVersion = Located &
 
 function state({ span, relation, history }: Subjects['state']): StaleVersion | undefined {
   const removedBy = gapIn(history);
-  return removedBy && isOpen(relation, history) ? { kind: 'gap', span, removedBy } : undefined;
+  return removedBy && hasOlderRows(relation, history) ? { kind: 'gap', span, removedBy } : undefined;
 }
 
 function pick({ span, relation, history, order }: Picking): StaleVersion | undefined {
@@ -74,7 +74,8 @@ export const staleVersion = defineRule({
     'If the latest version is filtered out and versions have no `until`, an older one takes its place in a ' +
     'checkout, an `asof` join, or a pick of the latest. The same goes for a history that is joined by version ' +
     'to a filtered one, or that is declared or grouped anew after the filter. A join with no `on` that ' +
-    "matches a history's time to a `metadata` field of the same name gets an old version too.",
+    "matches a history's time to a `metadata` field of the same name gets an old version too. If a filter leaves nothing " +
+    'of the latest snapshot, `asof` takes an older one.',
   examples: {
     wrong: "x = customer_versions |> filter(name != '') |> checkout now -- warning: stale-version",
     right: "x = customer_versions |> checkout now |> filter(name != '')",

@@ -6,7 +6,7 @@ import type { KeySearch } from '../analysis/join-key.js';
 import type { Total } from '../analysis/totals.js';
 import type { Span } from '../base/source.js';
 import type { ClassName, Denotation } from '../plan/denotation.js';
-import type { Expr, SortKey } from '../plan/expr/expr.js';
+import type { Expr, SortKey, WindowExpr } from '../plan/expr/expr.js';
 import type { Apply, Collection, JoinPair, Operation, PlanNode, SetOperator } from '../plan/plan.js';
 import type { Field, Relation } from '../plan/relation.js';
 import type { Site, Step } from '../plan/syntax.js';
@@ -14,6 +14,8 @@ import type { Site, Step } from '../plan/syntax.js';
 export interface Subjects {
   /** Both. An aggregate or a window function, and the rows that it sees at a time. */
   total: { readonly total: Total; readonly groups: Groups };
+  /** Both. Any window function, before its result is known. */
+  window: { readonly step: Site; readonly window: WindowExpr; readonly groups: Groups };
   /** Both. One output of a grouping. */
   groupOutput: {
     readonly expr: Expr;

@@ -57,7 +57,7 @@ function lowerField(node: ast.FieldDeclaration, scope: Scope): FieldSyntax {
     name: nameOf(file, node.name),
     type: isList ? (resolveType(nameOf(file, element), scope) ?? UNKNOWN) : lowerScalarType(node.type, scope),
     nullable,
-    role: node.role,
+    ...(node.role === 'rate' ? { isRate: true } : { role: node.role }),
     doc: scope.syntax.comments.docOf(spanOf(file, node)),
   };
 }

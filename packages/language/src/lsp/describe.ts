@@ -61,7 +61,8 @@ function describeDenotation(relation: Relation): string {
 }
 
 function spellField(field: Field): string {
-  return `${field.role ? `${field.role} ` : ''}${spell(field.name)}: ${formatColumnType(field)}`;
+  const modifier = field.role ?? (field.isRate ? 'rate' : undefined);
+  return `${modifier ? `${modifier} ` : ''}${spell(field.name)}: ${formatColumnType(field)}`;
 }
 
 /** Several to a line, so that a wide table's hover stays short. */

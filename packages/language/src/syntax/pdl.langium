@@ -68,7 +68,7 @@ Member:
     KeyClause | ClassClause | DependencyClause | ReferenceClause | CheckClause | FieldDeclaration | Hole;
 
 FieldDeclaration:
-    (role=('metadata' | 'external'))? name=Name ':' type=TypeName;
+    (role=('metadata' | 'external' | 'rate'))? name=Name ':' type=TypeName;
 
 TypeName:
     name=Name ('(' sizes+=NUMBER (',' sizes+=NUMBER)* ')' | '<' element=Name '>')? (nullable?='?')?;

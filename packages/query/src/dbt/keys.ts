@@ -2,6 +2,7 @@
 import {
   closureOf,
   countsOnce,
+  firmOrigins,
   diagnosticOf,
   entity,
   fieldOf,
@@ -85,7 +86,7 @@ function judge(
   const { grain } = relation.denotation;
   const differing = grain.map((name) => fieldOf(relation, name)).filter(({ attr }) => !known.has(attr));
   const isRepeated = !fields.some((name) =>
-    fieldOf(relation, name).origins.every((term) => countsOnce(relation, term)),
+    firmOrigins(relation, fieldOf(relation, name)).every((term) => countsOnce(relation, term)),
   );
   const subject = `${listed(key.names)} ${key.names.length === 1 ? 'is' : 'are'} unique`;
   const isDistinct = table.columns.every(({ field }) => grain.includes(field));

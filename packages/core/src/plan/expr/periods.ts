@@ -10,6 +10,9 @@ export interface Period {
   readonly count: number;
 }
 
+/** The functions that take a date apart, from the largest part down. */
+export const CALENDAR_PARTS = ['year', 'month', 'day'] as const;
+
 const SECONDS: Partial<Record<TimeUnit, number>> = { second: 1, minute: 60, hour: 3600, day: 86_400, week: 604_800 };
 
 export function secondsIn({ unit, count }: Period): number | undefined {

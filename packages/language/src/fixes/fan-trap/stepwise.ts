@@ -1,4 +1,14 @@
-import { attrsOf, fieldsRead, foldName, isKey, matchedMarkers, provenanceOf, reduce, storedFields } from '@pdl/core';
+import {
+  attrsOf,
+  fieldsRead,
+  foldName,
+  isKey,
+  firmOrigins,
+  matchedMarkers,
+  provenanceOf,
+  reduce,
+  storedFields,
+} from '@pdl/core';
 import type { TextEdit } from '../edits.js';
 import { StepEditor } from './step-editor.js';
 import { Partials, finish, groupFields, regroup } from './partials.js';
@@ -14,7 +24,7 @@ export function* totalsStepwise(site: Site): Iterable<TextEdit[]> {
   const { relation } = grouping.input;
   const { dependencies } = relation;
   const repeated = totals.filter(({ isTrapped }) => isTrapped).map(({ expr }) => expr.args[0]!);
-  const rows = repeated.flatMap((value) => provenanceOf(value, relation).origins.flat());
+  const rows = repeated.flatMap((value) => firmOrigins(relation, provenanceOf(value, relation)).flat());
   const matched = matchedMarkers(relation, rows);
   const known = dependencies.closure([...rows, ...matched]);
   const fields = storedFields(relation);

@@ -20,6 +20,7 @@ const CLAUSES = keywords(
   'check ',
   'metadata ',
   'external ',
+  'rate ',
 );
 
 /** What may follow the time field. */

@@ -1,0 +1,47 @@
+import { excerpt, type Span } from '../base/source.js';
+import type { Doubt, Origin, Provenance } from '../plan/provenance.js';
+import type { Identity, Relation } from '../plan/relation.js';
+
+// Repeats that the author may have meant. A looked-up amount under a sum is refused. These are warned of:
+//
+//   dependency   `dependency {order_id} -> {shipping}` says that shipping is one value an order
+//   stored       a pipeline wrote an order's shipping on each of its lines, and this flow reads that table
+//   extreme      `max(shipping)` for each product: one order can be the highest for two of them
+//   running      each row of a running total holds the rows before it again
+//   window       a row is counted in each hopping window that holds it
+//   weight       `shipping * w`, where `w` holds no amount of its own
+//
+// Each is one more origin of the value, with an identity that carries the `Doubt`. So it goes through joins, products and
+// groupings as any origin does.
+
+export function doubtsOf(relation: Relation, origin: Origin): Doubt[] {
+  return origin.flatMap((attr) => relation.identities.get(attr)?.doubt ?? []);
+}
+
+export function isFirm(relation: Relation, origin: Origin): boolean {
+  return origin.every((attr) => !relation.identities.get(attr)?.doubt);
+}
+
+export function firmOrigins(relation: Relation, { origins }: Provenance): Origin[] {
+  return origins.filter((origin) => isFirm(relation, origin));
+}
+
+/** The identity of nothing but a doubt. Added to an origin, it determines no more. */
+export function doubtOnly(kind: Doubt['kind'], span: Span): Identity {
+  return { of: excerpt(span), grain: [], span, matched: [], doubt: { kind, span } };
+}
+
+/** The totals that each kind of repeat makes wrong. A mean of running totals, or a count of maxima, is what it says. */
+const SPOILS: Record<Doubt['kind'], readonly string[]> = {
+  dependency: ['sum', 'avg'],
+  stored: ['sum', 'avg', 'count', 'other'],
+  extreme: ['sum'],
+  running: ['sum'],
+  window: ['sum', 'count'],
+  weight: ['sum', 'avg'],
+};
+
+/** Whether a repeat of this origin matters to the aggregate of that name. */
+export function spoils(relation: Relation, origin: Origin, aggregate: string): boolean {
+  return doubtsOf(relation, origin).every(({ kind }) => SPOILS[kind].includes(aggregate));
+}

@@ -1,0 +1,98 @@
+import type { Span } from '../base/source.js';
+import type { Attr, Dependency } from './dependencies.js';
+import type { Period } from './expr/periods.js';
+import type { Collection } from './plan.js';
+import type { PartialRead } from './relation.js';
+
+// What is known of a value, as far as totalling it is concerned. analysis/origins.ts works it out, and has examples.
+
+/**
+ * The row identities that together have one addend of a value once. `amount + shipping` has the two origins [line] and
+ * [order]; `quantity * price` has the one origin [line, product].
+ */
+export type Origin = readonly Attr[];
+
+export interface Provenance {
+  readonly origins: readonly Origin[];
+  readonly nonAdditive?: NonAdditive;
+  /** The total that this value is, if its groups can share a row. */
+  readonly overlapping?: Span;
+  readonly partialTotals?: readonly PartialTotal[];
+  /** It is declared to be meant once for every row that it is on, as a unit price is. */
+  readonly isRate?: boolean;
+  /** It is a sum or a count. */
+  readonly isSum?: boolean;
+  /** It is made of literals and parameters alone, so it holds no amount. A product with it takes on this identity. */
+  readonly weight?: Attr;
+  /** What holds among the rows on which it is neither zero, FALSE nor NULL. */
+  readonly whereSet?: readonly Dependency[];
+  readonly headcount?: Headcount;
+}
+
+/** An average, a ratio or a distinct count. */
+export interface NonAdditive {
+  readonly what: string;
+  readonly span: Span;
+  /** A distinct count adds up after all over groups that share none of its values. */
+  readonly distinct?: { readonly values: readonly Attr[]; readonly group: Attr };
+}
+
+/** A value that is the number of rows in a partition, or one divided by that. */
+export interface Headcount {
+  readonly partition: readonly Attr[];
+  /** The identity of the rows that were counted. */
+  readonly row: Attr;
+  readonly isInverse?: boolean;
+  /** They are all the rows of this stored collection. */
+  readonly of?: Collection;
+}
+
+/** An aggregate that may have seen only some rows of a group, because a capture left the others unread. */
+export interface PartialTotal {
+  readonly aggregate: Span;
+  readonly read: PartialRead;
+  /** The groups are whole if the capture's bounds lie on the start of such a period. */
+  readonly period?: Period;
+}
+
+/** Why a value is taken to be repeated, where its author may also have meant the repeat. See analysis/doubts.ts. */
+export interface Doubt {
+  readonly kind: 'dependency' | 'stored' | 'extreme' | 'running' | 'window' | 'weight';
+  readonly span: Span;
+  /** A `sum` is wrong whatever was meant. */
+  readonly refusesSum?: boolean;
+}
+
+/** The value's provenance, without what else a field has. */
+export function provenanceOfField(field: Provenance): Provenance {
+  const { origins, nonAdditive, overlapping, partialTotals, isRate, isSum, weight, whereSet, headcount } = field;
+  return { origins, nonAdditive, overlapping, partialTotals, isRate, isSum, weight, whereSet, headcount };
+}
+
+/** What stays true of the value in rows that have none of its relation's attributes. */
+export function detachedProvenance(value: Provenance, origins: readonly Origin[]): Provenance {
+  const { nonAdditive } = value;
+  return {
+    ...provenanceOfField(value),
+    origins,
+    nonAdditive: nonAdditive && { ...nonAdditive, distinct: undefined },
+    weight: undefined,
+    whereSet: undefined,
+    headcount: undefined,
+  };
+}
+
+/** The parts of a provenance that name attributes, under other numbers. */
+export function renumberProvenance(value: Provenance, to: (attr: Attr) => Attr): Provenance {
+  const { origins, nonAdditive, weight, whereSet, headcount } = value;
+  const distinct = nonAdditive?.distinct;
+  return {
+    origins: origins.map((origin) => origin.map(to)),
+    ...(distinct && {
+      nonAdditive: { ...nonAdditive, distinct: { values: distinct.values.map(to), group: to(distinct.group) } },
+    }),
+    ...(weight !== undefined && { weight: to(weight) }),
+    ...(whereSet && { whereSet: whereSet.map((it) => ({ from: it.from.map(to), to: it.to.map(to) })) }),
+    ...(headcount && { headcount: { ...headcount, partition: headcount.partition.map(to), row: to(headcount.row) } }),
+  };
+}

@@ -1,0 +1,94 @@
+import { doubtsOf } from '../analysis/doubts.js';
+import { repeatIn, windowsCounted, type Total } from '../analysis/totals.js';
+import type { Wording } from '../base/message.js';
+import { columnSet, quote, spellSet } from '../base/names.js';
+import { excerpt } from '../base/source.js';
+import type { Doubt } from '../plan/provenance.js';
+import { describeRepeat, repeatedTotal, type RepeatedTotal } from './fan-trap.js';
+import { perRowFix } from './fixes.js';
+import { defineRule, type Located, type SetWriter } from './rule.js';
+import type { Subjects } from './subjects.js';
+
+// analysis/doubts.ts lists the ways in which a value comes to be repeated here.
+
+interface RepeatedValue extends Located {
+  readonly total: Total;
+  readonly doubt: Doubt;
+  /** Absent for a count of rows, which has no value. */
+  readonly repeat?: RepeatedTotal;
+}
+
+function total(subject: Subjects['total']): RepeatedValue | undefined {
+  const { total, groups } = subject;
+  const { span } = total;
+  const { origin } = repeatIn(total, groups) ?? {};
+  if (origin)
+    return { span, total, doubt: doubtsOf(groups.relation, origin).at(-1)!, repeat: repeatedTotal(subject, origin) };
+  const window = windowsCounted(total, groups.relation).find(({ attr }) => !groups.fix([attr]));
+  return window && { span, total, doubt: { kind: 'window', span: window.copiedBy! } };
+}
+
+/** For each kind: what is wrong with the value, what happens at the doubt's place, and what to do. */
+const WORDS: Record<Doubt['kind'], { readonly fault?: string; readonly place: string; readonly remedy: string }> = {
+  dependency: { place: 'this says that rows share the value', remedy: 'first keep one row for each value' },
+  stored: { place: 'it is written to several rows here', remedy: 'total it where it is stored once' },
+  extreme: {
+    fault: 'can be the same stored value in several groups',
+    place: 'one row can win in more than one group',
+    remedy: 'group by the key of the rows that have it once',
+  },
+  running: {
+    fault: 'is a running total, so each row holds the rows before it again',
+    place: 'computed here',
+    remedy: 'total the value itself, or keep the last row of each partition',
+  },
+  window: {
+    fault: 'counts a row once for each window that holds it',
+    place: 'these windows overlap',
+    remedy: 'group by the window too, or count before it',
+  },
+  weight: { place: 'this factor holds no amount of its own', remedy: 'total it before it is repeated' },
+};
+
+function describe({ total, doubt, repeat }: RepeatedValue, set: SetWriter): Wording {
+  const { fault, place } = WORDS[doubt.kind];
+  const related = [{ span: doubt.span, label: place }];
+  if (fault) return { title: `${quote(repeat?.value ?? excerpt(total.span))} ${fault}`, related };
+  const wording = describeRepeat(repeat!, set);
+  return { ...wording, related: [...related, ...wording.related!.filter(({ span }) => span !== doubt.span)] };
+}
+
+function inDesign(finding: RepeatedValue): Wording {
+  const { total, doubt } = finding;
+  const [value] = total.args;
+  const intent = value ? `write ${quote(`per_row(${excerpt(value.span)})`)}` : 'write `sum(per_row(1))`';
+  const rate = doubt.kind === 'stored' || doubt.kind === 'dependency' ? ' or declare the field a `rate`' : '';
+  return {
+    ...describe(finding, spellSet),
+    help: `${WORDS[doubt.kind].remedy}; if you mean it once a row, ${intent}${rate}`,
+    fixes: value && [perRowFix('Take it once for every row, with `per_row`', value.span)],
+  };
+}
+
+export const repeatedValue = defineRule({
+  code: 'repeated-value',
+  severity: 'warning',
+  layer: 'grain',
+  summary: 'A total may count a value more than once.',
+  explanation:
+    'As a `fan-trap`, where [the repeat may be meant](language.md#repeats-that-may-be-meant): the value comes from a ' +
+    'target that stores it on several rows, from a `max` that can win in two groups, from a running total or from ' +
+    'overlapping windows, or it is multiplied by a weight.',
+  examples: {
+    wrong: `
+running = orders |> enrich-window {r = sum(shipping) over {customer_id} order by ordered_at asc}
+x = running |> agg {s = sum(r)}  -- warning: repeated-value`,
+    right: 'x = orders |> agg {s = sum(shipping)}',
+  },
+  checks: { total },
+  inDesign,
+  inSql: (finding) => ({
+    ...describe(finding, columnSet),
+    help: `${WORDS[finding.doubt.kind].remedy}, or put \`-- pdl-allow: repeated-value\` above if you mean it once a row`,
+  }),
+});
