@@ -12,6 +12,7 @@ const FOLDERS = [
 /** Random designs, damaged input, seeded faults, each quick fix, and properties that are tried on every design. */
 const CAMPAIGNS = [
   'test/soundness/soundness.test.ts',
+  'test/oracles/**/*.test.ts',
   'test/fuzz/**/*.test.ts',
   'test/evaluation/**/*.test.ts',
   'packages/emit/test/portable.test.ts',

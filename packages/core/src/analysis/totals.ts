@@ -150,7 +150,7 @@ function provenanceOfExtreme(
     const fixed = fixedBy(relation, origin);
     return !groups.fix(origin) && !groups.attrs.every((attr) => fixed.has(attr));
   };
-  const winners = isNumeric(total.type) ? value.origins.filter(canWinTwice) : [];
+  const winners = isNumeric(total.args[0]!.type) ? value.origins.filter(canWinTwice) : [];
   const doubt = winners.length > 0 ? [computation.identity(doubtOnly('extreme', total.span))] : [];
   return {
     origins: [[own], ...kept, ...winners.map((origin) => [...escape(asStoredRow(relation, origin)), ...doubt])],
