@@ -23,6 +23,7 @@ const CORE_FOLDERS = [
   'operations',
   'declarations',
   'claims',
+  'loads',
   'evidence',
 ];
 

@@ -79,7 +79,11 @@ class Business {
           branch: this.#label(),
           balance: this.#number(),
         });
-        return random.chance(0.6) ? [...rows, ...random.some(BY_CUSTOMER, 1, 3).map(balance)] : rows;
+        if (index > 0 && (!this.allows(source, 'update') || random.chance(0.4))) return rows;
+        const stays = ({ customer_id }: Row) =>
+          !this.allows(source, 'delete') && rows.some((row) => row.customer_id === customer_id);
+        const present = random.some(BY_CUSTOMER, 1, 3);
+        return [...rows, ...BY_CUSTOMER.filter((key) => present.includes(key) || stays(key)).map(balance)];
       }
     }
   }
@@ -114,7 +118,7 @@ class Business {
 
   #versions(customer_id: Exact, versions: Row[], index: number): Row[] {
     const { random } = this;
-
+    if (index > 0 && !this.allows('tiers', 'update')) return versions;
     if (!random.chance(index === 0 ? 0.8 : 0.35)) return versions;
     const open = versions.find((row) => row.valid_to === null);
     const ended = versions.map((row) => (row === open ? { ...row, valid_to: DAYS[index] } : row));

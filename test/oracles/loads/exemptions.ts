@@ -27,13 +27,19 @@ export interface Standard {
 const deletes = ({ apply }: Write) => apply === 'replace' || apply === 'merge-delete';
 const isCommit = ({ apply }: Write) => apply === 'commit-append' || apply === 'commit-upsert';
 const isStamped = ({ flow }: Write) => spineOf(flow).some(isStamp);
+const isEntity = ({ operation, relation }: PlanNode) =>
+  operation.kind === 'read' && relation.denotation.class === 'IsEntity';
 const buildsOnItself = ({ flow, target }: Write) => collectionsIn(partsOfFlow(flow)).includes(target);
 
-/** It replaces a table with the rows that `cdc` found to differ from another. */
-function isStaging({ apply, flow, target }: Write): boolean {
-  const isChanges = ({ operation }: PlanNode) =>
-    operation.kind === 'changed' && !collectionsIn(spineOf(operation.right)).includes(target);
-  return apply === 'replace' && spineOf(flow).some(isChanges) && !spineOf(flow).some(mixesRows);
+/** It replaces a table with the rows that differ from another or that another lacks, for a later write to read. */
+function isStaging(write: Write, writes: readonly Write[]): boolean {
+  const { apply, flow, target } = write;
+  const isChanges = (node: PlanNode) =>
+    (isCdc(node) || isUnseen(node)) &&
+    'right' in node.operation &&
+    !collectionsIn(spineOf(node.operation.right)).includes(target);
+  const isRead = writes.some((it) => it.target !== target && collectionsIn(partsOfFlow(it.flow)).includes(target));
+  return apply === 'replace' && isRead && partsOfFlow(flow).some(isChanges);
 }
 
 const writesOf = (design: Design) => design.pipelines.flatMap(({ writes }) => writes);
@@ -50,16 +56,26 @@ function partsBehind(flow: PlanNode, writes: readonly Write[], follows: (write: 
 
 /** It logs something other than the changed rows themselves, such as the total of each load. */
 function logsEachLoad(write: Write, writes: readonly Write[]): boolean {
-  const parts = partsBehind(write.flow, writes, isStaging);
+  const parts = partsBehind(write.flow, writes, (it) => isStaging(it, writes));
   const isMore = (node: PlanNode) => mixesRows(node) || node.operation.kind === 'join' || isDelta(node);
   return write.apply === 'append' && isStamped(write) && parts.some(isCapture) && parts.some(isMore);
+}
+
+/**
+ * An `upsert` or a commit deletes nothing, so a group that loses its last row keeps its total. That is held against an
+ * `upsert` alone, and only where the design itself says that rows change: by a `cdc`, a history or a snapshot.
+ */
+function knowsOfChange({ flow }: Write): boolean {
+  const parts = partsOfFlow(flow);
+  const isWatched = (node: PlanNode) => parts.some((it) => isCdc(it) && spineOf(it).includes(node));
+  return parts.every((node) => !isEntity(node) || isWatched(node));
 }
 
 export function standardsOf(design: Design): Standard[] {
   const all = writesOf(design);
   return [...new Set(all.map(({ target }) => target))].map((target) => {
     const writes = all.filter((write) => write.target === target);
-    const isOfOneLoad = writes.some((write) => isStaging(write) || logsEachLoad(write, all));
+    const isOfOneLoad = writes.some((write) => isStaging(write, all) || logsEachLoad(write, all));
     const appends = (write: Write) =>
       (write.apply === 'append' || write.apply === 'commit-append') && !isStamped(write);
     return {
@@ -68,7 +84,7 @@ export function standardsOf(design: Design): Standard[] {
       compared: isOfOneLoad ? 'first-load' : writes.some(isStamped) ? 'latest' : 'rows',
       keepsGone: writes.some((write) => !deletes(write) || buildsOnItself(write)),
       keepsFirst: writes.some((write) => appends(write) || partsOfFlow(write.flow).some(isUnseen)),
-      isTotals: writes.every((write) => spineOf(write.flow).some(isTotal) && (isCommit(write) || !isStamped(write))),
+      isTotals: writes.every((write) => spineOf(write.flow).some(isTotal) && !isStamped(write) && knowsOfChange(write)),
       lasting: writes.length < 2 || writes.some(buildsOnItself) ? [] : writes,
     };
   });
@@ -90,11 +106,9 @@ export function allowedChanges(design: Design): Allows {
     for (const { name } of collectionsIn(nodes.flatMap((node) => partsBehind(node, writes, () => true))))
       for (const change of changes) banned.add(`${change} ${name}`);
   };
-  const isEntity = ({ operation, relation }: PlanNode) =>
-    operation.kind === 'read' && relation.denotation.class === 'IsEntity';
 
   for (const write of writes) {
-    const parts = partsBehind(write.flow, writes, isStaging);
+    const parts = partsBehind(write.flow, writes, (it) => isStaging(it, writes));
     const captures = parts.filter(isCapture);
     const watched = (is: (node: PlanNode) => boolean) => captures.filter(is).map((node) => spineOf(node).at(-1)!);
     // An entity that no capture watches does not change, where only some rows are worked out, or where a change would
@@ -105,6 +119,18 @@ export function allowedChanges(design: Design): Allows {
       const unwatched = collectionsIn(entities.filter((node) => !seen.includes(node)));
       for (const { name } of unwatched)
         for (const change of ['insert', 'update', 'delete']) banned.add(`${change} ${name}`);
+    }
+    // A row that is stored once finds its partner in a history or a snapshot when it is read, or never.
+    if (captures.length > 0 && (write.apply === 'append' || captures.some(isUnseen))) {
+      const isState = ({ operation, relation }: PlanNode) =>
+        operation.kind === 'read' && ['IsMultiVersion', 'IsSnapshot'].includes(relation.denotation.class);
+      const partners = parts.flatMap(({ operation }) =>
+        operation.kind === 'join' && operation.mode !== 'left' && !operation.asof ? partsOfFlow(operation.right) : [],
+      );
+      ban(
+        partners.filter((node) => isState(node) && !watched(isDelta).includes(node)),
+        'update',
+      );
     }
     // An `anti-join` with a target takes each row once, as it first is.
     ban(watched(isUnseen).filter(isEntity), 'update', 'delete');

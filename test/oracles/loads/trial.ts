@@ -1,3 +1,4 @@
+import { isError, type Code } from '@pdl/core';
 import { Random } from '../../soundness/generator/random.js';
 import type { Checker } from './checker.js';
 import { claimsToJudge, judgeClaims } from './claims-oracle.js';
@@ -28,7 +29,10 @@ const DATA_SETS = { accepted: 3, refused: 12 };
 
 export function tryDesign({ seed, oracle, lines }: Sample, checker: Checker, dataSets?: number): Trial {
   const text = designText(lines);
-  const { codes, design, proofs } = checker(text);
+  const { design, proofs, ...verdict } = checker(text);
+  // A proof must hold whatever else the design is warned of.
+  const codes =
+    oracle === 'claims' && design ? verdict.codes.filter((code) => isError({ code: code as Code })) : verdict.codes;
   const isAccepted = codes.length === 0;
   if (!design || (oracle === 'claims' && !isAccepted)) return { codes, outcome: 'not run' };
   const runner = new Runner(design);

@@ -2,6 +2,7 @@ import type { Attr } from '../plan/dependencies.js';
 import { CALENDAR_PARTS, type Period } from '../plan/expr/periods.js';
 import type { PartialTotal } from '../plan/provenance.js';
 import { attrsOf, type JoinedRead, type PartialRead, type Relation } from '../plan/relation.js';
+import { partialReadsOf } from './partial.js';
 
 /** The rows that one aggregate or window function sees at a time. */
 export class Groups {
@@ -41,4 +42,13 @@ export class Groups {
 function periodOfParts(parts: readonly Period[]): Period | undefined {
   const found = CALENDAR_PARTS.map((unit) => parts.find((part) => part.unit === unit));
   return found.includes(undefined) ? found[found.indexOf(undefined) - 1] : found.at(-1);
+}
+
+/** Whether rows that agree on the key were all read or all left out. */
+export function isCutAlong(relation: Relation, key: readonly string[]): boolean {
+  const groups = new Groups(relation, key);
+  return partialReadsOf(relation).every((read) => {
+    const fate = groups.survive(read);
+    return fate === true || fate.period !== undefined;
+  });
 }

@@ -6,11 +6,14 @@
 // A group is whole if its fields determine a unit or such a key. So after the semi-join a total for each order is whole,
 // and one for each product is not.
 import { sameSet } from '../base/sets.js';
+import type { Span } from '../base/source.js';
+import { deletesOthers } from '../plan/applies.js';
 import type { Attr } from '../plan/dependencies.js';
+import { partsOf } from '../plan/expr/expr.js';
 import type { Collection, PlanNode } from '../plan/plan.js';
 import type { PartialTotal } from '../plan/provenance.js';
 import { findField, type Field, type JoinedRead, type PartialRead, type Relation } from '../plan/relation.js';
-import { wholeCollection } from '../plan/walk.js';
+import { inputsOf, isUnion, nodesOf, spineOf, wholeCollection } from '../plan/walk.js';
 
 const MOST_READS = 16;
 
@@ -19,11 +22,21 @@ export function partialReadsOf({ partialReads, joinedReads }: Relation): readonl
   return [...partialReads, ...joinedReads.filter(({ padded }) => !padded)];
 }
 
+/** A window whose start is written out, or goes by the clock alone, is the same report whichever load makes it. */
+export function isOfOneLoad({ bounds }: PartialRead): boolean {
+  return !bounds || partsOf(bounds[0]).some(({ kind }) => kind === 'param');
+}
+
+/** The read, once nothing shows any more which rows it kept together. */
+export function withoutUnit({ span, before, through }: PartialRead): PartialRead {
+  return { span, before, through };
+}
+
 /** The partial reads of a flow that is partial through either of two others. */
 export function mergePartialReads(a: readonly PartialRead[], b: readonly PartialRead[]): readonly PartialRead[] {
   const partialReads = [...a, ...b];
   if (partialReads.length <= MOST_READS) return partialReads;
-  return [...new Map(partialReads.map(({ span, before }) => [span, { span, before }])).values()];
+  return [...new Map(partialReads.map((read) => [read.span, withoutUnit(read)])).values()];
 }
 
 export function mergeJoinedReads(a: readonly JoinedRead[], b: readonly JoinedRead[]): readonly JoinedRead[] {
@@ -54,13 +67,26 @@ export function readsAfterSemiJoin(
     other,
     otherKey.map((attr, index) => [key[index]!, attr]),
   );
-  const added = partialReadsOf(other).map(({ span, before, bounds, unit }): JoinedRead => {
+  const added = partialReadsOf(other).map(({ span, before, through, bounds, unit }): JoinedRead => {
     const [name] = [...(readFrom?.attrs ?? [])].find(([, attr]) => attr === unit) ?? [];
     const source =
       readFrom && matched && name ? { collection: readFrom.collection, key: matched, unit: name } : undefined;
-    return { span, before, bounds, keys: [key], source };
+    return { span, before, through, bounds, keys: [key], source };
   });
   return mergeJoinedReads(primary.joinedReads, added);
+}
+
+/** The primary's joined reads, once it drops the rows whose `key` the other side has. If that remembers them, new ones are left. */
+export function readsAfterAntiJoin(
+  primary: Relation,
+  key: readonly Attr[],
+  other: Relation,
+  span: Span,
+): readonly JoinedRead[] {
+  const { joinedReads, readFrom } = primary;
+  const before = other.readFrom?.collection;
+  if (!readFrom || readFrom.collection === before || !other.remembers?.has(readFrom.collection)) return joinedReads;
+  return mergeJoinedReads(joinedReads, [{ span, before, keys: [key], isUnseen: true }]);
 }
 
 /** The primary, knowing the unit of each read that a semi-join left out and that this join to the same collection adds. */
@@ -136,6 +162,23 @@ export function exclusionOf(flow: PlanNode, target: Collection): PlanNode | unde
     if (wholeCollection(operation.right) === target && sameSet(keys, grain)) return node;
   }
   return undefined;
+}
+
+/** Whether the flow is a `union` with the target's own rows, none of which a capture has left out. */
+function keepsRest(flow: PlanNode, target: Collection): boolean {
+  const count = ({ relation }: PlanNode): number => partialReadsOf(relation).length;
+  const narrows = (node: PlanNode): boolean => 'input' in node.operation && count(node) > count(node.operation.input);
+  const last = spineOf(flow).find((node) => isUnion(node.operation) || narrows(node));
+  if (!last || !isUnion(last.operation)) return false;
+  const branches = nodesOf([last], undefined, ({ operation }) =>
+    isUnion(operation) || operation.kind === 'same' ? inputsOf(operation) : [],
+  );
+  return branches.some((branch) => count(branch) === 0 && branch.relation.readFrom?.collection === target);
+}
+
+/** Whether the write leaves the target with the flow's part and nothing else, if the flow is partial. */
+export function holdsJustThePart(apply: string, flow: PlanNode, target: Collection): boolean {
+  return deletesOthers(apply) && !keepsRest(flow, target);
 }
 
 /** The target's fields that the flow has totalled over a partial read. */

@@ -4,18 +4,20 @@
 //   customer_history |> checkout now |> semi-join changed |> ... |> upsert segments
 //
 // `changed` is the flow's driver, and `orders` its one provider. A new version in `customer_history` changes the result
-// and reaches no key, so it is missed. This is a guess at intent: nothing is called safe on its word.
+// and reaches no key, so it is missed. A flow with no driver watches what its own captures read. This is a guess at intent: nothing is called safe on its word.
 import { hasTime } from '../plan/denotation.js';
 import { partsOf, type Expr } from '../plan/expr/expr.js';
-import type { Collection, JoinOperation, Operation, PlanNode } from '../plan/plan.js';
-import { analysis, collectionsRead, computesWindow, inputsOf, nodesOf } from '../plan/walk.js';
+import type { Collection, JoinOperation, PlanNode } from '../plan/plan.js';
+import { analysis, collectionsRead, comparesRows, inputsOf, isUnion, nodesOf, spineOf } from '../plan/walk.js';
+import { collectionsFeeding, nodesFeeding } from '../plan/writers.js';
+import { isCutAlong } from './groups.js';
 import { partialReadsOf } from './partial.js';
 
 const isRead = ({ operation }: PlanNode): boolean => operation.kind === 'read';
 const readsPart = ({ step }: PlanNode): boolean => step === 'delta' || step === 'cdc';
 
 function partsOfDriver({ operation }: PlanNode): PlanNode[] {
-  const unites = operation.kind === 'same' || (operation.kind === 'set' && operation.operator === 'union');
+  const unites = operation.kind === 'same' || isUnion(operation);
   return unites ? inputsOf(operation) : [];
 }
 
@@ -32,18 +34,15 @@ function watchedBy(provider: PlanNode): Collection[] {
   return collectionsRead(chain.filter((node) => isRead(node) || readsPart(node)));
 }
 
-const hasDriver = analysis<boolean>((node, of) => isDriver(node) || inputsOf(node.operation).some(of));
+export const hasDriver = analysis<boolean>((node, of) => isDriver(node) || inputsOf(node.operation).some(of));
 
-const isFixed = (at: Expr): boolean => partsOf(at).every(({ kind }) => !['now', 'param', 'highest'].includes(kind));
+/** Whether the moment is the same in every run. */
+export const isFixed = (at: Expr): boolean =>
+  partsOf(at).every(({ kind }) => !['now', 'param', 'highest'].includes(kind));
 
 /** Each row is joined to what held at its own time, which later rows do not change. */
-function joinsByTime({ asof, pairs, right }: JoinOperation): boolean {
+export function joinsByTime({ asof, pairs, right }: JoinOperation): boolean {
   return asof ? isFixed(asof) : pairs.some((pair) => pair.right === right.relation.denotation.time);
-}
-
-/** Whether one more row of the input can change a row that the result already has. */
-function comparesRows(operation: Operation): boolean {
-  return operation.kind === 'group' || operation.kind === 'pick' || computesWindow(operation);
 }
 
 /**
@@ -56,7 +55,13 @@ function contentOf(flow: PlanNode): PlanNode[] {
   const pending = [{ node: flow, among: changing }];
   for (const { node, among } of pending) {
     const { operation } = node;
-    if (among.has(node) || readsPart(node) || (operation.kind === 'state' && isFixed(operation.at))) continue;
+    if (
+      among.has(node) ||
+      readsPart(node) ||
+      takesUnseen(node) ||
+      (operation.kind === 'state' && isFixed(operation.at))
+    )
+      continue;
     among.add(node);
     if (isDriver(node) || operation.kind === 'read') continue;
     pending.push({ node: operation.input, among: comparesRows(operation) ? changing : among });
@@ -67,16 +72,44 @@ function contentOf(flow: PlanNode): PlanNode[] {
   return [...changing];
 }
 
-/** The collections with a time that the flow reads, and whose changes no provider does. */
-export function unwatchedCollections(flow: PlanNode, target: Collection): Collection[] {
-  if (partialReadsOf(flow.relation).length === 0 || !hasDriver(flow)) return [];
-  const content = contentOf(flow);
+/** What the providers of the flow's driver watch. Nothing, if one of them reads all its rows, and may well reach every key. */
+function watchedByDriver(content: readonly PlanNode[]): Collection[] | undefined {
   const providers = nodesOf(content.filter(isDriver), undefined, partsOfDriver).filter(
     (node) => partsOfDriver(node).length === 0,
   );
-  // One that reads all its rows may well reach every key.
-  if (providers.length === 0 || providers.some(({ relation }) => partialReadsOf(relation).length === 0)) return [];
-  const watched = new Set([target, ...providers.flatMap(watchedBy)]);
+  const areAllPartial = providers.length > 0 && providers.every(({ relation }) => partialReadsOf(relation).length > 0);
+  return areAllPartial ? providers.flatMap(watchedBy) : undefined;
+}
+
+/**
+ * What the flow's captures read. Changed rows that are joined to the whole of their own collection do not watch it,
+ * unless they are all the rows with their join key: a new payment changes the total that older payments were given.
+ */
+function watchedByCaptures(flow: PlanNode, content: readonly PlanNode[]): Collection[] {
+  const captured = nodesFeeding([flow]).filter(({ relation }) => partialReadsOf(relation).length > 0);
+  const rejoined = spineOf(flow).flatMap(({ operation }) => {
+    if (operation.kind !== 'join' || !content.includes(operation.right)) return [];
+    const { input, right, pairs } = operation;
+    const key = pairs.map(({ left }) => left);
+    return partialReadsOf(right.relation).length > 0 || isCutAlong(input.relation, key) ? [] : collectionsRead([right]);
+  });
+  const watched = captured.flatMap((node) =>
+    readsPart(node) || isRead(node) || takesUnseen(node) ? collectionsFeeding([node]) : [],
+  );
+  return watched.filter((it) => !rejoined.includes(it));
+}
+
+function takesUnseen({ span, relation }: PlanNode): boolean {
+  return relation.joinedReads.some((read) => read.isUnseen && read.span === span);
+}
+
+/** The collections with a time that the flow reads, and whose changes nothing brings to the target. */
+export function unwatchedCollections(flow: PlanNode, target: Collection): Collection[] {
+  if (partialReadsOf(flow.relation).length === 0) return [];
+  const content = contentOf(flow);
+  const sources = hasDriver(flow) ? watchedByDriver(content) : watchedByCaptures(flow, content);
+  if (!sources) return [];
+  const watched = new Set([target, ...sources]);
   const read = new Set([target, ...collectionsRead(nodesOf([flow], isDriver).filter(isRead))]);
   // A provider that the flow does not read may be what a target is loaded from.
   const hasStandIn = [...watched].some((collection) => !read.has(collection));

@@ -25,7 +25,7 @@ import {
 import { commonType } from '../plan/types.js';
 import type { Repeat } from './lineage.js';
 import { identityOf, repeatedIdentity, repeatedOrigins } from './origins.js';
-import { mergeJoinedReads, mergePartialReads, renumberJoinedRead } from './partial.js';
+import { mergeJoinedReads, mergePartialReads, renumberJoinedRead, withoutUnit } from './partial.js';
 import { traceRepeats } from './repeats.js';
 import { unitedSnapshots } from './snapshots.js';
 import { nonAdditiveAmong } from './totals.js';
@@ -169,5 +169,5 @@ function unitePartialReads(
   if (left.length === 1 && right.length === 1 && a?.unit !== undefined && b?.unit !== undefined) {
     if (window(a) !== undefined && window(a) === window(b)) return [{ ...a, unit: merge(a.unit, b.unit) }];
   }
-  return mergePartialReads(left, right).map(({ span, before }) => ({ span, before }));
+  return mergePartialReads(left, right).map(withoutUnit);
 }

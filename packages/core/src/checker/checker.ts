@@ -18,11 +18,20 @@ export type Meaning =
   | { readonly kind: 'param'; readonly param: Param }
   | { readonly kind: 'function'; readonly name: string };
 
+/** A diagnostic where its reader is to see it. */
+export interface Placed {
+  readonly diagnostic: Diagnostic;
+  /** A comment has silenced it. */
+  readonly isAllowed: boolean;
+}
+
 /** What the checker needs from the front end. */
 export interface Host {
   /** A design's, unless it says otherwise. */
   readonly language?: Language;
   report(diagnostic: Diagnostic): void;
+  /** What `report` would make of the diagnostic, without reporting it. By default it stays as it is. */
+  place?(diagnostic: Diagnostic): Placed;
   note(span: Span, meaning: Meaning): void;
   paramNames(): Iterable<string>;
 }

@@ -159,6 +159,22 @@ export function isImpossible({ box }: Facts): boolean {
   return [...box.values()].some(isEmpty);
 }
 
+/** Whether no row of one node can agree with a row of the other on these fields. */
+export function areApart(a: PlanNode, b: PlanNode, fields: readonly string[]): boolean {
+  const [ours, theirs] = [a, b].map((node) => carry(factsOf(node), unchanged(fields))) as [Facts, Facts];
+  const isAlike = (name: string): boolean =>
+    fieldOf(a.relation, name).type.kind === fieldOf(b.relation, name).type.kind;
+  const pinned = ({ conditions }: Facts): (readonly Expr[])[] =>
+    conditions.flatMap((it) => (isOperator(it, '=') && it.args[1]!.kind === 'literal' ? [it.args] : []));
+  const isOtherValue = ([value, is]: readonly Expr[]): boolean =>
+    is!.type.kind === 'int' &&
+    pinned(theirs).some(
+      ([other, as]) =>
+        as!.type.kind === 'int' && textOf(value!) && textOf(value!) === textOf(other!) && textOf(is!) !== textOf(as!),
+    );
+  return fields.every(isAlike) && (isImpossible(conjoin(ours, theirs)) || pinned(ours).some(isOtherValue));
+}
+
 /** Compares the ranges of two values: `quantity * price >= 0`. */
 function rangesDecide(facts: Facts, goal: Expr): boolean {
   if (goal.kind !== 'operator' || !isComparison(goal.operator)) return false;

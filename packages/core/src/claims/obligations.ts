@@ -1,5 +1,6 @@
 import { textOf, type Name, type Span } from '../base/source.js';
 import { onOneLine } from '../base/text.js';
+import { replayable } from '../checker/replay.js';
 import { mapClaim, nodesIn, rowsOf, type Claim } from '../plan/claim.js';
 import { makeNode, sameRows } from '../plan/node.js';
 import type { Obligation, Test } from '../plan/obligation.js';
@@ -38,8 +39,11 @@ export function withClaim(node: PlanNode, obligation: Obligation): PlanNode {
     test.kind === 'claim' && test.claim.kind === 'key' && rowsOf(test.claim.of.node) === rowsOf(node)
       ? test.claim.of.fields
       : undefined;
-  const relation = key ? establishKey(node.relation, key) : node.relation;
-  return makeNode({ step: 'claim', span }, { ...sameRows(node, relation), pending: [obligation] });
+  const claimed = (rows: PlanNode): PlanNode => {
+    const relation = key ? establishKey(rows.relation, key) : rows.relation;
+    return makeNode({ step: 'claim', span }, { ...sameRows(rows, relation), pending: [obligation] });
+  };
+  return replayable(claimed(node), [node], (now) => claimed(now(node)));
 }
 
 /** A node that stands for rows as they were before any write, whatever `afterWrites` does around it. */

@@ -6,6 +6,7 @@ import { flowsOf, flowsOfPipeline, nodesBehind, type Design } from '../plan/desi
 import { kindOf, subjectsOf, type Obligation } from '../plan/obligation.js';
 import type { Collection, Pipeline, PlanNode } from '../plan/plan.js';
 import { analysis, inputsOf, nodesOf } from '../plan/walk.js';
+import { LastingProofs } from './lasting.js';
 
 /** An obligation with its name, and its place in a run. */
 export interface Check extends Obligation {
@@ -111,20 +112,18 @@ export function obligationsOf(design: Design): Check[] {
     }
   }
   const committed = committedNodes(design);
+  const lasting = new LastingProofs(design, users);
   for (const [node, owner] of ownedNodes(design)) {
     for (const obligation of node.obligations) {
-      add(
-        { ...obligation, proof: obligation.proof ?? discharge(obligation, committed.has(node)) },
-        owner,
-        users.get(node),
-      );
+      const proof = obligation.proof ?? discharge(obligation, committed.has(node));
+      add(users.has(node) ? { ...obligation, proof } : lasting.atEnd({ ...obligation, proof }), owner, users.get(node));
     }
   }
   for (const pipeline of design.pipelines) {
     for (const obligation of pipeline.writes.flatMap(({ obligations }) => obligations))
-      add(obligation, pipeline.name, [pipeline]);
+      add(lasting.after(pipeline, obligation), pipeline.name, [pipeline]);
   }
-  for (const claim of design.claims) add(claim, claim.name!);
+  for (const claim of design.claims) add(lasting.atEnd(claim), claim.name!);
   return checks;
 }
 

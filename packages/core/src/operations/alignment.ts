@@ -1,8 +1,8 @@
 // A total by day over `delta(lo, hi)` is whole only if `lo` and `hi` are at midnight, which only the run can tell.
-import { partialTotalsIn } from '../analysis/partial.js';
+import { partialChoicesIn } from '../analysis/choices.js';
+import { holdsJustThePart, partialTotalsIn } from '../analysis/partial.js';
 import { listed, quote } from '../base/names.js';
 import { excerpt } from '../base/source.js';
-import { deletesOthers } from '../plan/applies.js';
 import { condition, type Expr } from '../plan/expr/expr.js';
 import { formatPeriod, periodStart } from '../plan/expr/periods.js';
 import type { Obligation } from '../plan/obligation.js';
@@ -25,9 +25,9 @@ function alignedBounds({ read, period }: PartialTotal, step: Site, subject: Plan
 
 /** What a write needs of the bounds of its flow's reads, so that no period's total is stored in part. */
 export function alignmentObligations(step: Site, flow: PlanNode, target: Collection): Obligation[] {
-  if (deletesOthers(step.name)) return [];
+  if (holdsJustThePart(step.name, flow, target)) return [];
   const periodic = new Map(
-    partialTotalsIn(flow.relation, target.node.relation)
+    [...partialTotalsIn(flow.relation, target.node.relation), ...partialChoicesIn(flow).filter(({ byTime }) => !byTime)]
       .filter(({ period }) => period)
       .map((total) => [`${total.read.span.start} ${formatPeriod(total.period!)}`, total]),
   );

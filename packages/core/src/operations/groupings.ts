@@ -1,6 +1,7 @@
 import { compact } from '../analysis/compact.js';
 import { Computation } from '../analysis/computed.js';
 import { Groups } from '../analysis/groups.js';
+import { withoutUnit } from '../analysis/partial.js';
 import { groupedSnapshots } from '../analysis/snapshots.js';
 import { provenanceOfTotal, ratioIn } from '../analysis/totals.js';
 import type { Checker } from '../checker/checker.js';
@@ -95,7 +96,7 @@ export function group(step: Site, input: PlanNode, checker: Checker, grouping: G
   const keepsVersions = time === undefined ? groups.fix([relation.row]) : groups.determine([time]);
   const partialReads = relation.partialReads.map((read) => {
     const fate = groups.survive(read);
-    return fate === true || fate.period ? read : { span: read.span, before: read.before, unit: row };
+    return fate === true || fate.period ? read : { ...withoutUnit(read), unit: row };
   });
   return {
     operation: { kind: 'group', input, keys, outputs, whole },

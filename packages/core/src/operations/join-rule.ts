@@ -2,7 +2,7 @@ import { withoutNulls } from '../analysis/filters.js';
 import { findsOneState, versionsRemovedAfter } from '../analysis/histories.js';
 import { findJoinKey, type Direction, type KeySearch } from '../analysis/join-key.js';
 import { joinRelations } from '../analysis/join.js';
-import { readsAfterSemiJoin } from '../analysis/partial.js';
+import { readsAfterAntiJoin, readsAfterSemiJoin } from '../analysis/partial.js';
 import { quote } from '../base/names.js';
 import type { Name } from '../base/source.js';
 import type { Checker } from '../checker/checker.js';
@@ -100,7 +100,7 @@ export function checkJoin(kind: JoinKind, step: JoinStep, input: PlanNode, check
     const joinedReads =
       mode === 'semi'
         ? readsAfterSemiJoin(primary, attrsOf(primary, ourKey), matched, attrsOf(other, theirKey))
-        : primary.joinedReads;
+        : readsAfterAntiJoin(primary, attrsOf(primary, ourKey), other, step.span);
     const kept = {
       ...primary,
       joinedReads,

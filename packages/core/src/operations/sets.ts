@@ -1,6 +1,6 @@
 import { versionsRemovedAfter } from '../analysis/histories.js';
 import { repeatsAcross } from '../analysis/lineage.js';
-import { readsAfterSemiJoin } from '../analysis/partial.js';
+import { readsAfterAntiJoin, readsAfterSemiJoin } from '../analysis/partial.js';
 import { uniteRelations } from '../analysis/union.js';
 import { quote, spellSet } from '../base/names.js';
 import { sameSet } from '../base/sets.js';
@@ -28,7 +28,10 @@ export function sidesMatch(checker: Checker, sides: Subjects['sides']): boolean 
 function combine(operator: SetOperator, step: SetStep, input: PlanNode): Relation {
   const [left, right] = [input.relation, step.other.node.relation];
   if (operator === 'diff' || operator === 'intersect') {
-    const joinedReads = operator === 'diff' ? left.joinedReads : readsAfterSemiJoin(left, [left.row], right);
+    const joinedReads =
+      operator === 'diff'
+        ? readsAfterAntiJoin(left, [left.row], right, step.span)
+        : readsAfterSemiJoin(left, [left.row], right);
     return {
       ...left,
       joinedReads,

@@ -2,10 +2,11 @@ import { compact } from '../analysis/compact.js';
 import { LIMITS, TooLarge, withCommas } from '../base/limits.js';
 import type { Name } from '../base/source.js';
 import { Checker, type Host } from '../checker/checker.js';
+import { replayable } from '../checker/replay.js';
 import { makeNode, sameRows } from '../plan/node.js';
 import type { PlanNode } from '../plan/plan.js';
 import type { Relation } from '../plan/relation.js';
-import type { Step } from '../plan/syntax.js';
+import type { Operand, Step } from '../plan/syntax.js';
 import { APPLIES, LOAD } from './applies.js';
 import { CAPTURES } from './captures.js';
 import type { Contract, Documented } from './contract.js';
@@ -59,7 +60,20 @@ export function checkStep(step: Step, input: PlanNode, host: Host): PlanNode | u
   const hasLearnt = outcome.relation.dependencies !== input.relation.dependencies;
   const known = hasLearnt ? compact(outcome.relation) : outcome.relation;
   const relation = checker.tainted ? { ...known, tainted: true, incomplete } : known;
-  return makeNode({ step: step.name, span: step.span, written: true }, { ...outcome, relation });
+  const node = makeNode({ step: step.name, span: step.span, written: true }, { ...outcome, relation });
+  const operands = [...('other' in step ? [step.other] : []), ...('links' in step ? step.links : [])];
+  return replayable(node, [input, ...operands.map((it) => it.node)], (now, heard) =>
+    checkStep(withOperands(step, now), now(input), heard(host)),
+  );
+}
+
+function withOperands(step: Step, now: (node: PlanNode) => PlanNode): Step {
+  const moved = (operand: Operand): Operand => ({ ...operand, node: now(operand.node) });
+  return {
+    ...step,
+    ...('other' in step && { other: moved(step.other) }),
+    ...('links' in step && { links: step.links.map(moved) }),
+  };
 }
 
 /** The flow under a binding's name. Rows that the flow made are called by that name from here on. */
@@ -73,5 +87,8 @@ export function bind(name: Name, flow: PlanNode): PlanNode {
   const identities = isMadeHere
     ? new Map(relation.identities).set(relation.row, { ...identity, of: name.text })
     : relation.identities;
-  return makeNode({ step: 'binding', name: name.text, span: name.span }, sameRows(flow, { ...relation, identities }));
+  const site = { step: 'binding', name: name.text, span: name.span };
+  return replayable(makeNode(site, sameRows(flow, { ...relation, identities })), [flow], (now) =>
+    bind(name, now(flow)),
+  );
 }

@@ -1,5 +1,6 @@
 import type { Expr } from './expr/expr.js';
 import type { Output, PlanNode } from './plan.js';
+import { isTemporal } from './types.js';
 
 /** The step that read, computed or joined in a field, and the field's name in its result. */
 export interface Maker {
@@ -32,4 +33,23 @@ export function makerOf(node: PlanNode, name: string): Maker {
     name = expr?.name ?? name;
     node = operation.input;
   }
+}
+
+/** Whether the field is `now` or a time that the run is given: as it is, converted, or hashed. */
+export function isTimeOfRun(rows: PlanNode, name: string): boolean {
+  const seen = new Set<Expr>();
+  const pending: { expr: Expr; over: PlanNode }[] = [];
+  const follow = (from: PlanNode, field: string): void => {
+    const { node, expr } = makerOf(from, field);
+    if (expr && !seen.has(expr) && 'input' in node.operation) pending.push({ expr, over: node.operation.input });
+    if (expr) seen.add(expr);
+  };
+  follow(rows, name);
+  for (const { expr, over } of pending) {
+    if (expr.kind === 'now' || (expr.kind === 'param' && isTemporal(expr.type))) return true;
+    if (expr.kind === 'field') follow(over, expr.name);
+    else if (expr.kind === 'cast' || (expr.kind === 'call' && expr.name === 'hash'))
+      for (const arg of expr.args) pending.push({ expr: arg, over });
+  }
+  return false;
 }

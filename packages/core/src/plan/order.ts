@@ -1,9 +1,12 @@
 // The order in which pipelines run. If `load_facts` reads a target that `load_dimension` writes, the dimension goes first,
-// wherever it is written. Pipelines that read each other's targets form a cycle, and keep the order of the text.
+// wherever it is written. The exception is `customers |> cdc(dimension)`, which goes before the dimension is loaded, as
+// afterwards it would find no change. Pipelines that wait for each other form a cycle, and keep the order of the text.
 import { components } from '../base/components.js';
-import { unique } from '../base/sets.js';
+import { groupBy, unique } from '../base/sets.js';
 import { collectionsBehind, flowsOfPipeline } from './design.js';
 import type { Collection, Pipeline } from './plan.js';
+import { collectionsRead, nodesOf } from './walk.js';
+import { collectionsFeeding, Writers } from './writers.js';
 
 /** By its flows or its claims. */
 export function targetsRead(pipeline: Pipeline): Collection[] {
@@ -12,6 +15,19 @@ export function targetsRead(pipeline: Pipeline): Collection[] {
 
 export function targetsWritten(pipelines: readonly Pipeline[]): Collection[] {
   return unique(pipelines.flatMap(({ writes }) => writes.map(({ target }) => target)));
+}
+
+/** The targets that the pipeline reads only to find what has changed since they were last written. */
+export function targetsCompared(pipeline: Pipeline, writers: Writers): Collection[] {
+  const flows = flowsOfPipeline(pipeline);
+  const compared = nodesOf(flows).flatMap(({ operation }) =>
+    operation.kind === 'changed'
+      ? collectionsRead([operation.right]).filter((it) => writers.isCopyOf(it, operation.input))
+      : [],
+  );
+  if (compared.length === 0) return [];
+  const others = new Set([...collectionsFeeding(flows), ...targetsWritten([pipeline])]);
+  return unique(compared).filter((it) => !others.has(it));
 }
 
 /** A target's writers come before its readers. Writers of one target, and pipelines in a cycle, stay as written. */
@@ -23,9 +39,13 @@ export function inRunOrder(pipelines: readonly Pipeline[]): Pipeline[] {
       return all.push(index) > 1 ? [all.at(-2)!] : [];
     }),
   );
+  const all = new Writers(pipelines);
+  const compared = pipelines.map((pipeline) => targetsCompared(pipeline, all));
+  const comparers = groupBy(pipelines.keys(), (index) => compared[index]!);
   // The last writer of a target needs the others in turn.
   const needs = pipelines.map((pipeline, index) => [
-    ...targetsRead(pipeline).flatMap((target) => writers.get(target)?.at(-1) ?? []),
+    ...targetsRead(pipeline).flatMap((it) => (compared[index]!.includes(it) ? [] : (writers.get(it)?.at(-1) ?? []))),
+    ...pipeline.writes.flatMap(({ target }) => comparers.get(target) ?? []),
     ...earlier[index]!,
   ]);
   const cycles = components(-1, (index) => needs[index] ?? [...pipelines.keys()]);

@@ -102,8 +102,12 @@ export interface PartialRead {
   readonly unit?: Attr;
   /** For a `delta`, whose unit is its time field. */
   readonly bounds?: readonly [Expr, Expr];
-  /** For a `cdc`: the collection compared against. */
+  /** For a `cdc`, or a step that keeps the rows which an earlier run has not stored: the collection compared against. */
   readonly before?: Collection;
+  /** It is such a step, so it lets each row through in one run alone. */
+  readonly isUnseen?: boolean;
+  /** The target that another pipeline replaced with the part, and from which this flow reads it. */
+  readonly through?: Collection;
 }
 
 /** A partial read in another flow, which decides through a join which rows of this one are kept. */
@@ -140,6 +144,8 @@ export interface Relation {
   readonly references: readonly Reference[];
   /** The stored collection at the head of the flow, and the attributes that its fields have here. */
   readonly readFrom?: { readonly collection: Collection; readonly attrs: ReadonlyMap<string, Attr> };
+  /** These rows are a target's that the run has yet to write, from these collections. So they are what earlier runs saw. */
+  readonly remembers?: ReadonlySet<Collection>;
   /** While `until` and `current` are as verified: among open or current versions, `entity` determines `row`. */
   readonly versions?: { readonly entity: readonly Attr[]; readonly row: Attr };
   /** These two are those of a `History`, in analysis/histories.ts. */

@@ -7,11 +7,29 @@ export function inputsOf(operation: Operation): PlanNode[] {
   return 'right' in operation ? [operation.input, operation.right] : [operation.input];
 }
 
+export function isUnion(operation: Operation): boolean {
+  return operation.kind === 'set' && operation.operator === 'union';
+}
+
 export function computesWindow(operation: Operation): boolean {
   if (operation.kind !== 'project') return false;
   return operation.outputs.some(
     ({ expr }) => expr.kind !== 'field' && partsOf(expr).some(({ kind }) => kind === 'window'),
   );
+}
+
+/** Whether one more row of the input can change a row that the result already has. */
+export function comparesRows(operation: Operation): boolean {
+  return operation.kind === 'group' || operation.kind === 'pick' || computesWindow(operation);
+}
+
+/** The node, its input, that one's input and so on, down to the read of a collection. */
+export function spineOf(node: PlanNode): PlanNode[] {
+  const spine = [node];
+  for (let { operation } = node; operation.kind !== 'read'; { operation } = operation.input)
+    spine.push(operation.input);
+  charge('lookup', spine.length);
+  return spine;
 }
 
 /** The nodes that `roots` are computed from, each once and after its inputs. It uses no stack, as flows can be long. */
@@ -33,6 +51,14 @@ export function nodesOf(
     for (const input of edgesOf(node).reverse()) pending.push({ node: input, expanded: false });
   }
   return ordered;
+}
+
+/** The nodes behind a flow, without those that only say which of its rows to take: by a `cdc` or a semi-join. */
+export function nodesGivingRows(flow: PlanNode): PlanNode[] {
+  return nodesOf([flow], undefined, ({ operation }) => {
+    const picksRows = operation.kind === 'changed' || (operation.kind === 'join' && operation.mode === 'semi');
+    return inputsOf(operation).slice(0, picksRows ? 1 : 2);
+  });
 }
 
 export function collectionsRead(roots: readonly PlanNode[]): Collection[] {

@@ -1,11 +1,12 @@
+import type { Wording } from '../base/message.js';
 import { quote } from '../base/names.js';
+import type { Span } from '../base/source.js';
 import { isCommit } from '../plan/applies.js';
-import type { Expr } from '../plan/expr/expr.js';
-import { makerOf } from '../plan/maker.js';
+import { fieldsRead } from '../plan/expr/expr.js';
+import { isTimeOfRun, makerOf } from '../plan/maker.js';
 import type { PlanNode } from '../plan/plan.js';
-import { fieldOf, payloadOf, type Field, type Relation } from '../plan/relation.js';
+import { fieldOf, findField, payloadOf, type Field, type Relation } from '../plan/relation.js';
 import type { Site } from '../plan/syntax.js';
-import { isTemporal } from '../plan/types.js';
 import { nodesOf } from '../plan/walk.js';
 import { defineRule, type Located } from './rule.js';
 import type { Subjects, Writing } from './subjects.js';
@@ -14,25 +15,8 @@ interface AlwaysChanged extends Located {
   readonly step: string;
   /** The stored field that is compared with the time of the run. */
   readonly field: Field;
-}
-
-/** Whether the field is `now` or a time that the run is given: as it is, converted, or hashed. */
-function isTimeOfRun(rows: PlanNode, name: string): boolean {
-  const seen = new Set<Expr>();
-  const pending: { expr: Expr; over: PlanNode }[] = [];
-  const follow = (from: PlanNode, field: string): void => {
-    const { node, expr } = makerOf(from, field);
-    if (expr && !seen.has(expr) && 'input' in node.operation) pending.push({ expr, over: node.operation.input });
-    if (expr) seen.add(expr);
-  };
-  follow(rows, name);
-  for (const { expr, over } of pending) {
-    if (expr.kind === 'now' || (expr.kind === 'param' && isTemporal(expr.type))) return true;
-    if (expr.kind === 'field') follow(over, expr.name);
-    else if (expr.kind === 'cast' || (expr.kind === 'call' && expr.name === 'hash'))
-      for (const arg of expr.args) pending.push({ expr: arg, over });
-  }
-  return false;
+  /** Where the flow alters the field between the `cdc` and the write, if that is why it differs. */
+  readonly altered?: Span;
 }
 
 function comparison(
@@ -57,11 +41,40 @@ function dropsKnownRows({ operation }: PlanNode): boolean {
 }
 
 /** Versions that are dated by the run restate every entity, unless the flow has itself kept only those that changed. */
-function write({ step, flow, target }: Writing): AlwaysChanged | undefined {
+function restated({ step, flow, target }: Writing): AlwaysChanged | undefined {
   const { relation } = target.node;
   if (!isCommit(step.name) || !isTimeOfRun(flow, relation.denotation.time!) || nodesOf([flow]).some(dropsKnownRows))
     return undefined;
   return comparison(step, flow, payloadOf(relation), relation);
+}
+
+/** `cdc(t) |> set {name = trim(name)} |> upsert t` compares each name with a trimmed one. */
+function alteredAfterComparing({ step, flow, target }: Writing): AlwaysChanged | undefined {
+  const { relation } = target.node;
+  const isCompared = (rows: PlanNode): boolean => rows.relation.partialReads.some(({ before }) => before === target);
+  for (const name of isCompared(flow) ? payloadOf(relation) : []) {
+    const { node, expr } = findField(flow.relation, name) ? makerOf(flow, name) : {};
+    if (node && expr && isCompared(node) && fieldsRead(expr).includes(name))
+      return { span: step.span, step: 'cdc', field: fieldOf(relation, name), altered: expr.span };
+  }
+  return undefined;
+}
+
+function inDesign({ step, field, altered }: AlwaysChanged): Wording {
+  if (altered) {
+    return {
+      title: `\`cdc\` compares ${quote(field.name)} as it is read with ${quote(field.name)} as it is stored, and they differ`,
+      label: 'rows that did not change would be found, and some that did would not',
+      related: [{ span: altered, label: 'altered here, after the comparison' }],
+      help: 'work the field out before the `cdc`',
+    };
+  }
+  return {
+    title: `${quote(step)} would find every row changed on every run`,
+    label: `it compares ${quote(field.name)}, which comes from the time of the run`,
+    related: [{ span: field.span, label: 'this field is payload' }],
+    help: 'declare that field as `metadata`',
+  };
 }
 
 export const alwaysChanged = defineRule({
@@ -70,7 +83,8 @@ export const alwaysChanged = defineRule({
   layer: 'class',
   summary: 'The time of the run is compared as payload, so every row has changed.',
   explanation:
-    'A `cdc` or a commit compares a field that holds `now` or a date or timestamp parameter, or a hash of one.',
+    'A `cdc` or a commit compares a field that holds `now` or a date or timestamp parameter, or a hash of one. ' +
+    'Or a field is altered between a `cdc` and the write of the target that it compares with.',
   examples: {
     wrong: `
       target seen { customer_id: int, at: timestamp, grain {customer_id} }
@@ -79,11 +93,6 @@ export const alwaysChanged = defineRule({
       target seen { customer_id: int, metadata at: timestamp, grain {customer_id} }
       x = customers |> enrich {at = now} |> cdc(seen)`,
   },
-  checks: { sides, write },
-  inDesign: ({ step, field }) => ({
-    title: `${quote(step)} would find every row changed on every run`,
-    label: `it compares ${quote(field.name)}, which comes from the time of the run`,
-    related: [{ span: field.span, label: 'this field is payload' }],
-    help: 'declare that field as `metadata`',
-  }),
+  checks: { sides, write: (writing) => restated(writing) ?? alteredAfterComparing(writing) },
+  inDesign,
 });

@@ -1,29 +1,57 @@
 // analysis/providers.ts has the search, and an example.
-import { unwatchedCollections } from '../analysis/providers.js';
+import { hasStates } from '../analysis/histories.js';
+import { countsOnce } from '../analysis/origins.js';
+import { holdsJustThePart, partialReadsOf, partialTotalsIn } from '../analysis/partial.js';
+import { hasDriver, unwatchedCollections } from '../analysis/providers.js';
 import type { Wording } from '../base/message.js';
 import { quote, quotedList, spell } from '../base/names.js';
-import { isCommit } from '../plan/applies.js';
-import type { Collection } from '../plan/plan.js';
+import type { Collection, PlanNode } from '../plan/plan.js';
 import { defineRule, type Located } from './rule.js';
 import type { Writing } from './subjects.js';
 
 interface MissedChange extends Located {
   readonly target: string;
   readonly unwatched: readonly Collection[];
+  readonly hasDriver: boolean;
 }
 
-function write({ step, flow, target }: Writing): MissedChange | undefined {
-  const unwatched = isCommit(step.name) || step.name === 'upsert' ? unwatchedCollections(flow, target) : [];
-  return unwatched.length > 0 ? { span: step.span, target: target.name, unwatched } : undefined;
+/** A row that is stored once is meant to keep the state that it found. It is still lost if it was never read. */
+function isMeantAsFound({ step, flow }: Writing, collection: Collection): boolean {
+  const isStoredOnce = step.name === 'append' || partialReadsOf(flow.relation).some(({ isUnseen }) => isUnseen);
+  const isState = hasStates(collection.node.relation.denotation);
+  return isStoredOnce && isState && !givesGrain(flow, collection);
 }
 
-function inDesign({ target, unwatched }: MissedChange): Wording {
+/** Whether a new row of the collection makes a new row of the flow. */
+function givesGrain({ relation }: PlanNode, { name }: Collection): boolean {
+  return [...relation.identities].some(([attr, { of }]) => of === name && countsOnce(relation, [attr]));
+}
+
+function write(writing: Writing): MissedChange | undefined {
+  const { step, flow, target } = writing;
+  // What is wrong with a total of a part is said by `partial-aggregate`.
+  if (
+    holdsJustThePart(step.name, flow, target) ||
+    (!hasDriver(flow) && partialTotalsIn(flow.relation, target.node.relation).some(({ period }) => !period))
+  )
+    return undefined;
+  const unwatched = unwatchedCollections(flow, target).filter((it) => !isMeantAsFound(writing, it));
+  return unwatched.length > 0
+    ? { span: step.span, target: target.name, unwatched, hasDriver: hasDriver(flow) }
+    : undefined;
+}
+
+function inDesign({ target, unwatched, hasDriver }: MissedChange): Wording {
   const names = unwatched.map(({ name }) => name);
+  const changes = quote(`${spell(names[0]!)} |> delta(lo, hi)`);
+  const reader = hasDriver ? 'provider' : 'capture';
   return {
     title: `a change in ${quotedList(names, 'or')} would not reach ${quote(target)}`,
-    label: 'only the rows that a provider reaches are worked out again',
-    related: unwatched.map(({ span }) => ({ span, label: 'the flow reads this, and no provider does' })),
-    help: `add a provider such as ${quote(`${spell(names[0]!)} |> delta(lo, hi)`)}`,
+    label: `only the rows that a ${reader} reaches are worked out again`,
+    related: unwatched.map(({ span }) => ({ span, label: `the flow reads this, and no ${reader} does` })),
+    help: hasDriver
+      ? `add a provider such as ${changes}`
+      : `also take the rows that ${changes} bears on, with \`reach\`; or join each row to the state at its own time, with \`asof\``,
   };
 }
 
@@ -31,12 +59,12 @@ export const missedChange = defineRule({
   code: 'missed-change',
   severity: 'warning',
   layer: 'class',
-  summary: 'No provider reads the changes of something that an incremental flow uses.',
+  summary: 'Nothing reads the changes of something that an incremental flow uses.',
   explanation:
-    'A flow works out only the keys that `reach` or `complete` gives it, and reads a history, snapshot or log ' +
-    'of events that none of those providers starts from. An `IsEntity` has no time to tell its changes by, ' +
-    'and is not reported. Nor is what a row is joined to at its own time, or a target when a provider may be ' +
-    'what it is loaded from.',
+    'A flow works out only the rows that its captures give it, or the keys that `reach` or `complete` does, and reads ' +
+    'a history, snapshot or log of events whose changes none of those brings. An `IsEntity` has no time to tell its ' +
+    'changes by, and is not reported. Nor is what a row is joined to at its own time, the state that an appended ' +
+    'row is given, or a target when a provider may be what it is loaded from.',
   examples: {
     wrong: `
       target segments { customer_id: int, segment: string, grain {customer_id} }

@@ -1,29 +1,62 @@
-import { partialTotalsIn } from '../analysis/partial.js';
+import { partialChoicesIn, type PartialChoice } from '../analysis/choices.js';
+import { growthsIn } from '../analysis/growth.js';
+import { holdsJustThePart, partialTotalsIn } from '../analysis/partial.js';
 import { quote } from '../base/names.js';
+import { sameSet } from '../base/sets.js';
 import { excerpt, type Span } from '../base/source.js';
-import { deletesOthers, isCommit } from '../plan/applies.js';
+import { isCommit } from '../plan/applies.js';
+import { isTimeOfRun } from '../plan/maker.js';
+import type { PartialTotal } from '../plan/provenance.js';
+import { attrsOf, withoutConstants } from '../plan/relation.js';
 import { defineRule, type Located } from './rule.js';
 import type { Writing } from './subjects.js';
 
 interface PartialAggregate extends Located {
-  readonly field: string;
+  /** The field that is stored. Absent if rows are chosen. */
+  readonly field?: string;
   readonly target: string;
   readonly aggregate: Span;
   /** The capture that left rows unread. */
   readonly leftOut: Span;
 }
 
-function write({ step, flow, target }: Writing): PartialAggregate | undefined {
-  if (deletesOthers(step.name)) return undefined;
+/** Whether a total for a period is whole depends on the bounds. The run verifies those, but not through a target. */
+const isCutShort = ({ period, read }: PartialTotal): boolean => !period || read.through !== undefined;
+
+function storedTotal({ step, flow, target }: Writing): (PartialTotal & { field: string }) | undefined {
   const { relation } = target.node;
   // The latest time in a window is the right start for the version that it makes.
   const start = isCommit(step.name) ? relation.denotation.time : undefined;
-  // Whether a total for a period is whole depends on the bounds, which the run verifies.
-  const total = partialTotalsIn(flow.relation, relation).find(({ period, field }) => !period && field !== start);
+  // A ranking that a filter has held to 1 is judged as that choice.
+  const stored = withoutConstants(
+    flow.relation,
+    partialTotalsIn(flow.relation, relation).map(({ field }) => field),
+  );
+  const isRight = ({ field, read }: PartialTotal & { field: string }): boolean =>
+    field === start ||
+    (!stored.includes(field) && partialChoicesIn(flow).length > 0) ||
+    (read.isUnseen === true && growthsIn(flow, target).some((growth) => growth.field === field));
+  return partialTotalsIn(flow.relation, relation).find((total) => isCutShort(total) && !isRight(total));
+}
+
+/** The latest of each partition must overwrite the one before or be its next version, and the earliest must not. */
+function isKeptRight({ byTime }: PartialChoice, { step, flow, target }: Writing): boolean {
+  if (!byTime) return false;
+  const { denotation } = target.node.relation;
+  const isLog = isCommit(step.name) || denotation.grain.some((name) => isTimeOfRun(flow, name));
+  const staysPut = sameSet(attrsOf(flow.relation, withoutConstants(flow.relation, denotation.grain)), byTime.partition);
+  return byTime.keeps === 'latest' ? isLog || staysPut : step.name === 'append' && staysPut;
+}
+
+function write(writing: Writing): PartialAggregate | undefined {
+  const { step, flow, target } = writing;
+  if (holdsJustThePart(step.name, flow, target)) return undefined;
+  const stored = storedTotal(writing);
+  const total = stored ?? partialChoicesIn(flow).find((it) => isCutShort(it) && !isKeptRight(it, writing));
   return (
     total && {
       span: step.span,
-      field: total.field,
+      field: stored?.field,
       target: target.name,
       aggregate: total.aggregate,
       leftOut: total.read.span,
@@ -36,7 +69,9 @@ export const partialAggregate = defineRule({
   severity: 'warning',
   layer: 'class',
   summary: "One window's total is stored as the whole total.",
-  explanation: "The total covers this run's rows alone, and would be stored as the whole.",
+  explanation:
+    "A total or a ranking covers this run's rows alone, and would be stored as the whole, or decides which rows are. " +
+    'So does a `pick`, unless it takes the latest row of each key of the target, or appends the earliest.',
   examples: {
     wrong: `
       total = groupby-entity {customer_id} {total = sum(shipping)}
@@ -47,7 +82,10 @@ export const partialAggregate = defineRule({
   },
   checks: { write },
   inDesign: ({ field, target, aggregate, leftOut }) => ({
-    title: `${quote(field)} covers one run's rows, and would be stored in ${quote(target)} as the whole`,
+    title:
+      field === undefined
+        ? `the rows for ${quote(target)} are chosen among one run's rows, as if those were all`
+        : `${quote(field)} covers one run's rows, and would be stored in ${quote(target)} as the whole`,
     label: `a group can have rows that ${quote(excerpt(leftOut))} left out`,
     related: [
       { span: leftOut, label: 'rows are left out here' },

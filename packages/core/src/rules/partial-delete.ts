@@ -1,7 +1,6 @@
-import { exclusionOf, partialReadsOf } from '../analysis/partial.js';
+import { exclusionOf, holdsJustThePart, partialReadsOf } from '../analysis/partial.js';
 import { quote } from '../base/names.js';
 import { excerpt, type Span } from '../base/source.js';
-import { deletesOthers } from '../plan/applies.js';
 import type { Site } from '../plan/syntax.js';
 import { replaceWith } from './fixes.js';
 import { defineRule, type Located } from './rule.js';
@@ -15,7 +14,7 @@ interface PartialDelete extends Located {
 }
 
 function write({ step, flow, target }: Writing): PartialDelete | undefined {
-  if (!deletesOthers(step.name)) return undefined;
+  if (!holdsJustThePart(step.name, flow, target)) return undefined;
   // A `replace` may be meant to keep just a window, but hardly just the rows that differ from what it holds.
   const read = partialReadsOf(flow.relation).find(({ before }) => step.name === 'merge-delete' || before === target);
   const leftOut = (read ?? exclusionOf(flow, target))?.span;

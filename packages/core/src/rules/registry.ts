@@ -1,3 +1,5 @@
+import { addedAgain } from './added-again.js';
+import { alreadyWritten } from './already-written.js';
 import { alwaysChanged } from './always-changed.js';
 import { ambiguousPick } from './ambiguous-pick.js';
 import { chasmTrap } from './chasm-trap.js';
@@ -16,6 +18,7 @@ import { missingField } from './missing-field.js';
 import { missingGrain } from './missing-grain.js';
 import { missingProvider } from './missing-provider.js';
 import { mixedVersions } from './mixed-versions.js';
+import { movedRow } from './moved-row.js';
 import { noJoinKey } from './no-join-key.js';
 import { nonAdditive } from './non-additive.js';
 import { nonMinimalKey } from './non-minimal-key.js';
@@ -26,8 +29,12 @@ import { nullKey } from './null-key.js';
 import { paddedCount } from './padded-count.js';
 import { partialAggregate } from './partial-aggregate.js';
 import { partialDelete } from './partial-delete.js';
+import { partialJoin } from './partial-join.js';
+import { partialReplace } from './partial-replace.js';
 import { repeatedValue } from './repeated-value.js';
+import { roundedKey } from './rounded-key.js';
 import { shapeMismatch } from './shape-mismatch.js';
+import { sharedTarget } from './shared-target.js';
 import { snapshotSum } from './snapshot-sum.js';
 import { staleVersion } from './stale-version.js';
 import { syntax } from './syntax.js';
@@ -85,6 +92,13 @@ export const RULES = [
   paddedCount,
   staleVersion,
   partialAggregate,
+  partialJoin,
+  partialReplace,
+  movedRow,
+  addedAgain,
+  sharedTarget,
+  alreadyWritten,
+  roundedKey,
   alwaysChanged,
   missedChange,
   notAnalysed,

@@ -10,6 +10,7 @@ import type { Expr, SortKey, WindowExpr } from '../plan/expr/expr.js';
 import type { Apply, Collection, JoinPair, Operation, PlanNode, SetOperator } from '../plan/plan.js';
 import type { Field, Relation } from '../plan/relation.js';
 import type { Site, Step } from '../plan/syntax.js';
+import type { Writers } from '../plan/writers.js';
 
 export interface Subjects {
   /** Both. An aggregate or a window function, and the rows that it sees at a time. */
@@ -69,6 +70,8 @@ export interface Subjects {
   };
   /** A flow on its way into a target, by an apply that suits it. */
   write: Writing;
+  /** The same, once all the pipelines of the design are known. */
+  load: Loading;
 }
 
 /** Whether an operation can read, or an apply write, rows of this class. */
@@ -82,6 +85,18 @@ export interface Writing {
   readonly step: ApplySite;
   readonly flow: PlanNode;
   readonly target: Collection;
+}
+
+export interface Loading extends Writing {
+  /** The writes of the same target that come before this one in a run. */
+  readonly earlier: readonly Writing[];
+  /** Whether the two surely write different keys. */
+  readonly isApartFrom: (other: Writing) => boolean;
+  /** Whether the pipeline finds the target as this run has written it. */
+  readonly isWritten: (target: Collection) => boolean;
+  /** Whether the write of another target takes rows from this one. */
+  readonly isRead: boolean;
+  readonly writers: Writers;
 }
 
 export interface HistoryUse {

@@ -3,13 +3,14 @@ import type { Wording } from '../base/message.js';
 import { quote } from '../base/names.js';
 import { isVersioned, naturalApply } from '../plan/applies.js';
 import { CLASSES, formatClass, type ClassName } from '../plan/denotation.js';
-import type { Relation } from '../plan/relation.js';
+import { fieldOf, type Field, type Relation } from '../plan/relation.js';
 import type { Site } from '../plan/syntax.js';
 import { replaceWith } from './fixes.js';
 import { defineRule, type Located } from './rule.js';
 
 type WrongApply = Located & { readonly step: Site } & (
     | { readonly kind: 'class' | 'loses-history'; readonly target: Relation; readonly name?: string }
+    | { readonly kind: 'external'; readonly field: Field; readonly name: string }
     | { readonly kind: 'bound'; readonly bound: ClassName }
   );
 
@@ -19,6 +20,15 @@ function inDesign(finding: WrongApply): Wording {
     return {
       title: `${quote(step.name)} cannot write to an ${finding.bound}`,
       help: "write `load`, which takes the apply that the target's class calls for",
+    };
+  }
+  if (finding.kind === 'external') {
+    return {
+      title: `${quote(step.name)} cannot tell which rows ${quote(finding.name)} already has`,
+      label: `${quote(finding.field.name)} is in its grain, and is not stored`,
+      related: [{ span: finding.field.span, label: 'declared here' }],
+      help: 'store the whole grain, or write all the rows with `replace`',
+      fixes: [replaceWith(step.keyword, 'replace')],
     };
   }
   const { denotation, grainSpan } = finding.target;
@@ -48,7 +58,9 @@ export const wrongApply = defineRule({
   severity: 'error',
   layer: 'class',
   summary: 'The apply does not suit the class of its target.',
-  explanation: "The apply is not for the target's class. The fix puts in the one that is.",
+  explanation:
+    "The apply is not for the target's class, and the fix puts in the one that is. Only `replace` can write a " +
+    'target with an `external` field in its grain.',
   examples: {
     wrong: 'pipeline p = customers |> append customer_copy -- error: wrong-apply',
     right: 'pipeline p = customers |> upsert customer_copy',
@@ -56,8 +68,13 @@ export const wrongApply = defineRule({
   checks: {
     apply({ step, flow, target, name, admits }): WrongApply | undefined {
       const losesHistory = step.name === 'replace' && isHistory(target) && !isOpen(flow);
-      if (!losesHistory && admits(target.denotation)) return undefined;
-      return { kind: losesHistory ? 'loses-history' : 'class', span: step.span, step, target, name };
+      const { span } = step;
+      if (losesHistory || !admits(target.denotation))
+        return { kind: losesHistory ? 'loses-history' : 'class', span, step, target, name };
+      const field = target.denotation.grain.map((it) => fieldOf(target, it)).find(({ role }) => role === 'external');
+      return field && name !== undefined && step.name !== 'replace'
+        ? { kind: 'external', span, step, field, name }
+        : undefined;
     },
     bound({ step, role, bound, admits }): WrongApply | undefined {
       if (role !== 'apply' || admits({ grain: [], class: bound })) return undefined;

@@ -10,6 +10,8 @@ import type {
   FieldSet,
   Host,
   Meaning,
+  Placed,
+  WrittenApply,
 } from '@pdl/core';
 import type { Name, Obligation, Operand, Param, Pipeline, PlanNode, SourceFile, Span, Write } from '@pdl/core';
 import type { Declaration, Import, Parameter, PatternDeclaration } from '../generated/ast.js';
@@ -107,7 +109,7 @@ export type Value =
   | { readonly kind: 'stored'; readonly collection: Collection; readonly body: Body }
   | { readonly kind: 'type'; readonly body: Body }
   | { readonly kind: 'param'; readonly param: Param }
-  | { readonly kind: 'pipeline'; readonly pipeline: Pipeline }
+  | { readonly kind: 'pipeline'; readonly pipeline: Pipeline; readonly applies: readonly WrittenApply[] }
   | { readonly kind: 'claim'; readonly obligation: Obligation };
 
 export interface Definition {
@@ -150,6 +152,7 @@ export interface Scope extends Host {
   /** The file's, which pays for its declarations. */
   readonly budget: Budget;
   note(span: Span, subject: Subject): void;
+  place(diagnostic: Diagnostic): Placed;
   /** Keeps a warning that a comment has silenced, for the ledger. */
   allow(warning: Diagnostic): void;
   /** `use` is noted as a use of it. */

@@ -118,8 +118,8 @@ function evaluate({ declaration, name, scope, doc }: Definition): Value | undefi
     case 'Binding':
       return evaluateBinding(declaration, name, scope);
     case 'PipelineDeclaration': {
-      const writes = writesOf(declaration, new FlowEvaluator(scope));
-      return writes && { kind: 'pipeline', pipeline: { name: name.text, span, doc, writes } };
+      const { writes, applies = [] } = writesOf(declaration, new FlowEvaluator(scope)) ?? {};
+      return writes && { kind: 'pipeline', pipeline: { name: name.text, span, doc, writes }, applies };
     }
     case 'PatternDeclaration':
       return declarePattern(declaration, scope);

@@ -1,4 +1,5 @@
 import { OPERATIONS, checkApply, firstRepeat, quote, type Collection, type Span, type Write } from '@pdl/core';
+import type { WrittenApply } from '@pdl/core';
 import type * as ast from '../generated/ast.js';
 import { spanOf } from '../syntax/parse.js';
 import type { Data, PendingApply, Scope } from './context.js';
@@ -94,7 +95,10 @@ function loadsOfFlow(declaration: ast.PipelineDeclaration, evaluator: FlowEvalua
 }
 
 /** The pipeline's writes, each checked against its target, with the claims on them. */
-export function writesOf(declaration: ast.PipelineDeclaration, evaluator: FlowEvaluator): Write[] | undefined {
+export function writesOf(
+  declaration: ast.PipelineDeclaration,
+  evaluator: FlowEvaluator,
+): { writes: Write[]; applies: WrittenApply[] } | undefined {
   const loads = (declaration.source ? loadsOfShape : loadsOfFlow)(declaration, evaluator);
   if (!loads) return undefined;
   const again = firstRepeat(loads, ({ target }) => target)?.again;
@@ -124,5 +128,6 @@ export function writesOf(declaration: ast.PipelineDeclaration, evaluator: FlowEv
       ? { ...write, obligations: [...write.obligations, ...claims.flat()] }
       : undefined;
   });
-  return claimed.every((write) => write !== undefined) ? claimed : undefined;
+  const applies = loads.map(({ step, host }) => ({ step, host }));
+  return claimed.every((write) => write !== undefined) ? { writes: claimed, applies } : undefined;
 }

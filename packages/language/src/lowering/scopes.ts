@@ -38,6 +38,7 @@ export function extend(scope: Scope, changes: Partial<Scope>): Scope {
     syntax: scope.syntax,
     budget: scope.budget,
     report: (diagnostic) => scope.report(diagnostic),
+    place: (diagnostic) => scope.place(diagnostic),
     allow: (warning) => scope.allow(warning),
     note: (span, subject) => scope.note(span, subject),
     argument: (name, use) => scope.argument(name, use),
@@ -53,13 +54,14 @@ export function extend(scope: Scope, changes: Partial<Scope>): Scope {
 /** Names mean what they do where the text is written; findings go to where it is used. */
 export function scopeFor(written: Scope, { scope, use, focus }: Run): Scope {
   if (!use) return written;
+  const isAllowed = ({ code, span }: Diagnostic): boolean =>
+    !isError({ code }) && span.file === written.file && written.syntax.comments.allows(code, span);
   return extend(written, {
     note: (span, subject) => scope.note(span, subject),
-    report(diagnostic) {
-      const { code, span } = diagnostic;
-      const isAllowed =
-        !isError(diagnostic) && span.file === written.file && written.syntax.comments.allows(code, span);
-      scope[isAllowed ? 'allow' : 'report'](relocate(diagnostic, use, focus));
+    report: (diagnostic) => scope[isAllowed(diagnostic) ? 'allow' : 'report'](relocate(diagnostic, use, focus)),
+    place(found) {
+      const diagnostic = relocate(found, use, focus);
+      return isAllowed(found) ? { diagnostic, isAllowed: true } : scope.place(diagnostic);
     },
     resolve(namespace, name, alsoKnown) {
       // A name that is there has been noted once already, where it is written.

@@ -6,6 +6,7 @@ import {
   quote,
   type ApplyStep,
   type Collection,
+  type Diagnostic,
   type Fix,
   type Site,
   type Span,
@@ -69,8 +70,10 @@ export function iterStage(node: ast.IterStep, evaluator: FlowEvaluator): Stage |
   // Each member stands for its own step, which has no keyword or clauses there for a fix to change.
   const keepsForm = ({ preferred, edits }: Fix): boolean =>
     preferred === true && edits.every(({ kind }) => kind === 'replace');
+  const inPlace = (found: Diagnostic): Diagnostic => ({ ...found, fixes: found.fixes?.filter(keepsForm) });
   const inList = extend(scope, {
-    report: (found) => scope.report({ ...found, fixes: found.fixes?.filter(keepsForm) }),
+    report: (found) => scope.report(inPlace(found)),
+    place: (found) => scope.place(inPlace(found)),
   });
   return sequence(
     list.map((other) => stepStage(withOperand({ ...site, span: other.span, keyword: other.span }, other), inList)),

@@ -8,13 +8,14 @@
 // Along the way the lowering calls `report` for diagnostics and `note` for occurrences, which say what each piece of text
 // stands for. A module never changes: when its file or an import does, the workspace makes a new one.
 import { Budget, Checker, OPERATIONS, charge, didYouMean, isError, quote, refuseDuplicate, spell } from '@pdl/core';
-import type { Diagnostic, Name, Param, SourceFile, Span } from '@pdl/core';
+import type { Diagnostic, Name, Param, Placed, SourceFile, Span } from '@pdl/core';
 import type { Definition, Namespace, Scope, Occurrence, Subject, Value } from '../lowering/context.js';
 import { define, valueOf } from '../lowering/definitions.js';
 import { TOKEN_BYTES } from '../syntax/limits.js';
 import { nameOf, type Syntax } from '../syntax/parse.js';
 import { Oversized, Unreadable } from './encoding.js';
 import { Findings } from './findings.js';
+import { atImport, loadFindingsOf, placeOf } from './loads.js';
 import { NameTable } from './names.js';
 import { pathFrom } from './paths.js';
 
@@ -53,6 +54,7 @@ export class Module implements Scope {
   #links?: readonly ImportLink[];
   #imports?: readonly Module[];
   #importedNames?: readonly NameTable[];
+  #foundInLoads?: readonly Placed[];
   #diagnostics?: readonly Diagnostic[];
 
   constructor(
@@ -161,8 +163,13 @@ export class Module implements Scope {
   report(diagnostic: Diagnostic): void {
     const { code, span } = diagnostic;
     const isUnparsedParam = code === 'unknown-field' && this.#mayBeUnparsed(span.file.text.slice(span.start, span.end));
-    if (!isError(diagnostic) && this.syntax.comments.allows(code, span)) this.allow(diagnostic);
+    if (this.place(diagnostic).isAllowed) this.allow(diagnostic);
     else if (!isUnparsedParam) this.#findings.add(diagnostic);
+  }
+
+  place(diagnostic: Diagnostic): Placed {
+    const { code, span } = diagnostic;
+    return { diagnostic, isAllowed: !isError(diagnostic) && this.syntax.comments.allows(code, span) };
   }
 
   allow(warning: Diagnostic): void {
@@ -209,7 +216,33 @@ export class Module implements Scope {
       // A body's `references` clauses are checked when its relation is first read.
       if (value?.kind === 'stored' || value?.kind === 'type') attempt(definition.name.span, () => value.body.relation);
     }
+    attempt({ file: this.file, start: 0, end: 0 }, () => this.#reportLoads());
     return this.#findings.sorted();
+  }
+
+  /** What the pipelines of this file and of its imports do wrong together. */
+  get #loadFindings(): readonly Placed[] {
+    return (this.#foundInLoads ??= loadFindingsOf(this));
+  }
+
+  /** A finding in an imported file is shown at the import, unless that file has it by itself. */
+  #reportLoads(): void {
+    const found = this.#loadFindings;
+    if (found.length === 0) return;
+    const known = new Set(
+      [this, ...this.imports]
+        .flatMap((module) => [
+          ...module.#findings.sorted(),
+          ...module.allowed,
+          ...(module === this ? [] : module.#loadFindings.map(({ diagnostic }) => diagnostic)),
+        ])
+        .map(placeOf),
+    );
+    for (const { diagnostic, isAllowed } of found.filter((it) => !known.has(placeOf(it.diagnostic)))) {
+      const link = this.links.find(({ module }) => module !== this && module?.file === diagnostic.span.file);
+      if (!link && diagnostic.span.file !== this.file) continue;
+      this[isAllowed ? 'allow' : 'report'](link ? atImport(diagnostic, link.path) : diagnostic);
+    }
   }
 
   #refuseDuplicates(): void {

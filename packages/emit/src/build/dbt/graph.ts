@@ -17,8 +17,10 @@ import {
   onceWritten,
   quote,
   subjectsOf,
+  targetsCompared,
   targetsRead,
   unique,
+  Writers,
 } from '@pdl/core';
 import type { Check, Collection, Design, Pipeline, Write } from '@pdl/core';
 import { SqlError } from '../../sql/dialect.js';
@@ -30,7 +32,7 @@ export interface Model {
   readonly write: Write;
   /** The checks that it runs itself, just before it writes. A test would see the state after. */
   readonly guards: Check[];
-  /** The other targets of its pipeline that it reads. It is built before them, to see their earlier state. */
+  /** The targets whose earlier state it reads: others of its pipeline, and those of a `cdc`. It is built before them. */
   readonly siblings: readonly Collection[];
   /** The collections that the model must depend on. */
   readonly after: Set<Collection>;
@@ -47,8 +49,9 @@ const namesOf = (items: readonly { name: string }[]): string => listed(items.map
 
 function modelsOf(design: Design): Map<Collection, Model> {
   const models = new Map<Collection, Model>();
+  const writers = new Writers(design.pipelines);
   for (const pipeline of unique(design.pipelines)) {
-    const written = pipeline.writes.map(({ target }) => target);
+    const later = [...pipeline.writes.map(({ target }) => target), ...targetsCompared(pipeline, writers)];
     for (const write of pipeline.writes) {
       const { target, flow } = write;
       const other = models.get(target)?.pipeline;
@@ -58,7 +61,7 @@ function modelsOf(design: Design): Map<Collection, Model> {
         );
       }
       const read = collectionsRead([flow]).filter((it) => it !== target);
-      const siblings = read.filter((it) => written.includes(it));
+      const siblings = read.filter((it) => later.includes(it));
       const schemaOf = ({ table = [] }: Collection): string => JSON.stringify(table.slice(0, -1));
       const apart = siblings.find((it) => schemaOf(it) !== schemaOf(target));
       if (apart) {
@@ -66,8 +69,8 @@ function modelsOf(design: Design): Map<Collection, Model> {
           `${quote(pipeline.name)} writes ${quote(target.name)} from the earlier state of ${quote(apart.name)}, which a dbt model can find only in its own schema; put the two tables in one`,
         );
       }
-      const claimed = targetsRead(pipeline).filter((it) => !written.includes(it));
-      const after = new Set([...read.filter((it) => !written.includes(it)), ...claimed]);
+      const claimed = targetsRead(pipeline).filter((it) => !later.includes(it));
+      const after = new Set([...read.filter((it) => !later.includes(it)), ...claimed]);
       models.set(target, { pipeline, write, guards: [], siblings, after });
     }
   }
@@ -97,7 +100,8 @@ function holdsAfterwards(check: Check, { writes }: Pipeline): boolean {
 function attachCheck(check: Check, pipeline: Pipeline, models: ReadonlyMap<Collection, Model>): boolean {
   const own = pipeline.writes.map(({ target }) => target);
   const read = collectionsOf(check);
-  const written = own.filter((target) => read.includes(target));
+  const later = unique([...own, ...own.flatMap((target) => models.get(target)!.siblings)]);
+  const written = later.filter((target) => read.includes(target));
   if (written.length > 1) {
     if (holdsAfterwards(check, pipeline)) return true;
     throw new SqlError(

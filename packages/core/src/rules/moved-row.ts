@@ -1,0 +1,59 @@
+// analysis/moves.ts has the search, and examples.
+import { forgottenGroupIn, moveIn, type Move } from '../analysis/moves.js';
+import { holdsJustThePart, partialReadsOf } from '../analysis/partial.js';
+import type { Wording } from '../base/message.js';
+import { quote } from '../base/names.js';
+import type { Span } from '../base/source.js';
+import { findField, storedFields } from '../plan/relation.js';
+import { replaceWith } from './fixes.js';
+import { defineRule, type Located } from './rule.js';
+import type { ApplySite, Writing } from './subjects.js';
+
+interface MovedRow extends Located, Move {
+  readonly step: ApplySite;
+  readonly target: string;
+  /** The join that misses the old group. Without one, the apply keeps a group that has become empty. */
+  readonly join?: Span;
+  readonly isWhole: boolean;
+}
+
+function write({ step, flow, target }: Writing): MovedRow | undefined {
+  if (step.name === 'append' || holdsJustThePart(step.name, flow, target)) return undefined;
+  const { relation } = target.node;
+  const keepsTotals =
+    step.name === 'upsert' && storedFields(relation).some(({ name }) => findField(flow.relation, name)?.isSum);
+  const move = forgottenGroupIn(flow) ?? (keepsTotals ? moveIn(flow, relation.denotation.grain) : undefined);
+  const isWhole = partialReadsOf(flow.relation).length === 0;
+  return move && { ...move, span: step.span, step, target: target.name, isWhole };
+}
+
+function inDesign({ step, collection, field, target, join, isWhole }: MovedRow): Wording {
+  return {
+    title: `a row of ${quote(collection.name)} whose ${quote(field)} changes could stay in its old group in ${quote(target)} too`,
+    label: join ? 'only its new group is worked out again' : '`upsert` keeps a group that has no rows left',
+    related: join && [{ span: join, label: 'the changed rows have only their new values' }],
+    help: 'work out every group, and write them with `merge-delete`',
+    fixes: isWhole ? [replaceWith(step.keyword, 'merge-delete')] : undefined,
+  };
+}
+
+export const movedRow = defineRule({
+  code: 'moved-row',
+  severity: 'warning',
+  layer: 'class',
+  summary: 'A row that moves to another group would count in both.',
+  explanation:
+    'The groups go by the payload of a history, of a snapshot, or of rows that a `cdc` watches. Either the changed rows ' +
+    'pick the groups to work out again, and name only their new ones, or `upsert` keeps the total of a group that ' +
+    'has lost its last row.',
+  examples: {
+    wrong: `
+      target sizes { segment: string, n: int, grain {segment} }
+      pipeline p = customer_history |> checkout now |> groupby-entity {segment} {n = count(*)} |> upsert sizes -- warning: moved-row`,
+    right: `
+      target sizes { segment: string, n: int, grain {segment} }
+      pipeline p = customer_history |> checkout now |> groupby-entity {segment} {n = count(*)} |> merge-delete sizes`,
+  },
+  checks: { write },
+  inDesign,
+});
