@@ -27,7 +27,12 @@ describe.each(files)('%s', (file) => {
       const mark = /-- expect: (\w+ [\w-]+)/.exec(line);
       return mark ? [`design.pdl:${index + 1} ${mark[1]}`] : [];
     });
-    expect(diagnostics.map(({ file, line, severity, code }) => `${file}:${line} ${severity} ${code}`)).toEqual(marked);
+    const ignored = /^-- ignores: (.*)/m.exec(text)?.[1];
+    expect(
+      diagnostics
+        .filter(({ code }) => code !== ignored)
+        .map(({ file, line, severity, code }) => `${file}:${line} ${severity} ${code}`),
+    ).toEqual(marked);
   });
 
   for (const [, name, grain, entityKey, behavior] of text.matchAll(/-- denotes: (\S+) \{(.*?)\} \{(.*?)\} (\w+)/g)) {

@@ -1,4 +1,4 @@
-import { SqlError, pipelineScript } from '@pdl/emit';
+import { pipelineScript } from '@pdl/emit';
 import { describe, expect, test } from 'vitest';
 import { compile } from '../../../test/support/design.js';
 import type { Engine, Tables } from './engines.js';
@@ -91,9 +91,8 @@ export function writeCases({ load, fill, rows, write, dialect }: Engine) {
     });
 
     test('a target with an external grain can only be replaced', async () => {
-      const design = await load(copy('upsert', 'external seq: int, v: int, grain {seq}'));
-      await expect(write(design)).rejects.toThrow(SqlError);
-      await expect(write(design)).rejects.toThrow('does not store its external field `seq`');
+      for (const apply of ['upsert', 'load'])
+        await expect(load(copy(apply, 'external seq: int, v: int, grain {seq}'))).rejects.toThrow('wrong-apply');
     });
 
     test("a pipeline's script creates its target and fills it", async () => {

@@ -125,7 +125,9 @@ export function allowedChanges(design: Design): Allows {
       const isState = ({ operation, relation }: PlanNode) =>
         operation.kind === 'read' && ['IsMultiVersion', 'IsSnapshot'].includes(relation.denotation.class);
       const partners = parts.flatMap(({ operation }) =>
-        operation.kind === 'join' && operation.mode !== 'left' && !operation.asof ? partsOfFlow(operation.right) : [],
+        operation.kind === 'join' && operation.mode !== 'left' && !operation.asof
+          ? [operation.input, operation.right].flatMap((side) => partsOfFlow(side))
+          : [],
       );
       ban(
         partners.filter((node) => isState(node) && !watched(isDelta).includes(node)),

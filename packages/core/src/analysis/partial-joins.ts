@@ -8,7 +8,7 @@
 import { sameSet } from '../base/sets.js';
 import type { Span } from '../base/source.js';
 import { canonicalText } from '../plan/expr/expr.js';
-import type { Collection, JoinPair, PlanNode } from '../plan/plan.js';
+import type { Collection, JoinPair, Operation, PlanNode } from '../plan/plan.js';
 import { fieldOf, type PartialRead, type Relation } from '../plan/relation.js';
 import { analysis, inputsOf, nodesGivingRows, spineOf } from '../plan/walk.js';
 import { isCutAlong } from './groups.js';
@@ -20,6 +20,8 @@ export interface PartialJoin {
   readonly fate: 'padded' | 'kept' | 'dropped';
   readonly read: PartialRead;
 }
+
+type Combining = Extract<Operation, { kind: 'join' | 'set' }>;
 
 const boundsOf = ({ bounds }: PartialRead): string | undefined => bounds?.map(canonicalText).join();
 
@@ -62,6 +64,12 @@ function areInStep(left: PlanNode, right: PlanNode, pairs: readonly JoinPair[]):
 function partialJoinAt({ operation, span }: PlanNode): PartialJoin | undefined {
   if (operation.kind !== 'join' && operation.kind !== 'set') return undefined;
   const { input, right } = operation;
+  const isBothWays = operation.kind === 'set' && operation.operator === 'sym-diff';
+  return probe(input, right, operation, span) ?? (isBothWays ? probe(right, input, operation, span) : undefined);
+}
+
+/** What comes of looking for the rows of `input` among those of `right`. */
+function probe(input: PlanNode, right: PlanNode, operation: Combining, span: Span): PartialJoin | undefined {
   const read = partialReadsOf(right.relation).find(isOfOneLoad);
   const kind = operation.kind === 'join' ? operation.mode : operation.operator;
   const fate = kind === 'left' ? 'padded' : ['anti', 'diff', 'sym-diff'].includes(kind) ? 'kept' : 'dropped';

@@ -4,13 +4,16 @@
 //   customer_history |> checkout now |> semi-join changed |> ... |> upsert segments
 //
 // `changed` is the flow's driver, and `orders` its one provider. A new version in `customer_history` changes the result
-// and reaches no key, so it is missed. A flow with no driver watches what its own captures read. This is a guess at intent: nothing is called safe on its word.
+// and reaches no key, so it is missed. A flow with no driver watches what its own captures read. This is a guess at
+// intent: nothing is called safe on its word.
 import { hasTime } from '../plan/denotation.js';
 import { partsOf, type Expr } from '../plan/expr/expr.js';
 import type { Collection, JoinOperation, PlanNode } from '../plan/plan.js';
+import { isKey } from '../plan/relation.js';
 import { analysis, collectionsRead, comparesRows, inputsOf, isUnion, nodesOf, spineOf } from '../plan/walk.js';
 import { collectionsFeeding, nodesFeeding } from '../plan/writers.js';
 import { isCutAlong } from './groups.js';
+import { isOpen } from './histories.js';
 import { partialReadsOf } from './partial.js';
 
 const isRead = ({ operation }: PlanNode): boolean => operation.kind === 'read';
@@ -40,9 +43,11 @@ export const hasDriver = analysis<boolean>((node, of) => isDriver(node) || input
 export const isFixed = (at: Expr): boolean =>
   partsOf(at).every(({ kind }) => !['now', 'param', 'highest'].includes(kind));
 
-/** Each row is joined to what held at its own time, which later rows do not change. */
-export function joinsByTime({ asof, pairs, right }: JoinOperation): boolean {
-  return asof ? isFixed(asof) : pairs.some((pair) => pair.right === right.relation.denotation.time);
+/** Each row is joined to what held at its own time, or to a version that it names. Later rows change neither. */
+export function joinsByTime({ asof, pairs, right: { relation } }: JoinOperation): boolean {
+  if (asof) return isFixed(asof);
+  const key = pairs.map(({ right }) => right);
+  return key.some((name) => name === relation.denotation.time) || (isOpen(relation) && isKey(relation, key));
 }
 
 /**
@@ -55,13 +60,7 @@ function contentOf(flow: PlanNode): PlanNode[] {
   const pending = [{ node: flow, among: changing }];
   for (const { node, among } of pending) {
     const { operation } = node;
-    if (
-      among.has(node) ||
-      readsPart(node) ||
-      takesUnseen(node) ||
-      (operation.kind === 'state' && isFixed(operation.at))
-    )
-      continue;
+    if (among.has(node) || seesAllChanges(node) || (operation.kind === 'state' && isFixed(operation.at))) continue;
     among.add(node);
     if (isDriver(node) || operation.kind === 'read') continue;
     pending.push({ node: operation.input, among: comparesRows(operation) ? changing : among });
@@ -93,14 +92,17 @@ function watchedByCaptures(flow: PlanNode, content: readonly PlanNode[]): Collec
     const key = pairs.map(({ left }) => left);
     return partialReadsOf(right.relation).length > 0 || isCutAlong(input.relation, key) ? [] : collectionsRead([right]);
   });
-  const watched = captured.flatMap((node) =>
-    readsPart(node) || isRead(node) || takesUnseen(node) ? collectionsFeeding([node]) : [],
-  );
+  const watched = captured.flatMap((node) => (seesAllChanges(node) || isRead(node) ? collectionsFeeding([node]) : []));
   return watched.filter((it) => !rejoined.includes(it));
 }
 
-function takesUnseen({ span, relation }: PlanNode): boolean {
-  return relation.joinedReads.some((read) => read.isUnseen && read.span === span);
+/** Whether the step is a capture, and no earlier one has hidden rows from it. */
+function seesAllChanges(node: PlanNode): boolean {
+  const { span, operation, relation } = node;
+  const takesUnseen = relation.joinedReads.some((read) => read.isUnseen && read.span === span);
+  return (
+    (readsPart(node) || takesUnseen) && 'input' in operation && partialReadsOf(operation.input.relation).length === 0
+  );
 }
 
 /** The collections with a time that the flow reads, and whose changes nothing brings to the target. */

@@ -1,5 +1,6 @@
 // analysis/partial-joins.ts has the search, and examples.
 import { partialJoinIn, type PartialJoin } from '../analysis/partial-joins.js';
+import { partialTotalsIn } from '../analysis/partial.js';
 import { quote } from '../base/names.js';
 import { excerpt } from '../base/source.js';
 import { defineRule, type Located } from './rule.js';
@@ -12,7 +13,11 @@ interface Finding extends Located {
 
 function write({ step, flow, target }: Writing): Finding | undefined {
   const join = partialJoinIn(flow, target);
-  return join && { span: step.span, target: target.name, join };
+  // What is wrong with a total of that part is said by `partial-aggregate`.
+  const isSaid = partialTotalsIn(flow.relation, target.node.relation).some(
+    ({ read, period }) => read.span === join?.read.span && !period,
+  );
+  return join && !(isSaid && step.name === 'upsert') ? { span: step.span, target: target.name, join } : undefined;
 }
 
 const FATES: Record<PartialJoin['fate'], string> = {

@@ -32,15 +32,9 @@ export interface WritePlan {
 
 const uncounted = (statements: readonly string[]): Statement[] => statements.map((sql) => ({ sql }));
 
-/**
- * Whether part of the target's grain has no column. Only `replace` can write such a target: others throw `SqlError`.
- */
-export function isKeyless({ apply, target }: Write): boolean {
-  const external = target.node.relation.fields.find(({ role }) => role === 'external');
-  if (!external || apply === 'replace') return external !== undefined;
-  throw new SqlError(
-    `${quote(apply)} matches rows by grain, but ${quote(target.name)} does not store its external field ${quote(external.name)}; store it, or write with \`replace\``,
-  );
+/** Whether part of the target's grain has no column. The checker lets only `replace` write such a target. */
+export function isKeyless({ target }: Write): boolean {
+  return target.node.relation.fields.some(({ role }) => role === 'external');
 }
 
 /** Whether conversion to the target's types can merge two keys, as 1.21 and 1.24 do in a `decimal(2, 1)`. */
