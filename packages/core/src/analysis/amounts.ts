@@ -20,6 +20,11 @@ export interface SourceColumn {
 /** The columns that are multiplied in one addend of a value, in the order of their ids. */
 export type Amount = readonly SourceColumn[];
 
+/** What `count(*)` adds up: the rows themselves, of whichever collection they are. */
+export const ROWS: SourceColumn = { id: 'rows', isTotalled: true };
+
+export const countsRows = (expr: Expr): boolean => expr.kind === 'aggregate' && expr.name === 'count' && !expr.args[0];
+
 /** Past this many columns in a value its factors are kept apart. */
 const MOST_COLUMNS = 64;
 
@@ -73,6 +78,7 @@ function amountsOf(
   const { fields } = known;
   if (expr.kind === 'field') return fields.get(expr.name) ?? [];
   if (isPerRow(expr)) return [];
+  if (countsRows(expr)) return [[ROWS]];
   const parts = isCollect(expr) ? valuesIn(known) : valueArgs(expr).map((arg) => amountsOf(arg, known, isConstant));
   if (spansRows(expr)) return distinctAmounts(parts.flat().map((amount) => amount.map(totalled)));
   const isProduct =

@@ -10,6 +10,8 @@ import type { Identity, Relation } from '../plan/relation.js';
 //   running      each row of a running total holds the rows before it again
 //   window       a row is counted in each hopping window that holds it
 //   weight       `shipping * w`, where `w` holds no amount of its own
+//   share        `shipping / n`, where `n` counts other rows than those of the order
+//   count        both sides of a union count the same stored row
 //
 // Each is one more origin of the value, with an identity that carries the `Doubt`. So it goes through joins, products and
 // groupings as any origin does.
@@ -39,6 +41,8 @@ const SPOILS: Record<Doubt['kind'], readonly string[]> = {
   running: ['sum'],
   window: ['sum', 'count'],
   weight: ['sum', 'avg'],
+  share: ['sum', 'avg'],
+  count: ['sum'],
 };
 
 /** Whether a repeat of this origin matters to the aggregate of that name. */

@@ -31,12 +31,14 @@ import {
   type Output,
   type PlanNode,
 } from '../plan/plan.js';
-import { fieldOf, madeBy, type Identity } from '../plan/relation.js';
+import { fieldOf, isKey, madeBy, type Identity } from '../plan/relation.js';
 import { formatType } from '../plan/types.js';
 import { analysis, idOf } from '../plan/walk.js';
 import {
   amountsAt,
+  countsRows,
   distinctColumns,
+  ROWS,
   isSameColumn,
   sourceColumns,
   spansRows,
@@ -67,10 +69,14 @@ interface Path {
   readonly formulas: FieldTree<string>;
   /** What filters have shown about the stored rows on this path, by formula. */
   readonly slice: Box;
+  /** Each row of the node is one stored row, so a count of rows counts those. */
+  readonly isRow: boolean;
 }
 
 interface Shared {
   readonly source: Collection;
+  /** The value is a count of its rows. */
+  readonly isCount?: boolean;
   /** The fields that have one value for a stored row, whichever side it comes by. */
   readonly agreeing: ReadonlySet<string>;
 }
@@ -87,6 +93,7 @@ const LONGEST_TEXT = 400;
 /** A window's total comes from other rows than the one that shows it, so it is on a path of its own. */
 function columnsIn(expr: Expr, path: Path): readonly SourceColumn[] {
   if (expr.kind === 'field') return path.columns.fields.get(expr.name) ?? [];
+  if (countsRows(expr)) return path.isRow ? [ROWS] : [];
   if (isPerRow(expr) || (expr.kind === 'window' && spansRows(expr))) return [];
   const columns = isCollect(expr)
     ? valuesIn(path.columns).flat()
@@ -114,7 +121,7 @@ function throughWindows(path: Path, outputs: readonly Output[]): Path[] {
       const held = part.args.flatMap((arg) => columnsIn(arg, path)).map(totalled);
       const columns = { ...EMPTY_TREE, fields: new Map([[name, held]]) };
       const formulas = carry(path.formulas, unchanged(part.partition));
-      return held.length > 0 ? [{ ...path, columns, formulas }] : [];
+      return held.length > 0 ? [{ ...path, columns, formulas, isRow: false }] : [];
     }),
   );
 }
@@ -132,6 +139,11 @@ function intoElements(path: Path, { list, kept, added }: Operation & { kind: 'ex
     formulas: merge(carry(elementsOf(path.formulas, list), added), carry(path.formulas, unchanged(kept))),
   };
 }
+
+const asRow =
+  (stays: boolean) =>
+  (path: Path): Path =>
+    stays || !path.isRow ? path : { ...path, isRow: false };
 
 const outcome = (holds: boolean): Domain => (holds ? between(1n, 1n) : between(0n, 0n));
 
@@ -186,8 +198,8 @@ const descriptions = new WeakMap<Path, string>();
 function describe(path: Path): string {
   let text = descriptions.get(path);
   if (text === undefined) {
-    const { columns, formulas, slice } = path;
-    text = JSON.stringify([columns, formulas, slice], asJson);
+    const { columns, formulas, slice, isRow } = path;
+    text = JSON.stringify([columns, formulas, slice, isRow], asJson);
     charge('character', text.length);
     descriptions.set(path, text);
   }
@@ -196,7 +208,7 @@ function describe(path: Path): string {
 
 /** Without the paths that hold nothing or say nothing new. If too many are left, one for each collection. */
 function bounded(paths: readonly Path[]): Path[] {
-  const holding = paths.filter(({ columns }) => columns.fields.size > 0);
+  const holding = paths.filter(({ columns, isRow }) => isRow || columns.fields.size > 0);
   const distinct = [...new Map(holding.map((path) => [describe(path), path])).values()];
   if (distinct.length <= MOST_PATHS) return distinct;
   return Array.from(
@@ -206,7 +218,7 @@ function bounded(paths: readonly Path[]): Path[] {
       const columns = own
         .map((path) => path.columns)
         .reduce((a, b) => merge(a, b, (x, y) => distinctColumns([...x, ...y])));
-      return { source, columns, formulas: EMPTY_TREE, slice: new Map() };
+      return { source, columns, formulas: EMPTY_TREE, slice: new Map(), isRow: own.some(({ isRow }) => isRow) };
     },
   );
 }
@@ -218,7 +230,7 @@ const pathsOf = analysis<readonly Path[]>(({ operation, relation }, of) => {
       sourceColumns(source, (column) => [column]),
       treeOf(source.node.relation.fields, (path) => JSON.stringify(path)),
     ];
-    return [{ source, columns, formulas, slice: new Map() }];
+    return [{ source, columns, formulas, slice: new Map(), isRow: true }];
   }
   const paths = of(operation.input);
   switch (operation.kind) {
@@ -245,12 +257,21 @@ const pathsOf = analysis<readonly Path[]>(({ operation, relation }, of) => {
           ...path,
           columns: merge(keys.columns, outputs.columns),
           formulas: merge(keys.formulas, outputs.formulas),
+          isRow: false,
         };
       });
     case 'join': {
       const equal = operation.pairs.map(({ left, right }) => ({ from: right, to: left }));
       const ours = paths.map((path) => afterMatch(path, operation));
-      return bounded([...ours, ...of(operation.right).map((path) => keep(path, operation.added, equal))]);
+      const theirs = of(operation.right).map((path) => keep(path, operation.added, equal));
+      const isToOne = relation.row === operation.input.relation.row;
+      const isToChildren =
+        !isToOne &&
+        isKey(
+          operation.input.relation,
+          operation.pairs.map(({ left }) => left),
+        );
+      return bounded([...ours.map(asRow(isToOne)), ...theirs.map(asRow(isToChildren))]);
     }
     case 'set': {
       if (takesBothSides(operation)) return bounded([...paths, ...of(operation.right)]);
@@ -260,7 +281,11 @@ const pathsOf = analysis<readonly Path[]>(({ operation, relation }, of) => {
       );
     }
     case 'explode':
-      return bounded(paths.flatMap((path) => [keep(path, unchanged(operation.kept)), intoElements(path, operation)]));
+      return bounded(
+        paths
+          .flatMap((path) => [keep(path, unchanged(operation.kept)), intoElements(path, operation)])
+          .map(asRow(false)),
+      );
     default:
       return paths;
   }
@@ -317,8 +342,14 @@ function takenByBoth(left: PlanNode, right: PlanNode): Map<string, Shared> {
       return sources.includes(undefined) ? undefined : sources[0];
     };
     const [ours = [], theirs = []] = [left, right].map((side) => amountsAt(side).fields.get(name));
-    const source = ours.flatMap((a) => theirs.map((b) => sourceOf(a, b))).find(Boolean);
-    if (source) shared.set(name, sharedOf(source));
+    const [stored, counted] = [false, true].map((isCount) =>
+      ours
+        .filter((amount) => amount.some((column) => isSameColumn(column, ROWS)) === isCount)
+        .flatMap((a) => theirs.map((b) => sourceOf(a, b)))
+        .find(Boolean),
+    );
+    const source = stored ?? counted;
+    if (source) shared.set(name, { ...sharedOf(source), isCount: !stored });
   }
   return shared;
 }
@@ -326,10 +357,11 @@ function takenByBoth(left: PlanNode, right: PlanNode): Map<string, Shared> {
 /** For each field that the union at `span` would repeat, the stored rows that it repeats. */
 export function repeatsAcross(left: PlanNode, right: PlanNode, span: Span): Map<string, Repeat> {
   return new Map(
-    Array.from(takenByBoth(left, right), ([name, { source, agreeing }]) => {
+    Array.from(takenByBoth(left, right), ([name, { source, agreeing, isCount }]) => {
       const { relation } = source.node;
       const stored = madeBy(relation.grainSpan, relation, relation.denotation.grain);
-      const identity = { ...stored, of: source.name, multipliedBy: span };
+      const doubt = isCount ? ({ kind: 'count', span } as const) : undefined;
+      const identity = { ...stored, of: source.name, multipliedBy: span, doubt };
       return [name, { identity, agreeing }];
     }),
   );

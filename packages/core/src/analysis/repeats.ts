@@ -92,6 +92,8 @@ export function traceRepeats(
     }
   }
 
+  const isLabel = (name: string): boolean =>
+    sides.some((side) => side.dependencies.determines([], fieldOf(side, name).attr));
   const storedRows = new Map<string, Attr>();
   for (const field of repeated) {
     const identity = identities.get(originOf(field))!;
@@ -102,7 +104,8 @@ export function traceRepeats(
       const storedRow = attrs.fresh();
       const companions = sides.map((side, index) => companionsOf(side, origins[index]!));
       // `party = payer` on one side and `party = payee` on the other: fixed on each, yet two values for one stored row.
-      const agrees = (name: string): boolean => both?.agreeing.has(name) ?? true;
+      // Rows that filters keep apart can still hold copies of one value, so the sides' own labels do not agree either.
+      const agrees = (name: string): boolean => both?.agreeing.has(name) ?? !(identity.doubt && isLabel(name));
       const shared = united.fields.filter(({ name }) => companions.every((names) => names.has(name)) && agrees(name));
       dependencies.push({ from: [storedRow], to: shared.map(({ attr }) => attr) });
       identities.set(storedRow, identity);

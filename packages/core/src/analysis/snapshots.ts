@@ -8,7 +8,7 @@
 import { entityKey } from '../plan/denotation.js';
 import type { Attr } from '../plan/dependencies.js';
 import { fieldsRead, isPerRow, isTotal, partsOf, type Expr } from '../plan/expr/expr.js';
-import type { Origin } from '../plan/provenance.js';
+import type { Provenance } from '../plan/provenance.js';
 import {
   attrsOf,
   fieldOf,
@@ -37,6 +37,20 @@ export function snapshotsOf(relation: Relation): Snapshots | undefined {
     per: attrsOf(relation, per),
     entity: grain.length > 1 ? attrsOf(relation, entityKey(relation.denotation)) : undefined,
     span: relation.grainSpan,
+  };
+}
+
+/** An open history has an entity again for each time too, though only for the times at which it changed. */
+function versionsOf(relation: Relation): Snapshots | undefined {
+  if (!isOpen(relation)) return undefined;
+  const time = fieldOf(relation, relation.denotation.time!);
+  return {
+    time: time.attr,
+    timeLabel: shownName(time),
+    per: [],
+    entity: attrsOf(relation, entityKey(relation.denotation)),
+    span: relation.grainSpan,
+    areVersions: true,
   };
 }
 
@@ -70,13 +84,21 @@ function spansTimes(relation: Relation, balance: Balance): boolean {
   return !isOneSnapshot(relation, balance, balance.snapshots.entity ?? []);
 }
 
-/** `balance * rate` is a balance. `amount * rate` is none, even if the rates are a snapshot, as a rate has many amounts. */
-function balancesFrom(relation: Relation, origins: readonly Origin[]): Balance[] {
-  return origins.flatMap((origin) =>
+/**
+ * `balance * rate` is a balance. `amount * rate` is none, even if the rates are a snapshot, so long as each amount meets
+ * the rate of one time.
+ */
+function balancesFrom(relation: Relation, { origins, wholes = [] }: Pick<Provenance, 'origins' | 'wholes'>): Balance[] {
+  const { dependencies, identities } = relation;
+  return [...origins, ...wholes].flatMap((origin) =>
     origin.flatMap((attr) => {
-      const { snapshot: snapshots, matched } = relation.identities.get(attr) ?? { matched: [] };
-      const known = snapshots && relation.dependencies.closure([attr, ...matched]);
-      return known && origin.every((other) => known.has(other)) ? [{ snapshots, matched }] : [];
+      const { snapshot: snapshots, matched } = identities.get(attr) ?? { matched: [] };
+      if (!snapshots) return [];
+      const known = dependencies.closure([attr, ...matched]);
+      const others = origin.filter((other) => !known.has(other));
+      const balance = { snapshots, matched };
+      const isOneEach = others.length > 0 && isOneSnapshot(relation, balance, [...others, ...(snapshots.entity ?? [])]);
+      return isOneEach ? [] : [balance];
     }),
   );
 }
@@ -86,15 +108,14 @@ function isMeantPerRow(value: Expr, relation: Relation): boolean {
   return (read.length > 0 || partsOf(value).some(isPerRow)) && read.every(({ isRate }) => isRate);
 }
 
-/** The balances that a `sum` takes in. */
-function balancesIn(total: Expr, relation: Relation): Balance[] {
+/** The balances that a `sum` takes in. `own` says how the rows themselves come again, if they do. */
+function balancesIn(total: Expr, relation: Relation, own = snapshotsOf(relation)): Balance[] {
   const [value] = total.args;
   if (!isTotal(total) || total.name !== 'sum' || isMeantPerRow(value!, relation)) return [];
-  const { origins } = provenanceOf(value!, relation);
+  const held = provenanceOf(value!, relation);
   // `case when overdrawn then 1 end` counts the rows that its condition reads.
-  const counted = origins.length > 0 ? origins : fieldsRead(value!).flatMap((name) => fieldOf(relation, name).origins);
-  const own = snapshotsOf(relation);
-  return [...(own ? [{ snapshots: own, matched: [] }] : []), ...balancesFrom(relation, counted)];
+  const counted = held.origins.length > 0 ? [held] : fieldsRead(value!).map((name) => fieldOf(relation, name));
+  return [...(own ? [{ snapshots: own, matched: [] }] : []), ...counted.flatMap((it) => balancesFrom(relation, it))];
 }
 
 /** The snapshots across which the total adds up balances, if it does. */
@@ -104,13 +125,13 @@ export function snapshotsSummedAcross(total: Expr, { relation, attrs }: Groups):
   return balancesIn(total, relation).find(isAcross)?.snapshots;
 }
 
-/** Totals of balances for each time are balances too. These are the snapshots that the groups then are. */
+/** Totals of balances, or of versions, for each time are balances too. These are the snapshots that the groups then are. */
 export function groupedSnapshots(totals: readonly Expr[], groups: Groups): Snapshots | undefined {
   const { relation, attrs } = groups;
   const kept = (total: Expr): Balance[] =>
     isTotal(total) && total.name !== 'sum' && total.name !== 'count' && total.args[0]
-      ? balancesFrom(relation, provenanceOf(total.args[0], relation).origins)
-      : balancesIn(total, relation);
+      ? balancesFrom(relation, provenanceOf(total.args[0], relation))
+      : balancesIn(total, relation, versionsOf(relation));
   const snapshots = totals.flatMap(kept).find(({ snapshots }) => groups.fix([snapshots.time]))?.snapshots;
   if (!snapshots) return undefined;
   const entity = attrs.filter((attr) => !relation.dependencies.determines([attr], snapshots.time));
@@ -126,7 +147,9 @@ export function unitedSnapshots(
   attrs: AttrSupply,
 ): Snapshots | undefined {
   const balanceOf = (side: Relation): Balance | undefined =>
-    balancesFrom(side, simplify(side.fields.flatMap(({ origins }) => origins))).find((it) => spansTimes(side, it));
+    balancesFrom(side, {
+      origins: simplify(side.fields.flatMap(({ origins, wholes = [] }) => [...origins, ...wholes])),
+    }).find((it) => spansTimes(side, it));
   const [ours, theirs] = [balanceOf(left), balanceOf(right)];
   if (!ours || !theirs) return undefined;
   const showsTime = (side: Relation, { snapshots, matched }: Balance, name: string): boolean =>
@@ -137,16 +160,9 @@ export function unitedSnapshots(
 
 /** The elements of a list are there again for each time, if its rows are snapshots or the versions of a history. */
 export function snapshotsAround(parent: Relation, list: Field, step: Site): Snapshots | undefined {
-  if (!isOpen(parent)) return snapshotsOf(parent) ?? balancesFrom(parent, list.origins)[0]?.snapshots;
-  const time = fieldOf(parent, parent.denotation.time!);
-  return {
-    time: time.attr,
-    timeLabel: shownName(time),
-    per: [],
-    entity: attrsOf(parent, entityKey(parent.denotation)),
-    span: parent.grainSpan,
-    exploded: { step, history: parent },
-  };
+  const versions = versionsOf(parent);
+  if (versions) return { ...versions, exploded: { step, history: parent } };
+  return snapshotsOf(parent) ?? balancesFrom(parent, list)[0]?.snapshots;
 }
 
 /** The `explode` of a history whose versions a grouping by `keys` would mix. */
@@ -167,7 +183,7 @@ export function storedSnapshots(
   names: readonly string[],
   accumulates: boolean,
 ): { snapshots: Snapshots; time?: string } | undefined {
-  for (const balance of field.isRate ? [] : balancesFrom(flow, field.origins)) {
+  for (const balance of field.isRate ? [] : balancesFrom(flow, field)) {
     const { snapshots, matched } = balance;
     const isTime = (name: string): boolean =>
       flow.dependencies.determines([snapshots.time, ...matched], fieldOf(flow, name).attr) &&

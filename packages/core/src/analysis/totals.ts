@@ -197,6 +197,9 @@ export function provenanceOfTotal(total: Total, groups: Groups, destination: Des
     nonAdditive: nonAdditiveResult(total, value, groups, own),
     partialTotals,
     isSum: total.name === 'sum' || total.name === 'count',
-    headcount: countsRows && !isRunning ? { partition: groups.attrs, row: relation.row } : undefined,
+    headcount:
+      countsRows && !isRunning
+        ? { partition: groups.attrs, row: relation.row, doubt: computation.identity(doubtOnly('share', total.span)) }
+        : undefined,
   };
 }

@@ -53,9 +53,9 @@ export function uniteRelations(
 
   const fields = left.fields.map((ours): Field => {
     const theirs = fieldOf(right, ours.name);
-    const firm =
-      repeatedIdentity(left, ours) ?? repeatedIdentity(right, theirs) ?? takenByBoth.get(ours.name)?.identity;
-    const repeated = firm ?? doubtedIdentity(left, ours) ?? doubtedIdentity(right, theirs);
+    const taken = takenByBoth.get(ours.name)?.identity;
+    const firm = repeatedIdentity(left, ours) ?? repeatedIdentity(right, theirs) ?? (taken?.doubt ? undefined : taken);
+    const repeated = firm ?? doubtedIdentity(left, ours) ?? doubtedIdentity(right, theirs) ?? taken;
     // An identity that determines nothing: only a grouping down to single rows makes its value safe to total.
     const origin = repeated ? attrs.fresh() : row;
     if (repeated) identities.set(origin, detached(repeated));

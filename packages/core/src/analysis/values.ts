@@ -72,7 +72,7 @@ function scaled(relation: Relation, value: Provenance, factor: Provenance, divid
       const fixed = fixedBy(relation, origin);
       return headcount.partition.every((attr) => fixed.has(attr))
         ? [unique([...origin, headcount.row])]
-        : joint(origin);
+        : [...joint(origin), unique([...origin, headcount.doubt])];
     });
   }
   if (weight === undefined || value.weight !== undefined) return undefined;
@@ -121,12 +121,19 @@ export function provenanceOf(
     relation.dependencies.with(learnt).determines([...origin, ...matchedMarkers(relation, origin)], relation.row);
   const isOnInput = learnt.length > 0 && row === relation.row && expr.type.kind !== 'bool';
   const keepsValue = expr.kind === 'cast' || (expr.kind === 'call' && ['nullif', 'coalesce'].includes(expr.name));
+  const takenOnce = isOnInput ? origins.filter((it) => !countsOnce(relation, it) && isSetOnce(it)) : [];
+  const sharedOut = isProduct && parts.some(({ headcount }) => headcount) ? parts.filter((it) => !it.headcount) : [];
+  const wholes = simplify([
+    ...takenOnce,
+    ...sharedOut.flatMap((it) => it.origins),
+    ...parts.flatMap((it) => it.wholes ?? []),
+  ]);
+  // A mean times the number that it is the mean of is a total again. Times a constant, it is not.
+  const isWeighted = isProduct && parts.every(({ weight }) => weight === undefined);
   return {
-    origins: simplify(
-      origins.map((it) => (isOnInput && !countsOnce(relation, it) && isSetOnce(it) ? [...it, row] : it)),
-    ),
-    // A mean times its weight is a total again.
-    nonAdditive: isProduct ? ratioOf(expr, parts) : parts.find((part) => part.nonAdditive)?.nonAdditive,
+    origins: simplify(origins.map((it) => (takenOnce.includes(it) ? [...it, row] : it))),
+    wholes: wholes.length > 0 ? wholes.slice(0, MOST_PRODUCT_ORIGINS) : undefined,
+    nonAdditive: isWeighted ? ratioOf(expr, parts) : parts.find((part) => part.nonAdditive)?.nonAdditive,
     overlapping: parts.find((part) => part.overlapping)?.overlapping,
     partialTotals,
     isRate: parts.length === 0 && values.some(({ isRate }) => isRate),

@@ -27,6 +27,8 @@ export interface Provenance {
   /** What holds among the rows on which it is neither zero, FALSE nor NULL. */
   readonly whereSet?: readonly Dependency[];
   readonly headcount?: Headcount;
+  /** The origins that it had before it was shared out among rows. A share of a balance is a balance. */
+  readonly wholes?: readonly Origin[];
 }
 
 /** An average, a ratio or a distinct count. */
@@ -42,6 +44,8 @@ export interface Headcount {
   readonly partition: readonly Attr[];
   /** The identity of the rows that were counted. */
   readonly row: Attr;
+  /** Joins the origin of a value that is divided by this count, if they are not the rows that repeat that value. */
+  readonly doubt: Attr;
   readonly isInverse?: boolean;
   /** They are all the rows of this stored collection. */
   readonly of?: Collection;
@@ -57,7 +61,7 @@ export interface PartialTotal {
 
 /** Why a value is taken to be repeated, where its author may also have meant the repeat. See analysis/doubts.ts. */
 export interface Doubt {
-  readonly kind: 'dependency' | 'stored' | 'extreme' | 'running' | 'window' | 'weight';
+  readonly kind: 'dependency' | 'stored' | 'extreme' | 'running' | 'window' | 'weight' | 'share' | 'count';
   readonly span: Span;
   /** A `sum` is wrong whatever was meant. */
   readonly refusesSum?: boolean;
@@ -65,8 +69,9 @@ export interface Doubt {
 
 /** The value's provenance, without what else a field has. */
 export function provenanceOfField(field: Provenance): Provenance {
-  const { origins, nonAdditive, overlapping, partialTotals, isRate, isSum, weight, whereSet, headcount } = field;
-  return { origins, nonAdditive, overlapping, partialTotals, isRate, isSum, weight, whereSet, headcount };
+  const { origins, nonAdditive, overlapping, partialTotals, isRate, isSum, weight, whereSet, headcount, wholes } =
+    field;
+  return { origins, nonAdditive, overlapping, partialTotals, isRate, isSum, weight, whereSet, headcount, wholes };
 }
 
 /** What stays true of the value in rows that have none of its relation's attributes. */
@@ -79,12 +84,13 @@ export function detachedProvenance(value: Provenance, origins: readonly Origin[]
     weight: undefined,
     whereSet: undefined,
     headcount: undefined,
+    wholes: undefined,
   };
 }
 
 /** The parts of a provenance that name attributes, under other numbers. */
 export function renumberProvenance(value: Provenance, to: (attr: Attr) => Attr): Provenance {
-  const { origins, nonAdditive, weight, whereSet, headcount } = value;
+  const { origins, nonAdditive, weight, whereSet, headcount, wholes } = value;
   const distinct = nonAdditive?.distinct;
   return {
     origins: origins.map((origin) => origin.map(to)),
@@ -93,6 +99,14 @@ export function renumberProvenance(value: Provenance, to: (attr: Attr) => Attr):
     }),
     ...(weight !== undefined && { weight: to(weight) }),
     ...(whereSet && { whereSet: whereSet.map((it) => ({ from: it.from.map(to), to: it.to.map(to) })) }),
-    ...(headcount && { headcount: { ...headcount, partition: headcount.partition.map(to), row: to(headcount.row) } }),
+    ...(headcount && {
+      headcount: {
+        ...headcount,
+        partition: headcount.partition.map(to),
+        row: to(headcount.row),
+        doubt: to(headcount.doubt),
+      },
+    }),
+    ...(wholes && { wholes: wholes.map((origin) => origin.map(to)) }),
   };
 }

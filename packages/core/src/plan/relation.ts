@@ -84,7 +84,9 @@ export interface Snapshots {
   readonly entity?: readonly Attr[];
   /** Where the grain is declared. */
   readonly span: Span;
-  /** They are the versions of a history, and this step took its lists apart. */
+  /** They are the versions of a history, or totals of them. */
+  readonly areVersions?: boolean;
+  /** This step took the lists of those versions apart. */
   readonly exploded?: { readonly step: Site; readonly history: Relation };
 }
 

@@ -48,6 +48,15 @@ const WORDS: Record<Doubt['kind'], { readonly fault?: string; readonly place: st
     remedy: 'group by the window too, or count before it',
   },
   weight: { place: 'this factor holds no amount of its own', remedy: 'total it before it is repeated' },
+  share: {
+    place: 'this does not count all the rows that repeat the value',
+    remedy: 'divide by a count over the key of the rows that have it once',
+  },
+  count: {
+    fault: 'can count one row on both sides of a union',
+    place: 'both sides can hold the same row',
+    remedy: 'filter the sides so that no row is in both',
+  },
 };
 
 function describe({ total, doubt, repeat }: RepeatedValue, set: SetWriter): Wording {
@@ -78,7 +87,7 @@ export const repeatedValue = defineRule({
   explanation:
     'As a `fan-trap`, where [the repeat may be meant](language.md#repeats-that-may-be-meant): the value comes from a ' +
     'target that stores it on several rows, from a `max` that can win in two groups, from a running total or from ' +
-    'overlapping windows, or it is multiplied by a weight.',
+    'overlapping windows or counts, or it is multiplied by a weight or divided by a count of other rows.',
   examples: {
     wrong: `
 running = orders |> enrich-window {r = sum(shipping) over {customer_id} order by ordered_at asc}

@@ -11,6 +11,7 @@ interface SnapshotSum extends Located {
   readonly value: Span;
   readonly time: string;
   readonly grainSpan: Span;
+  readonly areVersions?: boolean;
 }
 
 function total({ total, groups }: Subjects['total']): SnapshotSum | undefined {
@@ -18,14 +19,21 @@ function total({ total, groups }: Subjects['total']): SnapshotSum | undefined {
   if (!snapshots) return undefined;
   const field = groups.relation.fields.find(({ attr }) => attr === snapshots.time);
   const time = field ? shownName(field) : snapshots.timeLabel;
-  return { span: total.span, value: total.args[0]!.span, time, grainSpan: snapshots.span };
+  return {
+    span: total.span,
+    value: total.args[0]!.span,
+    time,
+    grainSpan: snapshots.span,
+    areVersions: snapshots.areVersions,
+  };
 }
 
-function describe({ value, time, grainSpan }: SnapshotSum): Wording {
+function describe({ value, time, grainSpan, areVersions }: SnapshotSum): Wording {
+  const [rows, again] = areVersions ? ['versions', 'a changed entity'] : ['snapshots', 'the whole population'];
   return {
-    title: `${quote(excerpt(value))} would be added up across snapshots`,
-    label: `each ${time} holds the whole population again`,
-    related: [{ span: grainSpan, label: 'the grain of the snapshots' }],
+    title: `${quote(excerpt(value))} would be added up across ${rows}`,
+    label: `each ${time} holds ${again} again`,
+    related: [{ span: grainSpan, label: `the grain of the ${rows}` }],
   };
 }
 
@@ -36,7 +44,7 @@ export const snapshotSum = defineRule({
   summary: 'Balances are added up across snapshots.',
   explanation:
     'Each snapshot has every row again, so a sum across them counts each many times. Balances are still ' +
-    'balances after a join, a union, or a total for each date.',
+    'balances after a join, a union, or a total for each date. So are the totals of a history for each version.',
   examples: {
     wrong: 'x = balances |> groupby-entity {branch} {b = sum(balance)} -- warning: snapshot-sum',
     right: 'x = balances |> asof now |> groupby-entity {branch} {b = sum(balance)}',

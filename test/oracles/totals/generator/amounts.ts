@@ -36,7 +36,7 @@ const timesConstant: Maker = (flow, amount, { random }) => {
   return formula(flow, `${amount.name} ${text}`, amount, scaled(amount.terms!, factor));
 };
 
-/** The factor is a field that holds a constant, that a filter holds to one, or that the amount's own row decides. */
+/** The factor is a field that holds a constant, or that the amount's own row decides. */
 const timesSteadyField: Maker = (flow, amount, { random, id, model, draft }) => {
   draft.traits.push('steady factor');
   const times = (before: Flow, name: string) =>
@@ -44,10 +44,6 @@ const timesSteadyField: Maker = (flow, amount, { random, id, model, draft }) => 
   const enriched = (value: string) => times(then(flow, `enrich {factor${id} = ${value}}`), `factor${id}`);
   return random.oneOf(
     () => enriched(random.pick(['2', '2.0', 'vat'])),
-    () => {
-      const { name } = choose(withRole(flow, 'size'), random);
-      return times(then(flow, `filter(${name} = 2)`), name);
-    },
     () => {
       need(amount.home);
       const homes = [amount.home, ...tableOf(model, amount.home).parents];
