@@ -2,7 +2,7 @@
 // no event or version arrives late, and a load is only repeated straight after itself.
 import type { Collection, Design, PlanNode, Write } from '@pdl/core';
 import type { Allows, Change } from './data.js';
-import { collectionsIn, isCapture, isCdc, isDelta, isStamp, isTotal, isUnseen } from './flows.js';
+import { collectionsIn, isCapture, isCdc, isDelta, isStamp, isUnseen, storesTotal } from './flows.js';
 import { mixesRows, partsOfFlow, spineOf } from './flows.js';
 
 /** What a target is held to. */
@@ -84,7 +84,7 @@ export function standardsOf(design: Design): Standard[] {
       compared: isOfOneLoad ? 'first-load' : writes.some(isStamped) ? 'latest' : 'rows',
       keepsGone: writes.some((write) => !deletes(write) || buildsOnItself(write)),
       keepsFirst: writes.some((write) => appends(write) || partsOfFlow(write.flow).some(isUnseen)),
-      isTotals: writes.every((write) => spineOf(write.flow).some(isTotal) && !isStamped(write) && knowsOfChange(write)),
+      isTotals: writes.every((write) => storesTotal(write) && !isStamped(write) && knowsOfChange(write)),
       lasting: writes.length < 2 || writes.some(buildsOnItself) ? [] : writes,
     };
   });
@@ -126,7 +126,7 @@ export function allowedChanges(design: Design): Allows {
         operation.kind === 'read' && ['IsMultiVersion', 'IsSnapshot'].includes(relation.denotation.class);
       const partners = parts.flatMap(({ operation }) =>
         operation.kind === 'join' && operation.mode !== 'left' && !operation.asof
-          ? [operation.input, operation.right].flatMap((side) => partsOfFlow(side))
+          ? [operation.input, operation.right].flatMap((side) => partsBehind(side, writes, () => true))
           : [],
       );
       ban(

@@ -1,5 +1,5 @@
 // What a flow is made of, read from its operations alone.
-import { nodesOf, partsOf, readsTarget, type Collection, type Expr, type PlanNode } from '@pdl/core';
+import { nodesOf, partsOf, readsTarget, type Collection, type Expr, type PlanNode, type Write } from '@pdl/core';
 
 /** The node, its input, that one's input and so on, down to a collection. */
 export function spineOf(node: PlanNode): PlanNode[] {
@@ -48,6 +48,13 @@ export function mixesRows(node: PlanNode): boolean {
   return kind === 'group' || kind === 'pick' || expressionsOf(node).some((expr) => expr.kind === 'window');
 }
 
-export function isTotal(node: PlanNode): boolean {
-  return expressionsOf(node).some((expr) => expr.kind === 'aggregate' && ['sum', 'count'].includes(expr.name));
+const adds = (expr: Expr) => expr.kind === 'aggregate' && ['sum', 'count'].includes(expr.name);
+
+export const isTotal = (node: PlanNode): boolean => expressionsOf(node).some(adds);
+
+/** The target has a field that a sum or a count of the flow's rows made. */
+export function storesTotal({ flow, target }: Write): boolean {
+  const stored = target.node.relation.fields.map(({ name }) => name);
+  const outputs = spineOf(flow).flatMap(({ operation }) => ('outputs' in operation ? operation.outputs : []));
+  return outputs.some(({ name, expr }) => stored.includes(name) && partsOf(expr).some(adds));
 }

@@ -4,7 +4,7 @@
 //   quantity * price   one amount: [price, quantity], which is not the same as [cost, quantity]
 //   amount * 1.2       [amount], as a constant factor does not make it another amount
 import { fingerprint, isOperator, isPerRow, isTotal, valueArgs, type Expr } from '../plan/expr/expr.js';
-import { unchanged, type Collection, type Operation } from '../plan/plan.js';
+import { unchanged, type Collection, type Operation, type PlanNode } from '../plan/plan.js';
 import { fieldOf } from '../plan/relation.js';
 import { analysis } from '../plan/walk.js';
 import { carry, derive, elementsOf, isCollect, merge, treeOf, valuesIn, type FieldTree } from './field-tree.js';
@@ -23,7 +23,7 @@ export type Amount = readonly SourceColumn[];
 /** What `count(*)` adds up: the rows themselves, of whichever collection they are. */
 export const ROWS: SourceColumn = { id: 'rows', isTotalled: true };
 
-export const countsRows = (expr: Expr): boolean => expr.kind === 'aggregate' && expr.name === 'count' && !expr.args[0];
+export const isOfRows = (amount: Amount): boolean => amount.some((column) => isSameColumn(column, ROWS));
 
 /** Past this many columns in a value its factors are kept apart. */
 const MOST_COLUMNS = 64;
@@ -69,6 +69,14 @@ function variesByRow(expr: Expr, varies: (field: string) => boolean): boolean {
   return isTotal(expr) || isPerRow(expr) || valueArgs(expr).some((arg) => variesByRow(arg, varies));
 }
 
+/** `count(*)`, a count of what is never NULL, or a sum of ones. */
+function countsEveryRow(total: Expr, isConstant: (field: string) => boolean): boolean {
+  const [value] = total.args;
+  if (!isTotal(total) || (total.kind === 'aggregate' && total.distinct)) return false;
+  if (total.name === 'count') return !value?.nullable;
+  return total.name === 'sum' && (value!.kind === 'literal' || (value!.kind === 'field' && isConstant(value!.name)));
+}
+
 /** A field that is made of literals and parameters alone is not `known`. */
 function amountsOf(
   expr: Expr,
@@ -78,9 +86,11 @@ function amountsOf(
   const { fields } = known;
   if (expr.kind === 'field') return fields.get(expr.name) ?? [];
   if (isPerRow(expr)) return [];
-  if (countsRows(expr)) return [[ROWS]];
   const parts = isCollect(expr) ? valuesIn(known) : valueArgs(expr).map((arg) => amountsOf(arg, known, isConstant));
-  if (spansRows(expr)) return distinctAmounts(parts.flat().map((amount) => amount.map(totalled)));
+  if (spansRows(expr)) {
+    const held = parts.flat().map((amount) => amount.map(totalled));
+    return distinctAmounts(countsEveryRow(expr, isConstant) ? [...held, [ROWS]] : held);
+  }
   const isProduct =
     (isOperator(expr, '*') || isOperator(expr, '/')) &&
     expr.args.every((arg) => variesByRow(arg, (name) => fields.has(name)));
@@ -89,36 +99,49 @@ function amountsOf(
     part.length > 0 ? part : [[{ id: fingerprint(expr.args[index]!, (name) => name) ?? '', isTotalled: false }]],
   );
   // A factor that is constant here may vary on the other side of a union, so the product counts with and without it.
+  // So does a share, which is an amount divided by a count.
+  const isShare = isOperator(expr, '/') && parts[1]!.some(isOfRows);
   const scaled = expr.args.flatMap((factor, index) =>
-    variesByRow(factor, (name) => fields.has(name) && !isConstant(name)) ? [] : parts[1 - index]!,
+    (isShare && index === 1) || !variesByRow(factor, (name) => fields.has(name) && !isConstant(name))
+      ? parts[1 - index]!
+      : [],
   );
   return distinctAmounts([...left.flatMap((a) => right.map((b) => [...a, ...b].sort(inOrder))), ...scaled]);
 }
 
 /** What each field of a node adds up. */
-export const amountsAt = analysis<FieldTree<readonly Amount[]>>(({ operation }, of) => {
-  if (operation.kind === 'read') return sourceColumns(operation.collection, (column) => [[column]]);
-  const known = of(operation.input);
-  switch (operation.kind) {
-    case 'project':
-    case 'group': {
-      const { relation } = operation.input;
-      const constants = relation.dependencies.closure([]);
-      const isConstant = (name: string): boolean => constants.has(fieldOf(relation, name).attr);
-      const outputs = derive(known, operation.outputs, (expr) =>
-        variesByRow(expr, (name) => known.fields.has(name)) ? amountsOf(expr, known, isConstant) : undefined,
-      );
-      return operation.kind === 'group' ? merge(carry(known, unchanged(operation.keys)), outputs) : outputs;
+export const amountsAt: (node: PlanNode) => FieldTree<readonly Amount[]> = analysis<FieldTree<readonly Amount[]>>(
+  ({ operation }, of) => {
+    if (operation.kind === 'read') {
+      const own = sourceColumns(operation.collection, (column): readonly Amount[] => [[column]]);
+      const copied = operation.copies && carry(amountsAt(operation.copies), unchanged([...own.fields.keys()]));
+      return copied ? merge(own, copied, (a, b) => distinctAmounts([...a, ...b])) : own;
     }
-    case 'join':
-      return merge(known, carry(of(operation.right), operation.added));
-    case 'set':
-      return takesBothSides(operation)
-        ? merge(known, of(operation.right), (a, b) => distinctAmounts([...a, ...b]))
-        : known;
-    case 'explode':
-      return merge(carry(known, unchanged(operation.kept)), carry(elementsOf(known, operation.list), operation.added));
-    default:
-      return known;
-  }
-});
+    const known = of(operation.input);
+    switch (operation.kind) {
+      case 'project':
+      case 'group': {
+        const { relation } = operation.input;
+        const constants = relation.dependencies.closure([]);
+        const isConstant = (name: string): boolean => constants.has(fieldOf(relation, name).attr);
+        const outputs = derive(known, operation.outputs, (expr) =>
+          variesByRow(expr, (name) => known.fields.has(name)) ? amountsOf(expr, known, isConstant) : undefined,
+        );
+        return operation.kind === 'group' ? merge(carry(known, unchanged(operation.keys)), outputs) : outputs;
+      }
+      case 'join':
+        return merge(known, carry(of(operation.right), operation.added));
+      case 'set':
+        return takesBothSides(operation)
+          ? merge(known, of(operation.right), (a, b) => distinctAmounts([...a, ...b]))
+          : known;
+      case 'explode':
+        return merge(
+          carry(known, unchanged(operation.kept)),
+          carry(elementsOf(known, operation.list), operation.added),
+        );
+      default:
+        return known;
+    }
+  },
+);

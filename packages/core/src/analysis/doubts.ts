@@ -12,6 +12,7 @@ import type { Identity, Relation } from '../plan/relation.js';
 //   weight       `shipping * w`, where `w` holds no amount of its own
 //   share        `shipping / n`, where `n` counts other rows than those of the order
 //   count        both sides of a union count the same stored row
+//   copy         one side of a union reads a target that was filled from the other side's rows
 //
 // Each is one more origin of the value, with an identity that carries the `Doubt`. So it goes through joins, products and
 // groupings as any origin does.
@@ -43,6 +44,7 @@ const SPOILS: Record<Doubt['kind'], readonly string[]> = {
   weight: ['sum', 'avg'],
   share: ['sum', 'avg'],
   count: ['sum'],
+  copy: ['sum', 'avg'],
 };
 
 /** Whether a repeat of this origin matters to the aggregate of that name. */

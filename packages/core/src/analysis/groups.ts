@@ -12,6 +12,8 @@ export class Groups {
   constructor(
     readonly relation: Relation,
     keys: readonly string[],
+    /** The one group gives a row even when it is empty, so it is never absent. */
+    private readonly isAlwaysThere = false,
   ) {
     this.attrs = attrsOf(relation, keys);
     this.determined = relation.dependencies.closure(this.attrs);
@@ -28,6 +30,7 @@ export class Groups {
   /** Whether the read left each group whole or absent; or would, if its bounds lie on the start of a period. */
   survive(read: PartialRead | JoinedRead): true | Pick<PartialTotal, 'period'> {
     const { relation, determined } = this;
+    if (this.isAlwaysThere) return {};
     if (determined.has(relation.row) || (read.unit !== undefined && determined.has(read.unit))) return true;
     if ('keys' in read && read.keys.some((key) => this.fix(key))) return true;
     const roundings = relation.fields.flatMap(({ attr, truncates }) =>

@@ -28,6 +28,7 @@ import { withoutNulls } from './filters.js';
 import { countsOnce, multiplied } from './origins.js';
 import { mergePartialReads, readsAfterJoin, withUnitsRejoined } from './partial.js';
 import { renumber } from './renumber.js';
+import { versionsOf } from './snapshots.js';
 
 export interface Join {
   readonly pairs: readonly JoinPair[];
@@ -76,9 +77,15 @@ export function joinRelations(primary: Relation, supplementary: Relation, join: 
       element: element && { ...element, collected },
     };
   });
+  // Rows that each take the version of their own time bring in several versions of one entity.
+  const versions = join.asofReads?.length ? versionsOf(other) : undefined;
   const theirs = Array.from(other.identities, ([attr, identity]): [Attr, Identity] => [
     attr,
-    padding ? { ...identity, matched: [...identity.matched, padding.assumed] } : identity,
+    {
+      ...identity,
+      matched: padding ? [...identity.matched, padding.assumed] : identity.matched,
+      snapshot: identity.snapshot ?? (attr === other.row ? versions : undefined),
+    },
   ]);
   const joined: Relation = {
     ...primary,

@@ -31,12 +31,13 @@ import {
   type Output,
   type PlanNode,
 } from '../plan/plan.js';
+import type { Doubt } from '../plan/provenance.js';
 import { fieldOf, isKey, madeBy, type Identity } from '../plan/relation.js';
 import { formatType } from '../plan/types.js';
-import { analysis, idOf } from '../plan/walk.js';
+import { analysis, collectionsRead, idOf } from '../plan/walk.js';
 import {
   amountsAt,
-  countsRows,
+  isOfRows,
   distinctColumns,
   ROWS,
   isSameColumn,
@@ -90,15 +91,19 @@ export interface Repeat extends Pick<Shared, 'agreeing'> {
 const MOST_PATHS = 48;
 const LONGEST_TEXT = 400;
 
+/** Any total takes in the rows themselves. Whether it counts them is for amounts.ts to say. */
+function totalOf(columns: readonly SourceColumn[], { isRow }: Path): SourceColumn[] {
+  return [...columns.map(totalled), ...(isRow ? [ROWS] : [])];
+}
+
 /** A window's total comes from other rows than the one that shows it, so it is on a path of its own. */
 function columnsIn(expr: Expr, path: Path): readonly SourceColumn[] {
   if (expr.kind === 'field') return path.columns.fields.get(expr.name) ?? [];
-  if (countsRows(expr)) return path.isRow ? [ROWS] : [];
   if (isPerRow(expr) || (expr.kind === 'window' && spansRows(expr))) return [];
   const columns = isCollect(expr)
     ? valuesIn(path.columns).flat()
     : valueArgs(expr).flatMap((arg) => columnsIn(arg, path));
-  return distinctColumns(spansRows(expr) ? columns.map(totalled) : columns);
+  return distinctColumns(spansRows(expr) ? totalOf(columns, path) : columns);
 }
 
 function compute(path: Path, outputs: readonly Output[]): Path {
@@ -118,7 +123,10 @@ function throughWindows(path: Path, outputs: readonly Output[]): Path[] {
   return outputs.flatMap(({ name, expr }) =>
     partsOf(expr, isPerRow).flatMap((part) => {
       if (part.kind !== 'window' || !spansRows(part)) return [];
-      const held = part.args.flatMap((arg) => columnsIn(arg, path)).map(totalled);
+      const held = totalOf(
+        part.args.flatMap((arg) => columnsIn(arg, path)),
+        path,
+      );
       const columns = { ...EMPTY_TREE, fields: new Map([[name, held]]) };
       const formulas = carry(path.formulas, unchanged(part.partition));
       return held.length > 0 ? [{ ...path, columns, formulas, isRow: false }] : [];
@@ -223,14 +231,18 @@ function bounded(paths: readonly Path[]): Path[] {
   );
 }
 
-const pathsOf = analysis<readonly Path[]>(({ operation, relation }, of) => {
+const pathsOf: (node: PlanNode) => readonly Path[] = analysis<readonly Path[]>(({ operation, relation }, of) => {
   if (operation.kind === 'read') {
     const source = operation.collection;
     const [columns, formulas] = [
       sourceColumns(source, (column) => [column]),
       treeOf(source.node.relation.fields, (path) => JSON.stringify(path)),
     ];
-    return [{ source, columns, formulas, slice: new Map(), isRow: true }];
+    const copied = operation.copies ? pathsOf(operation.copies) : [];
+    const own = { source, columns, formulas, slice: new Map(), isRow: true };
+    return copied.length === 0
+      ? [own]
+      : bounded([own, ...copied.map((path) => keep(path, unchanged([...columns.fields.keys()])))]);
   }
   const paths = of(operation.input);
   switch (operation.kind) {
@@ -282,9 +294,7 @@ const pathsOf = analysis<readonly Path[]>(({ operation, relation }, of) => {
     }
     case 'explode':
       return bounded(
-        paths
-          .flatMap((path) => [keep(path, unchanged(operation.kept)), intoElements(path, operation)])
-          .map(asRow(false)),
+        paths.flatMap((path) => [asRow(false)(keep(path, unchanged(operation.kept))), intoElements(path, operation)]),
       );
     default:
       return paths;
@@ -344,7 +354,7 @@ function takenByBoth(left: PlanNode, right: PlanNode): Map<string, Shared> {
     const [ours = [], theirs = []] = [left, right].map((side) => amountsAt(side).fields.get(name));
     const [stored, counted] = [false, true].map((isCount) =>
       ours
-        .filter((amount) => amount.some((column) => isSameColumn(column, ROWS)) === isCount)
+        .filter((amount) => isOfRows(amount) === isCount)
         .flatMap((a) => theirs.map((b) => sourceOf(a, b)))
         .find(Boolean),
     );
@@ -360,7 +370,8 @@ export function repeatsAcross(left: PlanNode, right: PlanNode, span: Span): Map<
     Array.from(takenByBoth(left, right), ([name, { source, agreeing, isCount }]) => {
       const { relation } = source.node;
       const stored = madeBy(relation.grainSpan, relation, relation.denotation.grain);
-      const doubt = isCount ? ({ kind: 'count', span } as const) : undefined;
+      const isCopied = [left, right].some((side) => !collectionsRead([side]).includes(source));
+      const doubt: Doubt | undefined = isCount || isCopied ? { kind: isCount ? 'count' : 'copy', span } : undefined;
       const identity = { ...stored, of: source.name, multipliedBy: span, doubt };
       return [name, { identity, agreeing }];
     }),

@@ -105,7 +105,7 @@ function seesAllChanges(node: PlanNode): boolean {
   );
 }
 
-/** The collections with a time that the flow reads, and whose changes nothing brings to the target. */
+/** The collections that the flow reads, that have a time or go into a `cdc`, and whose changes nothing brings to the target. */
 export function unwatchedCollections(flow: PlanNode, target: Collection): Collection[] {
   if (partialReadsOf(flow.relation).length === 0) return [];
   const content = contentOf(flow);
@@ -115,7 +115,12 @@ export function unwatchedCollections(flow: PlanNode, target: Collection): Collec
   const read = new Set([target, ...collectionsRead(nodesOf([flow], isDriver).filter(isRead))]);
   // A provider that the flow does not read may be what a target is loaded from.
   const hasStandIn = [...watched].some((collection) => !read.has(collection));
+  const compared = nodesFeeding([flow]).flatMap(({ operation }) =>
+    operation.kind === 'changed' ? collectionsRead([operation.input]) : [],
+  );
+  const changes = (it: Collection): boolean =>
+    hasTime(it.node.relation.denotation.class) || (it.role === 'source' && compared.includes(it));
   return collectionsRead(content.filter(isRead)).filter(
-    (it) => hasTime(it.node.relation.denotation.class) && !watched.has(it) && !(hasStandIn && it.role === 'target'),
+    (it) => changes(it) && !watched.has(it) && !(hasStandIn && it.role === 'target'),
   );
 }

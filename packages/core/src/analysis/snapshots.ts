@@ -20,7 +20,7 @@ import {
   type Snapshots,
 } from '../plan/relation.js';
 import type { Site } from '../plan/syntax.js';
-import { isTemporal } from '../plan/types.js';
+import { isNumeric, isTemporal } from '../plan/types.js';
 import type { Groups } from './groups.js';
 import { isOpen } from './histories.js';
 import { simplify } from './origins.js';
@@ -41,7 +41,7 @@ export function snapshotsOf(relation: Relation): Snapshots | undefined {
 }
 
 /** An open history has an entity again for each time too, though only for the times at which it changed. */
-function versionsOf(relation: Relation): Snapshots | undefined {
+export function versionsOf(relation: Relation): Snapshots | undefined {
   if (!isOpen(relation)) return undefined;
   const time = fieldOf(relation, relation.denotation.time!);
   return {
@@ -128,10 +128,14 @@ export function snapshotsSummedAcross(total: Expr, { relation, attrs }: Groups):
 /** Totals of balances, or of versions, for each time are balances too. These are the snapshots that the groups then are. */
 export function groupedSnapshots(totals: readonly Expr[], groups: Groups): Snapshots | undefined {
   const { relation, attrs } = groups;
-  const kept = (total: Expr): Balance[] =>
-    isTotal(total) && total.name !== 'sum' && total.name !== 'count' && total.args[0]
-      ? balancesFrom(relation, provenanceOf(total.args[0], relation))
-      : balancesIn(total, relation, versionsOf(relation));
+  const own = versionsOf(relation);
+  const kept = (total: Expr): Balance[] => {
+    const [value] = total.args;
+    if (!isTotal(total) || total.name === 'sum' || total.name === 'count' || !value)
+      return balancesIn(total, relation, own);
+    const versions = own && isNumeric(value.type) ? [{ snapshots: own, matched: [] }] : [];
+    return [...versions, ...balancesFrom(relation, provenanceOf(value, relation))];
+  };
   const snapshots = totals.flatMap(kept).find(({ snapshots }) => groups.fix([snapshots.time]))?.snapshots;
   if (!snapshots) return undefined;
   const entity = attrs.filter((attr) => !relation.dependencies.determines([attr], snapshots.time));
@@ -139,22 +143,44 @@ export function groupedSnapshots(totals: readonly Expr[], groups: Groups): Snaps
   return { ...snapshots, exploded: undefined, per, entity: entity.length > 0 ? entity : undefined };
 }
 
-/** The snapshots that a union is, if both its sides hold balances at several times. `fields` are the union's own. */
+/** Whose balances the value is, if one entity's can fall into several groups that are not those of one time each. */
+export function entitiesInSeveral(groups: Groups, value: Provenance): (readonly Attr[])[] {
+  const { relation, attrs } = groups;
+  return balancesFrom(relation, value).flatMap((balance) => {
+    const { time, entity = [] } = balance.snapshots;
+    const known = relation.dependencies.closure([...entity, ...balance.matched]);
+    return spansTimes(relation, balance) && !groups.fix([time]) && !attrs.every((attr) => known.has(attr))
+      ? [entity]
+      : [];
+  });
+}
+
+/** The snapshots that a union is, if both its sides hold balances, and they can be of several times. `fields` are the union's own. */
 export function unitedSnapshots(
   left: Relation,
   right: Relation,
   fields: readonly Field[],
   attrs: AttrSupply,
 ): Snapshots | undefined {
-  const balanceOf = (side: Relation): Balance | undefined =>
-    balancesFrom(side, {
-      origins: simplify(side.fields.flatMap(({ origins, wholes = [] }) => [...origins, ...wholes])),
-    }).find((it) => spansTimes(side, it));
+  const balanceOf = (side: Relation): Balance | undefined => {
+    const origins = simplify(side.fields.flatMap(({ origins, wholes = [] }) => [...origins, ...wholes]));
+    const all = balancesFrom(side, { origins });
+    return all.find((it) => spansTimes(side, it)) ?? all[0];
+  };
   const [ours, theirs] = [balanceOf(left), balanceOf(right)];
   if (!ours || !theirs) return undefined;
+  // Two sides of one time each are of two times, if the union has to tell them apart by it.
+  const isByTime = left.denotation.grain.some((name) => fieldOf(left, name).attr === ours.snapshots.time);
+  if (
+    !spansTimes(left, ours) &&
+    !spansTimes(right, theirs) &&
+    !(isByTime && ours.snapshots.span === theirs.snapshots.span)
+  )
+    return undefined;
   const showsTime = (side: Relation, { snapshots, matched }: Balance, name: string): boolean =>
     side.dependencies.determines([fieldOf(side, name).attr, ...matched], snapshots.time);
-  const time = fields.find(({ name }) => showsTime(left, ours, name) && showsTime(right, theirs, name));
+  const shown = fields.filter(({ name }) => showsTime(left, ours, name) && showsTime(right, theirs, name));
+  const time = shown.find(({ name }) => fieldOf(left, name).attr === ours.snapshots.time) ?? shown[0];
   return { ...ours.snapshots, time: time?.attr ?? attrs.fresh(), per: [], entity: undefined };
 }
 

@@ -22,8 +22,10 @@ import { isNumeric } from '../plan/types.js';
 import type { Computation } from './computed.js';
 import { doubtOnly, doubtsOf, spoils } from './doubts.js';
 import type { Groups } from './groups.js';
+import { isOpen } from './histories.js';
 import { asStoredRow, countsOnce, fixedBy } from './origins.js';
 import { partialReadsOf } from './partial.js';
+import { entitiesInSeveral } from './snapshots.js';
 import { provenanceOf } from './values.js';
 
 export type Total = AggregateExpr | WindowExpr;
@@ -117,9 +119,8 @@ function nonAdditiveResult(total: Total, value: Provenance, groups: Groups, own:
     args: [argument],
   } = total;
   if (name === 'avg') return { what: 'an average', span };
-  if (total.kind === 'window') return undefined;
-  if (name === 'other') return { what: 'a statistic', span };
-  if (total.distinct) {
+  if (total.kind === 'aggregate' && name === 'other') return { what: 'a statistic', span };
+  if (total.kind === 'aggregate' && total.distinct) {
     const isOfField = name === 'count' && argument?.kind === 'field';
     return {
       what: 'a distinct count',
@@ -128,9 +129,18 @@ function nonAdditiveResult(total: Total, value: Provenance, groups: Groups, own:
     };
   }
   // A sum that only its grouping made right is still a distinct count.
-  return name === 'sum' && !nonAdditiveAmong(relation, value, groups.attrs)
-    ? nonAdditiveAmong(relation, value, [])
-    : undefined;
+  const isRight = name === 'sum' && (groups.fix([relation.row]) || !nonAdditiveAmong(relation, value, groups.attrs));
+  const kept = isRight ? nonAdditiveAmong(relation, value, []) : undefined;
+  return kept && total.kind === 'window' ? { ...kept, distinct: undefined } : kept;
+}
+
+/** The highest balance of each week can be one account's in all of them. */
+function winningEntities(total: Total, value: Provenance, groups: Groups, computation: Computation): Origin[] {
+  return entitiesInSeveral(groups, value).map((entity) => {
+    const winner = computation.identity(doubtOnly('extreme', total.span));
+    computation.dependencies.push({ from: [winner], to: entity });
+    return [winner];
+  });
 }
 
 function provenanceOfExtreme(
@@ -142,7 +152,9 @@ function provenanceOfExtreme(
   const { relation } = groups;
   const { nonAdditive, isRate, weight } = value;
   if (value.origins.length > 0 && groups.determine(fieldsRead(total.args[0]!))) {
-    return { ...value, origins: value.origins.map((origin) => asStoredRow(relation, origin)) };
+    // A history's own rows do not say that they are versions. Its groups do.
+    const versions = isOpen(relation) ? [[own]] : [];
+    return { ...value, origins: [...versions, ...value.origins.map((origin) => asStoredRow(relation, origin))] };
   }
   // Whichever row wins, it holds the same stored value, and so may the winner of another group.
   const kept = value.origins.filter((origin) => groups.fix(origin)).map((origin) => asStoredRow(relation, origin));
@@ -150,10 +162,16 @@ function provenanceOfExtreme(
     const fixed = fixedBy(relation, origin);
     return !groups.fix(origin) && !groups.attrs.every((attr) => fixed.has(attr));
   };
-  const winners = isNumeric(total.args[0]!.type) ? value.origins.filter(canWinTwice) : [];
+  const isAmount = isNumeric(total.args[0]!.type);
+  const winners = isAmount ? value.origins.filter(canWinTwice) : [];
   const doubt = winners.length > 0 ? [computation.identity(doubtOnly('extreme', total.span))] : [];
   return {
-    origins: [[own], ...kept, ...winners.map((origin) => [...escape(asStoredRow(relation, origin)), ...doubt])],
+    origins: [
+      [own],
+      ...kept,
+      ...winners.map((origin) => [...escape(asStoredRow(relation, origin)), ...doubt]),
+      ...(isAmount ? winningEntities(total, value, groups, computation) : []),
+    ],
     overlapping: kept.length > 0 ? value.overlapping : undefined,
     nonAdditive: nonAdditive && { ...nonAdditive, distinct: undefined },
     isRate,
@@ -177,7 +195,9 @@ export function provenanceOfTotal(total: Total, groups: Groups, destination: Des
   const { relation } = groups;
   const { computation, own, escape } = destination;
   const value = provenanceOfValue(total, relation);
-  const partialTotals = unique([...(value.partialTotals ?? []), ...splitBy(total.span, groups)]);
+  const isSum = total.name === 'sum' || total.name === 'count';
+  const split = splitBy(total.span, groups).map((it) => ({ ...it, addsUp: isSum && weighsRows(total) }));
+  const partialTotals = unique([...(value.partialTotals ?? []), ...split]);
   // What is repeated within a group has been reported, and must not be again.
   if (repeatIn(total, groups)) return { origins: [[own]], partialTotals };
   if (total.name === 'min' || total.name === 'max')
@@ -196,7 +216,7 @@ export function provenanceOfTotal(total: Total, groups: Groups, destination: Des
     overlapping: shared.length > 0 ? total.span : undefined,
     nonAdditive: nonAdditiveResult(total, value, groups, own),
     partialTotals,
-    isSum: total.name === 'sum' || total.name === 'count',
+    isSum,
     headcount:
       countsRows && !isRunning
         ? { partition: groups.attrs, row: relation.row, doubt: computation.identity(doubtOnly('share', total.span)) }

@@ -28,7 +28,6 @@ import { identityOf, repeatedIdentity, repeatedOrigins } from './origins.js';
 import { mergeJoinedReads, mergePartialReads, renumberJoinedRead, withoutUnit } from './partial.js';
 import { traceRepeats } from './repeats.js';
 import { unitedSnapshots } from './snapshots.js';
-import { nonAdditiveAmong } from './totals.js';
 
 /**
  * What is known of rows that each come from one of two relations with the same fields and grain.
@@ -61,7 +60,8 @@ export function uniteRelations(
     if (repeated) identities.set(origin, detached(repeated));
     const weight = ours.weight !== undefined && theirs.weight !== undefined ? attrs.fresh() : undefined;
     if (weight !== undefined) identities.set(weight, left.identities.get(ours.weight!)!);
-    const nonAdditive = nonAdditiveAmong(left, ours, []) ?? nonAdditiveAmong(right, theirs, []);
+    // Distinct counts that add up on each side can still count one value on both.
+    const nonAdditive = ours.nonAdditive ?? theirs.nonAdditive;
     const [a, b] = [ours.truncates, theirs.truncates];
     const element =
       ours.element && theirs.element && uniteRelations(ours.element.relation, theirs.element.relation, span);

@@ -128,12 +128,13 @@ export function provenanceOf(
     ...sharedOut.flatMap((it) => it.origins),
     ...parts.flatMap((it) => it.wholes ?? []),
   ]);
-  // A mean times the number that it is the mean of is a total again. Times a constant, it is not.
-  const isWeighted = isProduct && parts.every(({ weight }) => weight === undefined);
+  // A mean times the number that it is the mean of is a total again. Times a constant, or divided, it is not.
+  const isOfAmounts = isProduct && parts.every(({ weight }) => weight === undefined);
+  const kept = !isOfAmounts ? parts : isOperator(expr, '/') ? parts.slice(0, 1) : [];
   return {
     origins: simplify(origins.map((it) => (takenOnce.includes(it) ? [...it, row] : it))),
     wholes: wholes.length > 0 ? wholes.slice(0, MOST_PRODUCT_ORIGINS) : undefined,
-    nonAdditive: isWeighted ? ratioOf(expr, parts) : parts.find((part) => part.nonAdditive)?.nonAdditive,
+    nonAdditive: (isOfAmounts ? ratioOf(expr, parts) : undefined) ?? kept.find((part) => part.nonAdditive)?.nonAdditive,
     overlapping: parts.find((part) => part.overlapping)?.overlapping,
     partialTotals,
     isRate: parts.length === 0 && values.some(({ isRate }) => isRate),

@@ -5,6 +5,7 @@
 //
 // Each write is then shown to the rules beside the others. All that comes of this is warnings: the plan stays as it is,
 // and another file may use the same targets in another way.
+import { partialReadsOf } from '../analysis/partial.js';
 import { storedRelation } from '../analysis/stored.js';
 import { Checker, type Host, type Placed } from '../checker/checker.js';
 import { Replay } from '../checker/replay.js';
@@ -75,6 +76,13 @@ export function checkLoads(written: readonly WrittenPipeline[], flows: readonly 
   return found;
 }
 
+/** The flow whose rows a target has, if those are all that it has. */
+function copiedFlow([only, ...others]: readonly Writing[]): PlanNode | undefined {
+  if (!only || others.length > 0 || !['replace', 'merge-delete'].includes(only.step.name)) return undefined;
+  const { flow, target } = only;
+  return partialReadsOf(flow.relation).length > 0 || collectionsFeeding([flow]).includes(target) ? undefined : flow;
+}
+
 /** The read of a target, with what the writes so far have put there, and what those to come say of it. */
 function asRead(node: PlanNode, done: ReadonlyMap<Collection, readonly Writing[]>, writers: Writers): PlanNode {
   const target = node.relation.readFrom!.collection;
@@ -86,6 +94,8 @@ function asRead(node: PlanNode, done: ReadonlyMap<Collection, readonly Writing[]
   );
   const relation =
     pending.length > 0 ? { ...stored, remembers: writers.upstreamOf(pending.map((it) => it.flow)) } : stored;
-  const { step, name, span, operation } = node;
-  return relation === node.relation ? node : { step, name, span, operation, relation, obligations: node.obligations };
+  const copies = pending.length === 0 ? copiedFlow(writings) : undefined;
+  if (relation === node.relation && !copies) return node;
+  const { step, name, span, obligations } = node;
+  return { step, name, span, operation: { kind: 'read', collection: target, copies }, relation, obligations };
 }

@@ -35,7 +35,7 @@ interface Grouping {
 export function group(step: Site, input: PlanNode, checker: Checker, grouping: Grouping): Outcome | undefined {
   const { relation } = input;
   const { keys, denotation, assignments, whole = false } = grouping;
-  const groups = new Groups(relation, keys);
+  const groups = new Groups(relation, keys, whole);
   const span = headOf(step);
   checker.require('history', {
     span,

@@ -68,7 +68,12 @@ export type SetOperator = 'union' | 'intersect' | 'diff' | 'sym-diff';
  * know. A result's columns are the `storedFields` of its node's relation, in that order.
  */
 export type Operation =
-  | { readonly kind: 'read'; readonly collection: Collection }
+  | {
+      readonly kind: 'read';
+      readonly collection: Collection;
+      /** Only while pipelines are checked together: the flow that has filled the target with all its rows. */
+      readonly copies?: PlanNode;
+    }
   /** The same rows: `id`, `full`, a declare, a binding's name. */
   | { readonly kind: 'same'; readonly input: PlanNode }
   /** Rows where the predicate is TRUE. */

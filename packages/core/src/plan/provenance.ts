@@ -57,11 +57,13 @@ export interface PartialTotal {
   readonly read: PartialRead;
   /** The groups are whole if the capture's bounds lie on the start of such a period. */
   readonly period?: Period;
+  /** It is a sum or a count, so the results for the parts add up to the one for the whole. */
+  readonly addsUp?: boolean;
 }
 
 /** Why a value is taken to be repeated, where its author may also have meant the repeat. See analysis/doubts.ts. */
 export interface Doubt {
-  readonly kind: 'dependency' | 'stored' | 'extreme' | 'running' | 'window' | 'weight' | 'share' | 'count';
+  readonly kind: 'dependency' | 'stored' | 'extreme' | 'running' | 'window' | 'weight' | 'share' | 'count' | 'copy';
   readonly span: Span;
   /** A `sum` is wrong whatever was meant. */
   readonly refusesSum?: boolean;

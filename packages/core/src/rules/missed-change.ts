@@ -5,6 +5,7 @@ import { holdsJustThePart, partialReadsOf, partialTotalsIn } from '../analysis/p
 import { hasDriver, unwatchedCollections } from '../analysis/providers.js';
 import type { Wording } from '../base/message.js';
 import { quote, quotedList, spell } from '../base/names.js';
+import { hasTime } from '../plan/denotation.js';
 import type { Collection, PlanNode } from '../plan/plan.js';
 import { defineRule, type Located } from './rule.js';
 import type { Writing } from './subjects.js';
@@ -43,7 +44,8 @@ function write(writing: Writing): MissedChange | undefined {
 
 function inDesign({ target, unwatched, hasDriver }: MissedChange): Wording {
   const names = unwatched.map(({ name }) => name);
-  const changes = quote(`${spell(names[0]!)} |> delta(lo, hi)`);
+  const isTimed = hasTime(unwatched[0]!.node.relation.denotation.class);
+  const changes = quote(`${spell(names[0]!)} |> ${isTimed ? 'delta(lo, hi)' : 'cdc(...)'}`);
   const reader = hasDriver ? 'provider' : 'capture';
   return {
     title: `a change in ${quotedList(names, 'or')} would not reach ${quote(target)}`,
@@ -51,7 +53,7 @@ function inDesign({ target, unwatched, hasDriver }: MissedChange): Wording {
     related: unwatched.map(({ span }) => ({ span, label: `the flow reads this, and no ${reader} does` })),
     help: hasDriver
       ? `add a provider such as ${changes}`
-      : `also take the rows that ${changes} bears on, with \`reach\`; or join each row to the state at its own time, with \`asof\``,
+      : `also take the rows that ${changes} bears on, with \`reach\`${isTimed ? '; or join each row to the state at its own time, with `asof`' : ''}`,
   };
 }
 
@@ -63,7 +65,7 @@ export const missedChange = defineRule({
   explanation:
     'A flow works out only the rows that its captures give it, or the keys that `reach` or `complete` does, and reads ' +
     'a history, snapshot or log of events whose changes none of those brings. An `IsEntity` has no time to tell its ' +
-    'changes by, and is not reported. Nor is what a row is joined to at its own time, the state that an appended ' +
+    'changes by, and is reported only if it goes into a `cdc`. Not reported is what a row is joined to at its own time, the state that an appended ' +
     'row is given, or a target when a provider may be what it is loaded from.',
   examples: {
     wrong: `

@@ -57,6 +57,10 @@ const WORDS: Record<Doubt['kind'], { readonly fault?: string; readonly place: st
     place: 'both sides can hold the same row',
     remedy: 'filter the sides so that no row is in both',
   },
+  copy: {
+    place: 'one side reads a target that is filled from rows that the other side has too',
+    remedy: 'filter the sides so that no row is in both',
+  },
 };
 
 function describe({ total, doubt, repeat }: RepeatedValue, set: SetWriter): Wording {
