@@ -6,6 +6,7 @@
 import { fingerprint, isOperator, isPerRow, isTotal, valueArgs, type Expr } from '../plan/expr/expr.js';
 import { unchanged, type Collection, type Operation, type PlanNode } from '../plan/plan.js';
 import { fieldOf } from '../plan/relation.js';
+import { isNumeric } from '../plan/types.js';
 import { analysis } from '../plan/walk.js';
 import { carry, derive, elementsOf, isCollect, merge, treeOf, valuesIn, type FieldTree } from './field-tree.js';
 
@@ -145,3 +146,9 @@ export const amountsAt: (node: PlanNode) => FieldTree<readonly Amount[]> = analy
     }
   },
 );
+
+/** Whether a number is worked out from a total of several rows. */
+export function isMadeOfTotals(node: PlanNode, name: string): boolean {
+  const amounts = amountsAt(node).fields.get(name) ?? [];
+  return amounts.flat().some(({ isTotalled }) => isTotalled) && isNumeric(fieldOf(node.relation, name).type);
+}

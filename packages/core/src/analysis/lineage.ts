@@ -32,7 +32,7 @@ import {
   type PlanNode,
 } from '../plan/plan.js';
 import type { Doubt } from '../plan/provenance.js';
-import { fieldOf, isKey, madeBy, type Identity } from '../plan/relation.js';
+import { fieldOf, isKey, madeBy, type Identity, type Relation } from '../plan/relation.js';
 import { formatType } from '../plan/types.js';
 import { analysis, collectionsRead, idOf } from '../plan/walk.js';
 import {
@@ -48,6 +48,7 @@ import {
   type Amount,
   type SourceColumn,
 } from './amounts.js';
+import { doubtsOf } from './doubts.js';
 import { between, boxOf, intersect, isEmpty, meet, type Box, type Domain } from './domain.js';
 import {
   carry,
@@ -60,6 +61,7 @@ import {
   valuesIn,
   type FieldTree,
 } from './field-tree.js';
+import { fixedBy, repeatedOrigins } from './origins.js';
 
 /** One path from a stored collection to a node. */
 interface Path {
@@ -72,12 +74,15 @@ interface Path {
   readonly slice: Box;
   /** Each row of the node is one stored row, so a count of rows counts those. */
   readonly isRow: boolean;
+  /** It starts from a value that several stored rows share, for this reason, and not from one of those rows. */
+  readonly doubt?: Doubt;
 }
 
 interface Shared {
   readonly source: Collection;
   /** The value is a count of its rows. */
   readonly isCount?: boolean;
+  readonly doubt?: Doubt;
   /** The fields that have one value for a stored row, whichever side it comes by. */
   readonly agreeing: ReadonlySet<string>;
 }
@@ -206,8 +211,8 @@ const descriptions = new WeakMap<Path, string>();
 function describe(path: Path): string {
   let text = descriptions.get(path);
   if (text === undefined) {
-    const { columns, formulas, slice, isRow } = path;
-    text = JSON.stringify([columns, formulas, slice, isRow], asJson);
+    const { columns, formulas, slice, isRow, doubt } = path;
+    text = JSON.stringify([columns, formulas, slice, isRow, doubt?.kind], asJson);
     charge('character', text.length);
     descriptions.set(path, text);
   }
@@ -221,13 +226,28 @@ function bounded(paths: readonly Path[]): Path[] {
   if (distinct.length <= MOST_PATHS) return distinct;
   return Array.from(
     groupBy(distinct, ({ source }) => [source]),
-    ([source, own]) => {
+    ([source, own]): Path => {
       if (own.length === 1) return own[0]!;
       const columns = own
         .map((path) => path.columns)
         .reduce((a, b) => merge(a, b, (x, y) => distinctColumns([...x, ...y])));
       return { source, columns, formulas: EMPTY_TREE, slice: new Map(), isRow: own.some(({ isRow }) => isRow) };
     },
+  );
+}
+
+/** With `dependency {order_id} -> {shipping}`, a filter on a line's own fields keeps no order's shipping to one side. */
+function sharedValues(own: Path, relation: Relation): Path[] {
+  return relation.fields.flatMap((field) =>
+    repeatedOrigins(relation, field).map((origin) => {
+      const fixed = fixedBy(relation, origin);
+      const companions = relation.fields.filter(({ attr }) => fixed.has(attr)).map(({ name }) => name);
+      return {
+        ...keep(own, unchanged([field.name]), unchanged(companions)),
+        isRow: false,
+        doubt: doubtsOf(relation, origin).at(-1),
+      };
+    }),
   );
 }
 
@@ -240,9 +260,11 @@ const pathsOf: (node: PlanNode) => readonly Path[] = analysis<readonly Path[]>((
     ];
     const copied = operation.copies ? pathsOf(operation.copies) : [];
     const own = { source, columns, formulas, slice: new Map(), isRow: true };
-    return copied.length === 0
-      ? [own]
-      : bounded([own, ...copied.map((path) => keep(path, unchanged([...columns.fields.keys()])))]);
+    const others = [
+      ...sharedValues(own, relation),
+      ...copied.map((path) => keep(path, unchanged([...columns.fields.keys()]))),
+    ];
+    return others.length === 0 ? [own] : bounded([own, ...others]);
   }
   const paths = of(operation.input);
   switch (operation.kind) {
@@ -310,7 +332,7 @@ function agree(a: Path, b: Path, name: string): boolean {
  * ways is no repeat, as the left row wins. Nor is one that filters keep to one side.
  */
 function canRepeat(a: Path, b: Path, grain: readonly string[]): boolean {
-  if (a.source !== b.source) return false;
+  if (a.source !== b.source || a.doubt?.kind !== b.doubt?.kind) return false;
   if (grain.every((name) => agree(a, b, name))) return false;
   return ![...a.slice].some(([key, is]) => b.slice.has(key) && isEmpty(intersect(is, b.slice.get(key)!)));
 }
@@ -326,14 +348,15 @@ function takenByBoth(left: PlanNode, right: PlanNode): Map<string, Shared> {
   const risky = ourPaths.flatMap((a) =>
     theirPaths.filter((b) => canRepeat(a, b, denotation.grain)).map((b) => [a, b] as const),
   );
-  const known = new Map<Collection, Shared>();
-  const sharedOf = (source: Collection): Shared => {
-    if (!known.has(source)) {
-      const pairs = risky.filter(([a]) => a.source === source);
+  const known = new Map<Path, Shared>();
+  const sharedOf = (path: Path): Shared => {
+    const { source, doubt } = path;
+    if (!known.has(path)) {
+      const pairs = risky.filter(([a]) => a.source === source && a.doubt?.kind === doubt?.kind);
       const agreeing = fields.filter(({ name }) => pairs.every(([a, b]) => agree(a, b, name)));
-      known.set(source, { source, agreeing: new Set(agreeing.map(({ name }) => name)) });
+      known.set(path, { source, doubt, agreeing: new Set(agreeing.map(({ name }) => name)) });
     }
-    return known.get(source)!;
+    return known.get(path)!;
   };
   const shared = new Map<string, Shared>();
   for (const { name } of risky.length > 0 ? fields : []) {
@@ -341,25 +364,25 @@ function takenByBoth(left: PlanNode, right: PlanNode): Map<string, Shared> {
       charge('lookup');
       return path.columns.fields.get(name)?.some((other) => isSameColumn(other, column)) ?? false;
     };
-    const sourceOf = (ours: Amount, theirs: Amount): Collection | undefined => {
+    const pathOf = (ours: Amount, theirs: Amount): Path | undefined => {
       if (ours.length !== theirs.length || ours.some(({ id }, index) => id !== theirs[index]!.id)) return undefined;
       // A factor that no path holds was computed from nothing stored, and may well be the same on both sides.
-      const sources = ours.flatMap((column, index) =>
+      const paths = ours.flatMap((column, index) =>
         ourPaths.some((path) => holds(path, column))
-          ? [risky.find(([a, b]) => holds(a, column) && holds(b, theirs[index]!))?.[0].source]
+          ? [risky.find(([a, b]) => holds(a, column) && holds(b, theirs[index]!))?.[0]]
           : [],
       );
-      return sources.includes(undefined) ? undefined : sources[0];
+      return paths.includes(undefined) ? undefined : paths[0];
     };
     const [ours = [], theirs = []] = [left, right].map((side) => amountsAt(side).fields.get(name));
     const [stored, counted] = [false, true].map((isCount) =>
       ours
         .filter((amount) => isOfRows(amount) === isCount)
-        .flatMap((a) => theirs.map((b) => sourceOf(a, b)))
+        .flatMap((a) => theirs.map((b) => pathOf(a, b)))
         .find(Boolean),
     );
-    const source = stored ?? counted;
-    if (source) shared.set(name, { ...sharedOf(source), isCount: !stored });
+    const path = stored ?? counted;
+    if (path) shared.set(name, { ...sharedOf(path), isCount: !stored });
   }
   return shared;
 }
@@ -367,11 +390,11 @@ function takenByBoth(left: PlanNode, right: PlanNode): Map<string, Shared> {
 /** For each field that the union at `span` would repeat, the stored rows that it repeats. */
 export function repeatsAcross(left: PlanNode, right: PlanNode, span: Span): Map<string, Repeat> {
   return new Map(
-    Array.from(takenByBoth(left, right), ([name, { source, agreeing, isCount }]) => {
+    Array.from(takenByBoth(left, right), ([name, { source, agreeing, isCount, doubt: shared }]) => {
       const { relation } = source.node;
       const stored = madeBy(relation.grainSpan, relation, relation.denotation.grain);
       const isCopied = [left, right].some((side) => !collectionsRead([side]).includes(source));
-      const doubt: Doubt | undefined = isCount || isCopied ? { kind: isCount ? 'count' : 'copy', span } : undefined;
+      const doubt: Doubt | undefined = isCount || isCopied ? { kind: isCount ? 'count' : 'copy', span } : shared;
       const identity = { ...stored, of: source.name, multipliedBy: span, doubt };
       return [name, { identity, agreeing }];
     }),

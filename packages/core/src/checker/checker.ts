@@ -29,6 +29,8 @@ export interface Placed {
 export interface Host {
   /** A design's, unless it says otherwise. */
   readonly language?: Language;
+  /** The step has passed once, and is checked again with more known of its input. So its result is no guess. */
+  readonly isReplay?: boolean;
   report(diagnostic: Diagnostic): void;
   /** What `report` would make of the diagnostic, without reporting it. By default it stays as it is. */
   place?(diagnostic: Diagnostic): Placed;
@@ -69,7 +71,7 @@ export class Checker {
   require<K extends keyof Subjects>(kind: K, subject: Subjects[K]): boolean {
     const findings = findingsIn(kind, subject);
     for (const finding of findings) this.#emit(finding);
-    if (!findings.some(isError)) return true;
+    if (this.host.isReplay || !findings.some(isError)) return true;
     this.#taint();
     return false;
   }

@@ -33,6 +33,7 @@ export interface WrittenPipeline {
 export function checkLoads(written: readonly WrittenPipeline[], flows: readonly PlanNode[]): Placed[] {
   const found: Placed[] = [];
   const heard = (host: Host): Host => ({
+    isReplay: true,
     report(diagnostic) {
       if (!isError(diagnostic)) found.push(host.place?.(diagnostic) ?? { diagnostic, isAllowed: false });
     },

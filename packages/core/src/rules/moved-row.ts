@@ -1,10 +1,11 @@
 // analysis/moves.ts has the search, and examples.
+import { isMadeOfTotals } from '../analysis/amounts.js';
 import { forgottenGroupIn, moveIn, type Move } from '../analysis/moves.js';
 import { holdsJustThePart, partialReadsOf } from '../analysis/partial.js';
 import type { Wording } from '../base/message.js';
 import { quote } from '../base/names.js';
 import type { Span } from '../base/source.js';
-import { findField, storedFields } from '../plan/relation.js';
+import { findField, storedFields, type Field } from '../plan/relation.js';
 import { replaceWith } from './fixes.js';
 import { defineRule, type Located } from './rule.js';
 import type { ApplySite, Writing } from './subjects.js';
@@ -20,8 +21,9 @@ interface MovedRow extends Located, Move {
 function write({ step, flow, target }: Writing): MovedRow | undefined {
   if (step.name === 'append' || holdsJustThePart(step.name, flow, target)) return undefined;
   const { relation } = target.node;
-  const keepsTotals =
-    step.name === 'upsert' && storedFields(relation).some(({ name }) => findField(flow.relation, name)?.isSum);
+  const isTotal = ({ name }: Field): boolean =>
+    findField(flow.relation, name)?.isSum === true || isMadeOfTotals(flow, name);
+  const keepsTotals = step.name === 'upsert' && storedFields(relation).some(isTotal);
   const move = forgottenGroupIn(flow) ?? (keepsTotals ? moveIn(flow, relation.denotation.grain) : undefined);
   const isWhole = partialReadsOf(flow.relation).length === 0;
   return move && { ...move, span: step.span, step, target: target.name, isWhole };

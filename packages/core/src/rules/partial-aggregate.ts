@@ -32,9 +32,9 @@ function storedTotal({ step, flow, target }: Writing): (PartialTotal & { field: 
     flow.relation,
     partialTotalsIn(flow.relation, relation).map(({ field }) => field),
   );
-  const isRight = ({ field, read, addsUp }: PartialTotal & { field: string }): boolean =>
+  const isRight = ({ field, read, addsUp, aggregate }: PartialTotal & { field: string }): boolean =>
     field === start ||
-    (!stored.includes(field) && partialChoicesIn(flow).length > 0) ||
+    (!stored.includes(field) && partialChoicesIn(flow).some((choice) => choice.aggregate === aggregate)) ||
     (read.isUnseen === true && addsUp === true && growthsIn(flow, target).some((growth) => growth.field === field));
   return partialTotalsIn(flow.relation, relation).find((total) => isCutShort(total) && !isRight(total));
 }
