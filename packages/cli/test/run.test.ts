@@ -150,3 +150,22 @@ describe('where neither engine is installed', () => {
     expect(stderr).toMatch(/^error: the package @duckdb\/node-api cannot be loaded/);
   });
 });
+
+describe('a check that a later write makes false', () => {
+  const design = (claim) => `source sales { sale: int, note: string?, amount: int, grain {sale} }
+target kept { sale: int, amount: int, grain {sale} }
+by_amount = kept |> declare-entity {amount} checked
+pipeline fill = sales |> anti-join by_amount on {amount} |> upsert kept
+${claim}
+`;
+
+  test.each([
+    ['assert one_each: {amount} IsKeyOf by_amount', 'one_each'],
+    ['  post positive: forall r in by_amount: r.amount > 0', 'by_amount'],
+  ])('rolls the run back, and is named: %s', async (claim, name) => {
+    const { status, stdout } = await command(['run', ...ARGS], withSales('1,a,5\n2,b,5\n', design(claim)));
+    expect(status).toBe(1);
+    expect(stdout).toContain(`\`${name}\` has 1 violation`);
+    expect(stdout).toContain('Nothing was written');
+  });
+});
