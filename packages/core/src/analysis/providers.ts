@@ -19,6 +19,15 @@ import { partialReadsOf } from './partial.js';
 const isRead = ({ operation }: PlanNode): boolean => operation.kind === 'read';
 const readsPart = ({ step }: PlanNode): boolean => step === 'delta' || step === 'cdc';
 
+/** The flow, and those that fill the staging tables which it reads. */
+function withStaging(flow: PlanNode): PlanNode[] {
+  const flows = new Set([flow]);
+  for (const found of flows)
+    for (const { operation } of nodesFeeding([found]))
+      if (operation.kind === 'read' && operation.stages) flows.add(operation.stages);
+  return [...flows];
+}
+
 function partsOfDriver({ operation }: PlanNode): PlanNode[] {
   const unites = operation.kind === 'same' || isUnion(operation);
   return unites ? inputsOf(operation) : [];
@@ -85,7 +94,7 @@ function watchedByDriver(content: readonly PlanNode[]): Collection[] | undefined
  * unless they are all the rows with their join key: a new payment changes the total that older payments were given.
  */
 function watchedByCaptures(flow: PlanNode, content: readonly PlanNode[]): Collection[] {
-  const captured = nodesFeeding([flow]).filter(({ relation }) => partialReadsOf(relation).length > 0);
+  const captured = nodesFeeding(withStaging(flow)).filter(({ relation }) => partialReadsOf(relation).length > 0);
   const rejoined = spineOf(flow).flatMap(({ operation }) => {
     if (operation.kind !== 'join' || !content.includes(operation.right)) return [];
     const { input, right, pairs } = operation;
@@ -112,10 +121,10 @@ export function unwatchedCollections(flow: PlanNode, target: Collection): Collec
   const sources = hasDriver(flow) ? watchedByDriver(content) : watchedByCaptures(flow, content);
   if (!sources) return [];
   const watched = new Set([target, ...sources]);
-  const read = new Set([target, ...collectionsRead(nodesOf([flow], isDriver).filter(isRead))]);
+  const read = new Set([target, ...collectionsRead(nodesOf(withStaging(flow), isDriver).filter(isRead))]);
   // A provider that the flow does not read may be what a target is loaded from.
   const hasStandIn = [...watched].some((collection) => !read.has(collection));
-  const compared = nodesFeeding([flow]).flatMap(({ operation }) =>
+  const compared = nodesFeeding(withStaging(flow)).flatMap(({ operation }) =>
     operation.kind === 'changed' ? collectionsRead([operation.input]) : [],
   );
   const changes = (it: Collection): boolean =>

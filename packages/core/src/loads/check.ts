@@ -81,7 +81,7 @@ export function checkLoads(written: readonly WrittenPipeline[], flows: readonly 
 function copiedFlow([only, ...others]: readonly Writing[]): PlanNode | undefined {
   if (!only || others.length > 0 || !['replace', 'merge-delete'].includes(only.step.name)) return undefined;
   const { flow, target } = only;
-  return partialReadsOf(flow.relation).length > 0 || collectionsFeeding([flow]).includes(target) ? undefined : flow;
+  return collectionsFeeding([flow]).includes(target) ? undefined : flow;
 }
 
 /** The read of a target, with what the writes so far have put there, and what those to come say of it. */
@@ -95,8 +95,9 @@ function asRead(node: PlanNode, done: ReadonlyMap<Collection, readonly Writing[]
   );
   const relation =
     pending.length > 0 ? { ...stored, remembers: writers.upstreamOf(pending.map((it) => it.flow)) } : stored;
-  const copies = pending.length === 0 ? copiedFlow(writings) : undefined;
-  if (relation === node.relation && !copies) return node;
+  const flow = pending.length === 0 ? copiedFlow(writings) : undefined;
+  if (relation === node.relation && !flow) return node;
+  const filled = flow && partialReadsOf(flow.relation).length > 0 ? { stages: flow } : { copies: flow };
   const { step, name, span, obligations } = node;
-  return { step, name, span, operation: { kind: 'read', collection: target, copies }, relation, obligations };
+  return { step, name, span, operation: { kind: 'read', collection: target, ...filled }, relation, obligations };
 }

@@ -73,6 +73,8 @@ export type Operation =
       readonly collection: Collection;
       /** Only while pipelines are checked together: the flow that has filled the target with all its rows. */
       readonly copies?: PlanNode;
+      /** The same for a staging table, which a partial flow has filled. */
+      readonly stages?: PlanNode;
     }
   /** The same rows: `id`, `full`, a declare, a binding's name. */
   | { readonly kind: 'same'; readonly input: PlanNode }

@@ -1,7 +1,7 @@
 // analysis/moves.ts has the search, and examples.
 import { isMadeOfTotals } from '../analysis/amounts.js';
 import { forgottenGroupIn, moveIn, type Move } from '../analysis/moves.js';
-import { holdsJustThePart, partialReadsOf } from '../analysis/partial.js';
+import { partialReadsOf } from '../analysis/partial.js';
 import type { Wording } from '../base/message.js';
 import { quote } from '../base/names.js';
 import type { Span } from '../base/source.js';
@@ -19,7 +19,7 @@ interface MovedRow extends Located, Move {
 }
 
 function write({ step, flow, target }: Writing): MovedRow | undefined {
-  if (step.name === 'append' || holdsJustThePart(step.name, flow, target)) return undefined;
+  if (step.name === 'append') return undefined;
   const { relation } = target.node;
   const isTotal = ({ name }: Field): boolean =>
     findField(flow.relation, name)?.isSum === true || isMadeOfTotals(flow, name);
