@@ -27,15 +27,15 @@ const MUTANTS = [
   {
     rule: 'a total whose groups overlap cannot be totalled again',
     file: 'packages/core/src/analysis/totals.ts',
-    from: 'origins: [[own], ...shared.map(escape)]',
+    from: 'origins: [[own], ...shared]',
     to: 'origins: [[own]]',
     symptom: /counts one value twice/,
   },
   {
     rule: 'a value that both sides of a union take from one source is repeated',
     file: 'packages/core/src/analysis/union.ts',
-    from: ' ?? takenByBoth.get(ours.name)',
-    to: '',
+    from: 'takenByBoth.get(ours.name)?.identity',
+    to: 'undefined',
     symptom: /counts one value twice/,
   },
   {
