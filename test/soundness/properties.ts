@@ -138,5 +138,6 @@ function refusesCount(node: PlanNode, field: string, partition: readonly string[
     paramNames: () => [],
   };
   checkStep(step, node, host);
-  return codes.includes('fan-trap');
+  // A window over every version of a history is refused before its value is looked at.
+  return codes.includes('fan-trap') || codes.includes('missing-checkout');
 }

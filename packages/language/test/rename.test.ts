@@ -34,7 +34,7 @@ const RENAMES = [
   ['a field through a list', 'w', `${A}x = a |> agg {l = collect(*)} |> explode l |> filter(«‸v|w» > 0)`],
   ['a field in each use of a reusable step', 'w', `${A}source b { k: int, «v|w»: int, grain {k} }\ns = id >> filter(«‸v|w» > 0)\nx = a |> s\ny = b |> s`],
   ["a field in a pattern's argument", 'w', `${A}pattern f(c: collection, some: fields) = c |> sel-safe some\nx = f(a, {«‸v|w»})`],
-  ['a field that a standard pattern stamps', 'w', `${PATTERNS}source a { k: int, n: int, grain {k} }\ntarget s { k: int, n: int, grain {k} }\ntarget h { k: int, n: int, «‸v|w»: timestamp, grain {k, «v|w»}, class IsMultiVersion on «v|w» }\ntarget g { k: int, n: int, v: timestamp, grain {k, v}, class IsMultiVersion on v }\npipeline p = staging_to_landing(a, s, h)\npipeline q = staging_to_landing(a, s, g)`],
+  ['a field that a standard pattern stamps', 'w', `${PATTERNS}source a { k: int, n: int, grain {k} }\ntarget s { k: int, n: int, grain {k} }\ntarget h { k: int, n: int, «‸v|w»: timestamp, grain {k, «v|w»}, class IsMultiVersion on «v|w» }\ntarget r { k: int, n: int, grain {k} }\ntarget g { k: int, n: int, v: timestamp, grain {k, v}, class IsMultiVersion on v }\npipeline p = staging_to_landing(a, s, h)\npipeline q = staging_to_landing(a, r, g)`],
   ['one of two that clash', 'b', 'source a { k: int, grain {k} }\nsource «‸a|b» { j: int, grain {j} }\nx = a'],
   ['into backticks', 'Order Date', 'source a { «‸v|`Order Date`»: int, grain {«v|`Order Date`»} }'],
   ['out of backticks', '`w`', 'source a { «`‸a b`|w»: int, grain {«`a b`|w»} }'],

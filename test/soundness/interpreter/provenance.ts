@@ -145,6 +145,9 @@ export class Provenance {
       const partition = frameOf(expr, site.rows[0], this.interpreter.rows(site.input));
       return this.#ofTotal(expr, site.input, partition, expr.partition, partition[0]);
     }
+    // Whether shares add up to the whole depends on values, so the oracle of totals judges them.
+    if (isOperator(expr, '/') && expr.args[1].kind === 'window' && expr.args[1].name === 'count')
+      return [this.#token(site.owner, expr)];
     const parts = valueArgs(expr)
       .map((arg) => this.#ofExpr(arg, site))
       .filter((tokens) => tokens.length > 0);
