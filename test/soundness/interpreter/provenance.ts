@@ -1,4 +1,4 @@
-import { determines, fieldOf, fieldsRead, isOperator, isPerRow, valueArgs } from '@pdl/core';
+import { determines, fieldOf, fieldsRead, isOperator, isPerRow, partsOf, valueArgs } from '@pdl/core';
 import type { AggregateExpr, Expr, Operation, Output, PlanNode, WindowExpr } from '@pdl/core';
 import { frameOf } from './expressions.js';
 import type { Derivation, Interpreter } from './operations.js';
@@ -149,11 +149,21 @@ export class Provenance {
     if (isOperator(expr, '/') && expr.args[1].kind === 'window' && expr.args[1].name === 'count')
       return [this.#token(site.owner, expr)];
     const parts = valueArgs(expr)
-      .map((arg) => this.#ofExpr(arg, site))
+      .map((arg) => (this.#isTaken(expr, arg, site) ? this.#ofExpr(arg, site) : [PADDING]))
       .filter((tokens) => tokens.length > 0);
     if (parts.length === 2 && (isOperator(expr, '*') || isOperator(expr, '/')))
       return this.#product(parts[0], parts[1]);
     return parts.flatMap((tokens, index) => this.#tag(tokens, index));
+  }
+
+  /** False for a branch of a `case` whose condition is not TRUE of the row. */
+  #isTaken(expr: Expr, value: Expr, { rows, keys }: Site): boolean {
+    const place = expr.args.indexOf(value);
+    if (!isOperator(expr, 'case') || place % 2 === 0 || keys) return true;
+    const condition = expr.args[place - 1];
+    return (
+      partsOf(condition).some(({ kind }) => kind === 'window') || this.interpreter.value(condition, rows[0]) === true
+    );
   }
 
   /** A total holds all that went into it, so that totals which overlap are seen to. */

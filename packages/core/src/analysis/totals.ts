@@ -199,13 +199,13 @@ export function provenanceOfTotal(total: Total, groups: Groups, destination: Des
   const split = splitBy(total.span, groups).map((it) => ({ ...it, addsUp: isSum && weighsRows(total) }));
   const partialTotals = unique([...(value.partialTotals ?? []), ...split]);
   // What is repeated within a group has been reported, and must not be again.
-  if (repeatIn(total, groups)) return { origins: [[own]], partialTotals };
+  if (repeatIn(total, groups)?.isCertain) return { origins: [[own]], partialTotals };
   if (total.name === 'min' || total.name === 'max')
     return { ...provenanceOfExtreme(total, value, groups, destination), partialTotals };
 
   const shared = [
     ...weighedOrigins(total, relation)
-      .filter((origin) => !countsOnce(relation, origin))
+      .filter((origin) => !countsOnce(relation, origin) && countsOnce(relation, origin, groups.attrs))
       .map(escape),
     ...sharedByWindows(total, groups, computation),
   ];
