@@ -1,11 +1,12 @@
 import { holdsJustThePart, partialReadsOf } from '../analysis/partial.js';
 import type { Wording } from '../base/message.js';
 import { quote } from '../base/names.js';
-import { textOf, type Span } from '../base/source.js';
+import type { Span } from '../base/source.js';
 import { deletesOthers } from '../plan/applies.js';
+import { canonicalText } from '../plan/expr/expr.js';
 import type { PlanNode } from '../plan/plan.js';
 import { findField, storedFields } from '../plan/relation.js';
-import { spineOf } from '../plan/walk.js';
+import { nodesOf, spineOf } from '../plan/walk.js';
 import { collectionsFeeding } from '../plan/writers.js';
 import { defineRule, type Located } from './rule.js';
 import type { Loading, Writing } from './subjects.js';
@@ -21,7 +22,20 @@ interface SharedTarget extends Located {
 const isTotals = ({ flow, target }: Writing): boolean =>
   storedFields(target.node.relation).some(({ name }) => findField(flow.relation, name)?.isSum);
 
-/** The steps that drop rows for good, as they are written. A capture only leaves them to another run. */
+/** What a step does, however it is laid out. Its other side is told by its steps and the collections that it reads. */
+function actionOf({ step, operation: it }: PlanNode): string {
+  const conditions = ['predicate' in it && it.predicate, 'at' in it && it.at, 'asof' in it && it.asof];
+  return JSON.stringify([
+    step,
+    conditions.map((expr) => expr && canonicalText(expr)),
+    'pairs' in it && it.pairs.map(({ left, right }) => [left, right]),
+    it.kind === 'pick' && [it.partition, it.order.map(({ field, descending }) => [field, descending])],
+    it.kind === 'explode' && it.list,
+    'right' in it && nodesOf([it.right]).map(({ step, name }) => [step, name]),
+  ]);
+}
+
+/** The steps that drop rows for good. A capture only leaves them to another run. */
 function narrowingsOf(flow: PlanNode): string[] {
   const count = ({ relation }: PlanNode): number => partialReadsOf(relation).length;
   return spineOf(flow).flatMap((node) => {
@@ -30,7 +44,7 @@ function narrowingsOf(flow: PlanNode): string[] {
       ['read', 'same', 'project', 'group'].includes(operation.kind) ||
       ('mode' in operation && operation.mode === 'left');
     const isCapture = 'input' in operation && count(node) > count(operation.input);
-    return keepsAll || isCapture ? [] : [textOf(node.span)];
+    return keepsAll || isCapture ? [] : [actionOf(node)];
   });
 }
 
