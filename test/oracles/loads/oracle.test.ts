@@ -58,7 +58,10 @@ describe('the loads oracle', () => {
       `${NEW} |> ${SUM} |> augment totals prefix old_ |> set {amount = amount + coalesce(old_amount, 0)} |> upsert totals`,
     ],
     ['row that no full load has', `customers |> anti-join (${NEW}) on {customer_id} |> upsert dim`],
-    ['row counted twice', 'customers |> groupby-entity {region} {credit = sum(credit)} |> upsert by_region'],
+    [
+      'row counted twice',
+      'tiers |> checkout now |> rename {region = tier} |> groupby-entity {region} {credit = sum(quota)} |> upsert by_region',
+    ],
     [
       'row lost to another writer',
       'customers |> filter(customer_id = 1) |> upsert dim',

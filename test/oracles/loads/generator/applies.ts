@@ -1,5 +1,5 @@
 // How a flow ends: in a new target, by any apply that its class admits.
-import { asEntity, set, then, type Draft, type Flow } from './flow.js';
+import { asEntity, set, piped, type Draft, type Flow } from './flow.js';
 
 export function applyFor({ random }: Draft, flow: Flow): string {
   if (flow.class === 'IsEntity') return random.pick(['upsert', 'upsert', 'upsert', 'load', 'merge-delete', 'replace']);
@@ -23,7 +23,7 @@ export function commit(draft: Draft, history: Flow): Flow {
 /** The rows of an entity as events or versions, at the start of the run's window. */
 export function stamped(draft: Draft, flow: Flow, kind: 'event' | 'multiversion'): Flow {
   const time = draft.name('at');
-  return then(flow, `enrich {${time} = lo} |> declare-${kind} ${set(flow.grain)} {${time}}`, {
+  return piped(flow, `enrich {${time} = lo} |> declare-${kind} ${set(flow.grain)} {${time}}`, {
     fields: { ...flow.fields, [time]: 'date' },
     grain: [...flow.grain, time],
     class: kind === 'event' ? 'IsEvent' : 'IsMultiVersion',
@@ -67,7 +67,7 @@ export function finish(draft: Draft, given: Flow): Flow {
   if (flow.grain.length === 0 || random.chance(0.62)) return write(draft, flow);
   if (flow.class === 'IsEvent' && flow.grain.length === 2 && random.chance(0.6)) {
     const step = `declare-multiversion {${flow.grain[0]}} {${flow.time}}`;
-    return commit(draft, then(flow, step, { class: 'IsMultiVersion' }));
+    return commit(draft, piped(flow, step, { class: 'IsMultiVersion' }));
   }
   if (flow.class !== 'IsEntity' || random.chance(0.55)) return writeBack(draft, flow);
   return random.chance(0.5)

@@ -1,5 +1,5 @@
 // How a flow starts: with a source, read whole or in part.
-import { asEntity, then, type Draft, type Flow } from './flow.js';
+import { asEntity, piped, type Draft, type Flow } from './flow.js';
 
 export const CUSTOMERS: Flow = {
   text: 'customers',
@@ -69,17 +69,17 @@ export const BALANCES: Flow = {
   groups: ['branch'],
 };
 
-export const delta = (flow: Flow): Flow => then(flow, 'delta(lo, hi)');
+export const delta = (flow: Flow): Flow => piped(flow, 'delta(lo, hi)');
 
-export const changes = (draft: Draft, flow: Flow): Flow => then(flow, `cdc(${draft.memory(flow)})`);
+export const changes = (draft: Draft, flow: Flow): Flow => piped(flow, `cdc(${draft.memory(flow)})`);
 
 const unseen = (draft: Draft, flow: Flow) =>
-  then(flow, `anti-join ${draft.memory(flow)} on {${flow.grain.join(', ')}}`);
+  piped(flow, `anti-join ${draft.memory(flow)} on {${flow.grain.join(', ')}}`);
 
 /** All the rows that share a field with one of the driver's. */
 function touchedBy(draft: Draft, flow: Flow, driver: Flow, fields = flow.groups): Flow {
   const field = draft.random.pick(fields);
-  return then(flow, `semi-join-on (${driver.text}) on {${field}}`);
+  return piped(flow, `semi-join-on (${driver.text}) on {${field}}`);
 }
 
 export function events(draft: Draft, flow: Flow): Flow {
@@ -113,7 +113,7 @@ export function current(draft: Draft, flow: Flow): Flow {
     () => (isHistory ? touchedBy(draft, flow, delta(flow), ['customer_id', 'tier']) : flow),
   );
   const step = isHistory ? random.pick(['checkout now', 'checkout now', 'filter(valid_to is null)']) : 'asof now';
-  return asEntity(then(read, step), ['customer_id']);
+  return asEntity(piped(read, step), ['customer_id']);
 }
 
 export function start(draft: Draft): Flow {

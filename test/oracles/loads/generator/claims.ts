@@ -1,7 +1,7 @@
 // Claims about a design's targets, and about views of them. Most are of a form that some rule can prove.
 import { applyFor } from './applies.js';
 import { CUSTOMERS, ORDERS, delta } from './captures.js';
-import { asEntity, set, then, type Draft, type Flow } from './flow.js';
+import { asEntity, set, piped, type Draft, type Flow } from './flow.js';
 
 const range = (flow: Flow, variable = '') => `${variable}${flow.measure} > 2`;
 
@@ -18,10 +18,10 @@ function viewOf(draft: Draft, target: Flow): { view: Flow; fact: string } {
   const isKey = (view: Flow) => ({ view, fact: `{${key}} IsSuperKeyOf ${view.text}` });
   const inRange = (view: Flow) => ({ view, fact: `forall r in ${view.text}: ${range(target, 'r.')}` });
   return random.oneOf(
-    () => isKey(bind(draft, then(target, `declare-entity {${key}} checked`, { grain: [key] }))),
-    () => isKey(bind(draft, then(target, 'id'), `{${key}} IsSuperKeyOf output`)),
-    () => inRange(bind(draft, then(target, 'id'), `forall r in output: ${range(target, 'r.')}`)),
-    () => inRange(bind(draft, then(target, `filter(${range(target)})`))),
+    () => isKey(bind(draft, piped(target, `declare-entity {${key}} checked`, { grain: [key] }))),
+    () => isKey(bind(draft, piped(target, 'id'), `{${key}} IsSuperKeyOf output`)),
+    () => inRange(bind(draft, piped(target, 'id'), `forall r in output: ${range(target, 'r.')}`)),
+    () => inRange(bind(draft, piped(target, `filter(${range(target)})`))),
   );
 }
 
@@ -43,10 +43,10 @@ function relating({ random }: Draft, a: string, b: string, like: Flow): string {
 function claimedPipeline(draft: Draft, flow: Flow, target: Flow, views: readonly { view: Flow; fact: string }[]): Flow {
   const { random } = draft;
   const name = target.text;
-  const own = random.chance(0.5) ? then(flow, `filter(${range(flow)})`) : flow;
+  const own = random.chance(0.5) ? piped(flow, `filter(${range(flow)})`) : flow;
   const input = bind(
     draft,
-    random.chance(0.3) ? then(own, `filter(${flow.grain[0]} % 2 = ${random.between(0, 1)})`) : own,
+    random.chance(0.3) ? piped(own, `filter(${flow.grain[0]} % 2 = ${random.between(0, 1)})`) : own,
   );
   const used = random.some(views, 0, 1).map(({ view }) => ` |> anti-join-on ${view.text} on {${flow.measure}}`);
   draft.pipeline(`${input.text}${used.join('')} |> ${applyFor(draft, flow)} ${name}`);
@@ -72,7 +72,7 @@ export function claimsDesign(draft: Draft): void {
   const inputs = random.times(1, random.chance(0.5) ? 1 : 2, () => claimedPipeline(draft, flow, target, views));
   if (random.chance(0.3)) inputs.push(claimedPipeline(draft, target, draft.target(flow), views));
   const parts = () =>
-    ['>', '<='].map((sign) => bind(draft, then(target, `filter(${flow.measure} ${sign} 2)`)).text).join(', ');
+    ['>', '<='].map((sign) => bind(draft, piped(target, `filter(${flow.measure} ${sign} 2)`)).text).join(', ');
   const asserts = random.times(1, 3, () =>
     random.oneOf(
       () => random.pick(views).fact,

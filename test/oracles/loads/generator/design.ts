@@ -5,7 +5,7 @@ import { applyFor, commit, finish, stamped, write } from './applies.js';
 import { ACCOUNTS, CUSTOMERS, ORDERS, PAYMENTS, READINGS, TIERS } from './captures.js';
 import { changes, delta, entities, events, start } from './captures.js';
 import { claimsDesign } from './claims.js';
-import { Draft, asEntity, fieldsOf, set, then, type Flow } from './flow.js';
+import { Draft, asEntity, fieldsOf, set, piped, type Flow } from './flow.js';
 import { usePattern } from './patterns.js';
 import { filter, totalsBy, withSteps } from './steps.js';
 
@@ -41,7 +41,7 @@ function mirror(draft: Draft): void {
   const { random } = draft;
   const source = random.pick([CUSTOMERS, ACCOUNTS]);
   const copy = draft.target(source).text;
-  const changed = then(source, `cdc(${copy})`);
+  const changed = piped(source, `cdc(${copy})`);
   const read = random.chance(0.6) ? write(draft, changed, 'replace') : changed;
   const step = random.pick([
     '',
@@ -63,7 +63,7 @@ function mirror(draft: Draft): void {
 function logged(draft: Draft): void {
   const { random } = draft;
   const isOfTotals = random.chance(0.4);
-  const totals = then(delta(ORDERS), 'groupby-entity {customer_id} {amount = sum(amount)}', {
+  const totals = piped(delta(ORDERS), 'groupby-entity {customer_id} {amount = sum(amount)}', {
     ...CUSTOMERS,
     fields: fieldsOf(ORDERS, ['customer_id', 'amount']),
   });
@@ -71,8 +71,8 @@ function logged(draft: Draft): void {
   const log = write(draft, stamped(draft, rows, 'event'), 'append');
   const read = random.chance(0.3) ? delta(log) : log;
   const state = isOfTotals
-    ? then(read, 'groupby-entity {customer_id} {amount = sum(amount)}')
-    : then(read, `pick ${set(rows.grain)} ${log.time} desc |> declare-entity ${set(rows.grain)}`);
+    ? piped(read, 'groupby-entity {customer_id} {amount = sum(amount)}')
+    : piped(read, `pick ${set(rows.grain)} ${log.time} desc |> declare-entity ${set(rows.grain)}`);
   write(draft, { ...rows, text: state.text });
 }
 
@@ -108,7 +108,7 @@ function history(draft: Draft): void {
   const fields = random.chance(0.5) ? TIERS.fields : fieldsOf(TIERS, [...TIERS.grain, 'quota']);
   const stored = commit(draft, { ...read, fields, groups: 'tier' in fields ? ['tier'] : [] });
   if (random.chance(0.5)) return;
-  const state = then(random.chance(0.4) ? delta(stored) : stored, 'checkout now');
+  const state = piped(random.chance(0.4) ? delta(stored) : stored, 'checkout now');
   write(draft, withSteps(draft, asEntity(state, ['customer_id']), 1));
 }
 

@@ -15,7 +15,7 @@ export interface Flow {
   readonly groups: readonly string[];
 }
 
-export function then(flow: Flow, step: string, changes: Partial<Flow> = {}): Flow {
+export function piped(flow: Flow, step: string, changes: Partial<Flow> = {}): Flow {
   return { ...flow, ...changes, text: `${flow.text} |> ${step}` };
 }
 
@@ -27,7 +27,7 @@ export function fieldsOf(flow: Flow, names: readonly string[]): Flow['fields'] {
 
 export function asEntity(flow: Flow, grain = flow.grain): Flow {
   if (flow.class === 'IsEntity' && grain === flow.grain) return flow;
-  return then(flow, `declare-entity ${set(grain)}`, { grain, class: 'IsEntity', time: undefined });
+  return piped(flow, `declare-entity ${set(grain)}`, { grain, class: 'IsEntity', time: undefined });
 }
 
 /** The lines of a design in the making. */

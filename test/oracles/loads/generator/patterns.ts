@@ -1,6 +1,6 @@
 // Uses of the standard patterns.
 import { ACCOUNTS, BALANCES, CUSTOMERS, ORDERS, PAYMENTS, TIERS, changes, delta, entities } from './captures.js';
-import { asEntity, then, type Draft, type Flow } from './flow.js';
+import { asEntity, piped, type Draft, type Flow } from './flow.js';
 import { filter, totalsBy, withSteps } from './steps.js';
 
 const PROFILE_LOG: Flow = {
@@ -74,16 +74,16 @@ function contentsFor(draft: Draft, key: string): Content[] {
   const ofCustomer = (flow: Flow) =>
     key === 'customer_id'
       ? (['direct', flow] as const)
-      : (['indirect', then(flow, 'groupby-entity {customer_id} {n = count(*)}')] as const);
+      : (['indirect', piped(flow, 'groupby-entity {customer_id} {n = count(*)}')] as const);
   const totals = (flow: Flow, by: string, provider: Content['provider']): Content => {
     const summed = totalsBy(draft, flow.time && random.chance(0.15) ? delta(flow) : flow, [by]);
     return { flow: summed, taken: [summed.measure], provider };
   };
-  const tiers = then(random.chance(0.15) ? delta(TIERS) : TIERS, 'checkout now');
-  const paid = then(PAYMENTS, 'lookup orders take {customer_id}', { fields: { customer_id: 'int' } });
+  const tiers = piped(random.chance(0.15) ? delta(TIERS) : TIERS, 'checkout now');
+  const paid = piped(PAYMENTS, 'lookup orders take {customer_id}', { fields: { customer_id: 'int' } });
   return [
     { flow: tiers, taken: ['tier'], provider: () => ofCustomer(delta(TIERS)) },
-    { flow: then(BALANCES, 'asof now'), taken: ['balance'], provider: () => ofCustomer(delta(BALANCES)) },
+    { flow: piped(BALANCES, 'asof now'), taken: ['balance'], provider: () => ofCustomer(delta(BALANCES)) },
     totals(ACCOUNTS, 'customer_id', () => ofCustomer(changes(draft, ACCOUNTS))),
     key === 'customer_id'
       ? totals(ORDERS, key, () => ['direct', delta(ORDERS)])

@@ -1,7 +1,7 @@
 // The steps between a capture and an apply. Each throws `DeadEnd` if the flow does not suit it.
 import { DeadEnd } from '../../../soundness/generator/random.js';
 import { ACCOUNTS, BALANCES, CUSTOMERS, ORDERS, PAYMENTS, TIERS, changes, current, delta } from './captures.js';
-import { asEntity, fieldsOf, set, then, type Draft, type Flow } from './flow.js';
+import { asEntity, fieldsOf, set, piped, type Draft, type Flow } from './flow.js';
 
 type Step = (draft: Draft, flow: Flow) => Flow;
 
@@ -13,10 +13,10 @@ export const filter: Step = ({ random }, flow) => {
   const labels = Object.keys(flow.fields).filter((name) => flow.fields[name] === 'string');
   const onLabel = labels.length > 0 && random.chance(0.3);
   const test = onLabel ? `${random.pick(labels)} <> 'a'` : `${flow.measure} ${random.pick(['> 2', '< 5'])}`;
-  return then(flow, `filter(${test})`);
+  return piped(flow, `filter(${test})`);
 };
 
-const scale: Step = (_, flow) => then(flow, `set {${flow.measure} = ${flow.measure} + 1}`);
+const scale: Step = (_, flow) => piped(flow, `set {${flow.measure} = ${flow.measure} + 1}`);
 
 function aggregate(draft: Draft, flow: Flow, grouping: string, keys: readonly string[], rest: Partial<Flow>): Flow {
   const measure = draft.name('v');
@@ -24,7 +24,7 @@ function aggregate(draft: Draft, flow: Flow, grouping: string, keys: readonly st
   const fields = { ...fieldsOf(flow, keys), [measure]: keys.length > 0 ? 'int' : 'int?' };
   const groups = keys.length > 1 ? keys.filter((name) => flow.groups.includes(name)) : [];
   const step = `${grouping} {${measure} = ${value}(${value === 'count' ? '*' : flow.measure})}`;
-  return then(flow, step, { fields, grain: keys, measure, groups, class: 'IsEntity', time: undefined, ...rest });
+  return piped(flow, step, { fields, grain: keys, measure, groups, class: 'IsEntity', time: undefined, ...rest });
 }
 
 export function totalsBy(draft: Draft, flow: Flow, keys: readonly string[]): Flow {
@@ -42,7 +42,9 @@ const groupByTime: Step = (draft, flow) => {
   const byMonth = flow.class === 'IsEvent' && random.chance(0.4);
   const time = byMonth ? draft.name('m') : flow.time!;
   const dated = byMonth
-    ? then(flow, `enrich {${time} = date_trunc('month', ${flow.time})}`, { fields: { ...flow.fields, [time]: 'date' } })
+    ? piped(flow, `enrich {${time} = date_trunc('month', ${flow.time})}`, {
+        fields: { ...flow.fields, [time]: 'date' },
+      })
     : flow;
   const entity = random.pick(flow.groups);
   if (random.chance(0.5)) return totalsBy(draft, dated, random.chance(0.5) ? [time] : [entity, time]);
@@ -67,10 +69,10 @@ const window: Step = (draft, flow) => {
   const isOrdered = !/sum|max|count/.test(call) || random.chance(0.4);
   const order = isOrdered ? ` order by ${ordering(draft, flow, within)}` : '';
   const step = `enrich-window {${name} = ${call.replace('#', flow.measure)} over ${set(within)}${order}}`;
-  const result = then(flow, step, { fields: { ...flow.fields, [name]: 'int?' } });
+  const result = piped(flow, step, { fields: { ...flow.fields, [name]: 'int?' } });
   if (call !== 'row_number()' || within.length === 0 || random.chance(0.4)) return result;
-  if (random.chance(0.5)) return { ...asEntity(then(result, `filter(${name} = 1)`), within), groups: [] };
-  return then(result, `declare-ordered ${set(within)} {${name}}`, {
+  if (random.chance(0.5)) return { ...asEntity(piped(result, `filter(${name} = 1)`), within), groups: [] };
+  return piped(result, `declare-ordered ${set(within)} {${name}}`, {
     fields: { ...flow.fields, [name]: 'int' },
     grain: [...within, name],
     class: 'IsOrdered',
@@ -80,7 +82,7 @@ const window: Step = (draft, flow) => {
 
 function firstOf(draft: Draft, flow: Flow, key: string): Flow {
   need(flow.class !== 'IsSnapshot');
-  const picked = then(flow, `pick {${key}} ${ordering(draft, flow, [key])}`);
+  const picked = piped(flow, `pick {${key}} ${ordering(draft, flow, [key])}`);
   return { ...asEntity(picked, [key]), groups: flow.groups.filter((name) => name !== key) };
 }
 
@@ -106,7 +108,7 @@ function joined(flow: Flow, how: string, other: Flow, match: string): Flow {
   need(taken.length > 0);
   const types = taken.map((name) => [name, other.fields[name] + (how === 'augment' ? '?' : '')]);
   const operand = other.text.includes(' ') ? `(${other.text})` : other.text;
-  return then(flow, `${how} ${operand} ${match} take ${set(taken)}`, {
+  return piped(flow, `${how} ${operand} ${match} take ${set(taken)}`, {
     fields: { ...flow.fields, ...Object.fromEntries(types) },
     groups: [...flow.groups, ...other.groups.filter((name) => how === 'lookup' && taken.includes(name))],
   });
@@ -120,14 +122,14 @@ const join: Step = (draft, flow) => {
   if (!keepsOnly && key === 'customer_id' && flow.class === 'IsEvent' && random.chance(0.25))
     return joined(flow, how, TIERS, `on {${key}} asof ${flow.time}`);
   const other = partner(draft, key);
-  return keepsOnly ? then(flow, `${how} (${other.text}) on {${key}}`) : joined(flow, how, other, `on {${key}}`);
+  return keepsOnly ? piped(flow, `${how} (${other.text}) on {${key}}`) : joined(flow, how, other, `on {${key}}`);
 };
 
 /** From customers down to their orders. */
 const descend: Step = ({ random }, flow) => {
   need(flow.grain.join() === 'customer_id' && !Object.keys(flow.fields).some((name) => /order|amount/.test(name)));
   need(!flow.text.includes('orders'));
-  return then(flow, `lookup-low (${random.pick([ORDERS, delta(ORDERS)]).text}) on {customer_id}`, {
+  return piped(flow, `lookup-low (${random.pick([ORDERS, delta(ORDERS)]).text}) on {customer_id}`, {
     ...ORDERS,
     fields: { ...flow.fields, ...ORDERS.fields },
     groups: [...flow.groups, 'customer_id'],
@@ -140,7 +142,7 @@ const combine: Step = (draft, flow) => {
   need(/^\w+( \|> (delta|cdc|filter)\([^|]*\))?$/.test(flow.text));
   const other = filter(draft, random.chance(0.5) ? flow : { ...flow, text: flow.text.split(' ')[0] });
   const operator = random.pick(['union', 'union', 'union', 'diff', 'intersect', 'sym-diff']);
-  return then(random.chance(0.7) ? filter(draft, flow) : flow, `${operator} (${other.text})`);
+  return piped(random.chance(0.7) ? filter(draft, flow) : flow, `${operator} (${other.text})`);
 };
 
 const STEPS = [filter, filter, scale, group, group, group, groupByTime, groupByTime, window, window, pick, pick].concat(

@@ -1,7 +1,7 @@
 import { VAT } from '../data.js';
 import { tableOf } from '../model.js';
 import type { Site, Step } from './draft.js';
-import { amountOf, choose, keysFor, listOf, need, orderWithin, then, withFocus, withRole } from './flow.js';
+import { amountOf, choose, keysFor, listOf, need, orderWithin, piped, withFocus, withRole } from './flow.js';
 import type { Column, Flow } from './flow.js';
 import { added, countOf, either, isCount, multiplied, scaled } from './terms.js';
 
@@ -41,7 +41,7 @@ const timesSteadyField: Maker = (flow, amount, { random, id, model, draft }) => 
   draft.traits.push('steady factor');
   const times = (before: Flow, name: string) =>
     formula(before, `${amount.name} * ${name}`, amount, scaled(amount.terms!, 2));
-  const enriched = (value: string) => times(then(flow, `enrich {factor${id} = ${value}}`), `factor${id}`);
+  const enriched = (value: string) => times(piped(flow, `enrich {factor${id} = ${value}}`), `factor${id}`);
   return random.oneOf(
     () => enriched(random.pick(['2', '2.0', 'vat'])),
     () => {
@@ -92,7 +92,7 @@ const conditional: Maker = (flow, amount, site) => {
 const sharedEvenly: Maker = (flow, amount, { random, id, draft }) => {
   need(!isCount(amount.terms!));
   draft.traits.push('even share');
-  const counted = then(flow, `enrich-window {among${id} = count(*) over {${listOf(keysFor(flow, random, amount))}}}`);
+  const counted = piped(flow, `enrich-window {among${id} = count(*) over {${listOf(keysFor(flow, random, amount))}}}`);
   return formula(counted, `${amount.name} / among${id}`, amount);
 };
 
@@ -103,7 +103,7 @@ const onFirstRow: Maker = (flow, amount, { random, id, draft }) => {
   if (random.chance(0.3)) return where(flow, choose(withRole(flow, 'position'), random).name);
   const keys = keysFor(flow, random, amount);
   const numbering = `row_number() over {${listOf(keys)}} order by ${orderWithin(flow, keys, random)}`;
-  return where(then(flow, `enrich-window {nth${id} = ${numbering}}`), `nth${id}`);
+  return where(piped(flow, `enrich-window {nth${id} = ${numbering}}`), `nth${id}`);
 };
 
 const MAKERS = [
@@ -128,7 +128,7 @@ export const enrich: Step = (input, site) => {
   if (site.random.chance(0.8))
     return withFocus(flow, `enrich {value${site.id} = ${text}}`, { ...amount, name: `value${site.id}` });
   const columns = flow.columns.map((column) => (column.name === amount.name ? amount : column));
-  return then(flow, `set {${amount.name} = ${text}}`, { columns, focus: amount.name });
+  return piped(flow, `set {${amount.name} = ${text}}`, { columns, focus: amount.name });
 };
 
 /** A 1 on each row, whose sum is a count. */

@@ -1,6 +1,6 @@
 import type { Random } from '../../../soundness/generator/random.js';
 import type { Step } from './draft.js';
-import { amountOf, choose, columnOf, keysFor, listOf, need, orderWithin, then, withRole, type Flow } from './flow.js';
+import { amountOf, choose, columnOf, keysFor, listOf, need, orderWithin, piped, withRole, type Flow } from './flow.js';
 
 /** Two conditions. Some pairs keep their rows apart, and some only seem to. */
 export function conditionsOn(flow: Flow, random: Random): [string, string] {
@@ -21,13 +21,13 @@ export const filter: Step = (flow, { random }) => {
   const condition = random.chance(0.25)
     ? `${choose(withRole(flow, 'key', 'position'), random).name} = 1`
     : random.pick(conditionsOn(flow, random));
-  return then(flow, `filter(${condition})`);
+  return piped(flow, `filter(${condition})`);
 };
 
 export const pick: Step = (flow, { random }) => {
   need(!flow.timeline);
   const keys = keysFor(flow, random, amountOf(flow, random));
-  return then(flow, `pick {${listOf(keys)}} ${orderWithin(flow, keys, random)}`);
+  return piped(flow, `pick {${listOf(keys)}} ${orderWithin(flow, keys, random)}`);
 };
 
 /** Keeps one version or snapshot of each entity, or now and then only seems to. */
@@ -42,7 +42,7 @@ export function captured(flow: Flow, random: Random): Flow {
     ...(columnOf(flow, 'valid_to') ? ['filter(valid_to is null)'] : []),
     ...(columnOf(flow, 'is_current') ? ['filter(is_current)'] : []),
   ];
-  return then(flow, random.pick(captures));
+  return piped(flow, random.pick(captures));
 }
 
 export const capture: Step = (flow, { random }) => captured(flow, random);

@@ -43,14 +43,14 @@ export function read({ name, fields, grain, timeline }: Table): Flow {
   return { text: name, columns, counted: grain.length > 0 ? name : undefined, timeline };
 }
 
-export const then = (flow: Flow, step: string, changed: Partial<Flow> = {}): Flow => ({
+export const piped = (flow: Flow, step: string, changed: Partial<Flow> = {}): Flow => ({
   ...flow,
   ...changed,
   text: `${flow.text} |> ${step}`,
 });
 
 export const withFocus = (flow: Flow, step: string, column: Column): Flow =>
-  then(flow, step, { columns: [...flow.columns, column], focus: column.name });
+  piped(flow, step, { columns: [...flow.columns, column], focus: column.name });
 
 export const withRole = ({ columns }: Flow, ...roles: Role[]): Column[] =>
   columns.filter(({ role }) => roles.includes(role));

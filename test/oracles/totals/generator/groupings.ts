@@ -1,6 +1,6 @@
 import { formulaOn, type Formula } from './amounts.js';
 import type { Site, Step } from './draft.js';
-import { amountOf, choose, columnOf, keysFor, listOf, need, orderWithin, then, withFocus, withRole } from './flow.js';
+import { amountOf, choose, columnOf, keysFor, listOf, need, orderWithin, piped, withFocus, withRole } from './flow.js';
 import type { Column, Flow } from './flow.js';
 import { countOf, dated, hasProduct, isCount } from './terms.js';
 
@@ -61,7 +61,7 @@ export function grouped(input: Flow, keys: readonly Column[], site: Site, place:
     : keys.length > 0
       ? `groupby-entity {${listOf(keys)}}`
       : 'agg';
-  return then(flow, `${head} {${name} = ${text}}`, {
+  return piped(flow, `${head} {${name} = ${text}}`, {
     columns: [
       ...keys.map((key) => ({ ...key, home: undefined })),
       { ...amount, name, once: keys.map((key) => key.name) },
@@ -113,7 +113,7 @@ export const timeWindow: Step = (flow, { random, id, draft }) => {
   const window = hops
     ? `hopping(${time.name}, 2 days, 1 day)`
     : `tumbling(${time.name}, 1 ${random.pick(['day', 'week'])})`;
-  return then(flow, `window start${id} = ${window}`, {
+  return piped(flow, `window start${id} = ${window}`, {
     columns: [...flow.columns, { name: `start${id}`, role: 'time' }],
   });
 };

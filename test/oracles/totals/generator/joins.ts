@@ -2,7 +2,7 @@ import type { Random } from '../../../soundness/generator/random.js';
 import { tableOf, type Model, type Table } from '../model.js';
 import type { Site, Step } from './draft.js';
 import { captured } from './filters.js';
-import { choose, columnOf, need, read, then, withRole, withFocus, type Column, type Flow } from './flow.js';
+import { choose, columnOf, need, read, piped, withRole, withFocus, type Column, type Flow } from './flow.js';
 import { grouped } from './groupings.js';
 import { added, multiplied } from './terms.js';
 
@@ -42,7 +42,7 @@ function join(flow: Flow, word: string, other: Flow, key: Column, { id }: Site, 
     home: prefix ? undefined : column.home,
     once: column.once?.map((name) => (name === key.id ? key.name : prefix + name)),
   }));
-  return then(flow, `${word} ${argument(other)} ${on(key)}${asof}${prefix && ` prefix ${prefix}`}`, {
+  return piped(flow, `${word} ${argument(other)} ${on(key)}${asof}${prefix && ` prefix ${prefix}`}`, {
     columns: [...flow.columns, ...columns],
     focus: other.focus ? prefix + other.focus : flow.focus,
   });
@@ -80,7 +80,7 @@ export const lookUpVersion: Step = (flow, site) => {
   );
   const history = read(tableOf(model, 'terms'));
   const word = wordFor(key, random);
-  if (random.chance(0.5)) return join(flow, word, then(history, 'checkout now'), key, site);
+  if (random.chance(0.5)) return join(flow, word, piped(history, 'checkout now'), key, site);
   return join(flow, word, history, key, site, ` asof ${choose(withRole(flow, 'time'), random).name}`);
 };
 
@@ -106,21 +106,21 @@ export const semiJoin: Step = (flow, { model, random }) => {
   const { key, parent } = linkOf(flow, model, random);
   const child = childOf(parent, model, random);
   need(!child.timeline);
-  return then(flow, `semi-join-on ${child.name} ${on(key)}`);
+  return piped(flow, `semi-join-on ${child.name} ${on(key)}`);
 };
 
 /** Puts the one row of the settings beside every row. */
 export const joinSettings: Step = (flow, { model }) => {
   need(!columnOf(flow, 'markup'));
   const { columns } = read(tableOf(model, 'settings'));
-  return then(flow, 'theta-join settings where (true)', { columns: [...flow.columns, ...columns] });
+  return piped(flow, 'theta-join settings where (true)', { columns: [...flow.columns, ...columns] });
 };
 
 export const explode: Step = (flow, { model, random }) => {
   const list = columnOf(flow, 'parcels');
   need(list && !columnOf(flow, 'parcel_id'));
   const isOfOrders = flow.counted === 'orders';
-  return then(flow, `explode parcels${isOfOrders && random.chance(0.5) ? '' : ' local'}`, {
+  return piped(flow, `explode parcels${isOfOrders && random.chance(0.5) ? '' : ' local'}`, {
     columns: [...flow.columns.filter((it) => it !== list), ...read(tableOf(model, 'parcels')).columns],
     counted: isOfOrders ? 'parcels' : undefined,
     timeline: undefined,

@@ -1,7 +1,7 @@
 import { formatClass, formatColumnType } from '@pdl/core';
 import type { Random } from '../../../soundness/generator/random.js';
 import type { Draft, Step } from './draft.js';
-import { amountOf, listOf, need, shuffled, then, type Flow } from './flow.js';
+import { amountOf, listOf, need, shuffled, piped, type Flow } from './flow.js';
 
 /** Keeps the grain, an amount to total, and a few more fields. */
 export function narrowed(
@@ -10,7 +10,7 @@ export function narrowed(
   random: Random,
 ): { flow: Flow; shape: ReturnType<Draft['shapeOf']> } {
   const others = shuffled(flow.columns, random).filter(({ role }) => role !== 'list' && role !== 'marker');
-  const selected = then(flow, `sel-safe {${listOf([...new Set([amountOf(flow, random), ...others.slice(0, 3)])])}}`);
+  const selected = piped(flow, `sel-safe {${listOf([...new Set([amountOf(flow, random), ...others.slice(0, 3)])])}}`);
   const shape = draft.shapeOf(selected);
   const columns = flow.columns.filter(({ name }) => shape.fields.some((field) => field.name === name));
   return { flow: { ...selected, columns }, shape };

@@ -1,7 +1,7 @@
 import { Random } from '../../../soundness/generator/random.js';
 import type { Step } from './draft.js';
 import { conditionsOn } from './filters.js';
-import { choose, columnOf, need, then, withRole, type Column, type Flow } from './flow.js';
+import { choose, columnOf, need, piped, withRole, type Column, type Flow } from './flow.js';
 import { grouped } from './groupings.js';
 import { opened } from './joins.js';
 import { narrowed } from './stores.js';
@@ -23,9 +23,9 @@ function labelled(left: Flow, right: Flow, grain: readonly string[], id: string)
 export const unionOfRows: Step = (input, { draft, random, id }) => {
   const { flow, shape } = narrowed(input, draft, random);
   const rows = draft.bind(`rows${id}`, flow);
-  const [left, right] = conditionsOn(rows, random).map((condition) => then(rows, `filter(${condition})`));
+  const [left, right] = conditionsOn(rows, random).map((condition) => piped(rows, `filter(${condition})`));
   draft.traits.push('union');
-  return random.chance(0.3) ? then(left, `union (${right.text})`) : labelled(left, right, shape.denotation.grain, id);
+  return random.chance(0.3) ? piped(left, `union (${right.text})`) : labelled(left, right, shape.denotation.grain, id);
 };
 
 /** The totals of two selections of the same rows, or of two flows. */
@@ -37,7 +37,7 @@ export const unionOfTotals: Step = (input, site) => {
   );
   const selections = () => {
     const rows = draft.bind(`rows${id}`, input);
-    return conditionsOn(rows, random).map((condition) => then(rows, `filter(${condition})`));
+    return conditionsOn(rows, random).map((condition) => piped(rows, `filter(${condition})`));
   };
   const another = () => {
     const table = choose(
