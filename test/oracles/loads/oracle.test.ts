@@ -60,7 +60,7 @@ describe('the loads oracle', () => {
     ['row that no full load has', `customers |> anti-join (${NEW}) on {customer_id} |> upsert dim`],
     [
       'row counted twice',
-      'tiers |> checkout now |> rename {region = tier} |> groupby-entity {region} {credit = sum(quota)} |> upsert by_region',
+      'tiers |> checkout now |> declare-entity {customer_id} |> rename {region = tier} |> groupby-entity {region} {credit = sum(quota)} |> upsert by_region',
     ],
     [
       'row lost to another writer',
