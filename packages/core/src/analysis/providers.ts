@@ -93,8 +93,8 @@ function watchedByDriver(content: readonly PlanNode[]): Collection[] | undefined
  * What the flow's captures read. Changed rows that are joined to the whole of their own collection do not watch it,
  * unless they are all the rows with their join key: a new payment changes the total that older payments were given.
  */
-function watchedByCaptures(flow: PlanNode, content: readonly PlanNode[]): Collection[] {
-  const captured = nodesFeeding(withStaging(flow)).filter(({ relation }) => partialReadsOf(relation).length > 0);
+function watchedByCaptures(flow: PlanNode, content: readonly PlanNode[], feeding: readonly PlanNode[]): Collection[] {
+  const captured = feeding.filter(({ relation }) => partialReadsOf(relation).length > 0);
   const rejoined = spineOf(flow).flatMap(({ operation }) => {
     if (operation.kind !== 'join' || !content.includes(operation.right)) return [];
     const { input, right, pairs } = operation;
@@ -118,13 +118,15 @@ function seesAllChanges(node: PlanNode): boolean {
 export function unwatchedCollections(flow: PlanNode, target: Collection): Collection[] {
   if (partialReadsOf(flow.relation).length === 0) return [];
   const content = contentOf(flow);
-  const sources = hasDriver(flow) ? watchedByDriver(content) : watchedByCaptures(flow, content);
+  const flows = withStaging(flow);
+  const feeding = nodesFeeding(flows);
+  const sources = hasDriver(flow) ? watchedByDriver(content) : watchedByCaptures(flow, content, feeding);
   if (!sources) return [];
   const watched = new Set([target, ...sources]);
-  const read = new Set([target, ...collectionsRead(nodesOf(withStaging(flow), isDriver).filter(isRead))]);
+  const read = new Set([target, ...collectionsRead(nodesOf(flows, isDriver).filter(isRead))]);
   // A provider that the flow does not read may be what a target is loaded from.
   const hasStandIn = [...watched].some((collection) => !read.has(collection));
-  const compared = nodesFeeding(withStaging(flow)).flatMap(({ operation }) =>
+  const compared = feeding.flatMap(({ operation }) =>
     operation.kind === 'changed' ? collectionsRead([operation.input]) : [],
   );
   const changes = (it: Collection): boolean =>
