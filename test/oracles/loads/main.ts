@@ -1,4 +1,4 @@
-import { parseArgs } from 'node:util';
+import { readOptions } from '../options.js';
 import { otherChecker, ownChecker } from './checker.js';
 import { generateSample } from './generator/design.js';
 import { Summary, showFailure, showFalseAlarm } from './report.js';
@@ -6,26 +6,11 @@ import { isFailure, isFalseAlarm, tryDesign } from './trial.js';
 
 // The program behind scripts/oracles/loads.js. docs/soundness.md has its options.
 
-const { values } = parseArgs({
-  options: {
-    seed: { type: 'string', default: '1' },
-    count: { type: 'string', default: '20000' },
-    'most-failures': { type: 'string', default: '10' },
-    'shown-per-kind': { type: 'string', default: '10' },
-    'false-alarms': { type: 'string', default: '0' },
-    checker: { type: 'string' },
-  },
-});
+const options = readOptions({ 'shown-per-kind': 10 });
+const { seed: first, count, 'most-failures': mostFailures } = options;
+const { 'shown-per-kind': shownPerKind, 'false-alarms': alarmsPerCode } = options;
 
-const [first, count, mostFailures, shownPerKind, alarmsPerCode] = (
-  ['seed', 'count', 'most-failures', 'shown-per-kind', 'false-alarms'] as const
-).map((name) => {
-  if (/^\d+$/.test(values[name])) return Number(values[name]);
-  console.error(`--${name} takes a whole number, not \`${values[name]}\``);
-  process.exit(2);
-});
-
-const checker = values.checker === undefined ? ownChecker() : otherChecker(values.checker);
+const checker = options.checker === undefined ? ownChecker() : otherChecker(options.checker);
 const summary = new Summary();
 const start = performance.now();
 for (let done = 0; done < count && summary.count('failures') < mostFailures; done++) {

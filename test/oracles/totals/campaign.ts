@@ -1,4 +1,5 @@
 import { show } from '../../soundness/interpreter/values.js';
+import { outcomeOf, type Trial as AnyTrial } from '../summary.js';
 import { compile, type Checker } from './checker.js';
 import { worldOf } from './data.js';
 import { generate, type Generated } from './generator/design.js';
@@ -9,19 +10,14 @@ import { Totals } from './totals.js';
 /** How many sets of data a design gets. A refusal is only called a false alarm after more. */
 const DATA_SETS = { accepted: 2, refused: 8, shrunk: 8 };
 
-export interface Trial {
-  readonly seed: number;
+export interface Trial extends AnyTrial {
   readonly sample: Generated;
-  /** Of its errors and warnings, each once. */
-  readonly codes: readonly string[];
-  /** It has a plan. */
-  readonly ran: boolean;
   readonly fault?: Fault;
 }
 
 export type Failure = Trial & { readonly fault: Fault };
 
-export const isFailure = (trial?: Trial): trial is Failure => trial?.fault !== undefined && trial.codes.length === 0;
+export const isFailure = (trial?: Trial): trial is Failure => trial?.outcome === 'failed';
 
 /** Reading every version as an entity leaves no plan. Where no step picks a version, a plain table has the same rows. */
 function withoutHistory(text: string): Totals | undefined {
@@ -37,7 +33,8 @@ export function trySeed(seed: number, checker?: Checker, omitted: readonly strin
   const codes = [...new Set(checker?.(sample.text) ?? compiled.codes)];
   const totals = Totals.of(compiled.design) ?? withoutHistory(sample.text);
   const dataSets = DATA_SETS[codes.length > 0 ? 'refused' : omitted.length > 0 ? 'shrunk' : 'accepted'];
-  return { seed, sample, codes, ran: totals !== undefined, fault: totals && findFault(sample, totals, seed, dataSets) };
+  const fault = totals && findFault(sample, totals, seed, dataSets);
+  return { seed, sample, codes, fault, outcome: totals ? outcomeOf(codes, fault !== undefined) : 'notRun' };
 }
 
 /** Leaves out steps for as long as the design still fails. */

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { Summary } from '../summary.js';
 import { describeFailure, isFailure, shrink, trySeed } from './campaign.js';
-import { Summary } from './summary.js';
 
 // docs/soundness.md says what is asserted, and how to run one seed again.
 
