@@ -9,6 +9,7 @@ import { fieldOf } from '../plan/relation.js';
 import { isNumeric } from '../plan/types.js';
 import { analysis } from '../plan/walk.js';
 import { carry, derive, elementsOf, isCollect, merge, treeOf, valuesIn, type FieldTree } from './field-tree.js';
+import { isOnes, onesAt } from './ones.js';
 
 /** A column of a stored collection, as a value takes it in. */
 export interface SourceColumn {
@@ -71,26 +72,24 @@ function variesByRow(expr: Expr, varies: (field: string) => boolean): boolean {
 }
 
 /** `count(*)`, a count of what is never NULL, or a sum of ones. */
-function countsEveryRow(total: Expr, isConstant: (field: string) => boolean): boolean {
+function countsEveryRow(total: Expr, input: PlanNode): boolean {
   const [value] = total.args;
   if (!isTotal(total) || (total.kind === 'aggregate' && total.distinct)) return false;
   if (total.name === 'count') return !value?.nullable;
-  return total.name === 'sum' && (value!.kind === 'literal' || (value!.kind === 'field' && isConstant(value!.name)));
+  return total.name === 'sum' && isOnes(value!, onesAt(input));
 }
 
 /** A field that is made of literals and parameters alone is not `known`. */
-function amountsOf(
-  expr: Expr,
-  known: FieldTree<readonly Amount[]>,
-  isConstant: (field: string) => boolean,
-): readonly Amount[] {
+function amountsOf(expr: Expr, known: FieldTree<readonly Amount[]>, input: PlanNode): readonly Amount[] {
   const { fields } = known;
+  const isConstant = (name: string): boolean =>
+    input.relation.dependencies.determines([], fieldOf(input.relation, name).attr);
   if (expr.kind === 'field') return fields.get(expr.name) ?? [];
   if (isPerRow(expr)) return [];
-  const parts = isCollect(expr) ? valuesIn(known) : valueArgs(expr).map((arg) => amountsOf(arg, known, isConstant));
+  const parts = isCollect(expr) ? valuesIn(known) : valueArgs(expr).map((arg) => amountsOf(arg, known, input));
   if (spansRows(expr)) {
     const held = parts.flat().map((amount) => amount.map(totalled));
-    return distinctAmounts(countsEveryRow(expr, isConstant) ? [...held, [ROWS]] : held);
+    return distinctAmounts(countsEveryRow(expr, input) ? [...held, [ROWS]] : held);
   }
   const isProduct =
     (isOperator(expr, '*') || isOperator(expr, '/')) &&
@@ -122,11 +121,8 @@ export const amountsAt: (node: PlanNode) => FieldTree<readonly Amount[]> = analy
     switch (operation.kind) {
       case 'project':
       case 'group': {
-        const { relation } = operation.input;
-        const constants = relation.dependencies.closure([]);
-        const isConstant = (name: string): boolean => constants.has(fieldOf(relation, name).attr);
         const outputs = derive(known, operation.outputs, (expr) =>
-          variesByRow(expr, (name) => known.fields.has(name)) ? amountsOf(expr, known, isConstant) : undefined,
+          variesByRow(expr, (name) => known.fields.has(name)) ? amountsOf(expr, known, operation.input) : undefined,
         );
         return operation.kind === 'group' ? merge(carry(known, unchanged(operation.keys)), outputs) : outputs;
       }

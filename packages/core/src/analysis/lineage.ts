@@ -14,8 +14,9 @@ import type { Collection, PlanNode } from '../plan/plan.js';
 import type { Doubt } from '../plan/provenance.js';
 import { madeBy, type Identity } from '../plan/relation.js';
 import { collectionsRead } from '../plan/walk.js';
-import { amountsAt, isOfRows, isSameColumn, type Amount, type SourceColumn } from './amounts.js';
+import { amountsAt, isOfRows, isSameColumn, ROWS, type Amount, type SourceColumn } from './amounts.js';
 import { intersect, isEmpty } from './domain.js';
+import { onesAt } from './ones.js';
 import { pathsOf, type Path } from './paths.js';
 
 interface Shared {
@@ -69,8 +70,12 @@ function takenByBoth(left: PlanNode, right: PlanNode): Map<string, Shared> {
   };
   const shared = new Map<string, Shared>();
   for (const { name } of risky.length > 0 ? fields : []) {
+    // A number in the grain tells the sides apart, and is no count.
+    const isOfOnes = (side: PlanNode): boolean => !denotation.grain.includes(name) && onesAt(side).fields.has(name);
+    const hasOnes = isOfOnes(left) || isOfOnes(right);
     const holds = (path: Path, column: SourceColumn): boolean => {
       charge('lookup');
+      if (hasOnes && path.isRow && isSameColumn(column, ROWS)) return true;
       return path.columns.fields.get(name)?.some((other) => isSameColumn(other, column)) ?? false;
     };
     const pathOf = (ours: Amount, theirs: Amount): Path | undefined => {
@@ -83,7 +88,10 @@ function takenByBoth(left: PlanNode, right: PlanNode): Map<string, Shared> {
       );
       return paths.includes(undefined) ? undefined : paths[0];
     };
-    const [ours = [], theirs = []] = [left, right].map((side) => amountsAt(side).fields.get(name));
+    const [ours = [], theirs = []] = [left, right].map((side) => [
+      ...(amountsAt(side).fields.get(name) ?? []),
+      ...(isOfOnes(side) ? [[ROWS]] : []),
+    ]);
     const [stored, counted] = [false, true].map((isCount) =>
       ours
         .filter((amount) => isOfRows(amount) === isCount)

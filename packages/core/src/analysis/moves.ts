@@ -8,7 +8,9 @@
 // any other IsEntity ever changes.
 import type { Span } from '../base/source.js';
 import { fieldsRead } from '../plan/expr/expr.js';
+import { isTimeOfRun, makerOf } from '../plan/maker.js';
 import type { Collection, PlanNode } from '../plan/plan.js';
+import { fieldOf } from '../plan/relation.js';
 import { comparesRows, inputsOf, isUnion, nodesGivingRows } from '../plan/walk.js';
 import { collectionsFeeding, nodesFeeding } from '../plan/writers.js';
 import { hasStates } from './histories.js';
@@ -97,6 +99,23 @@ export function forgottenGroupIn(flow: PlanNode): (Move & { readonly join: Span 
       const move = recallsOld ? undefined : moveAmong(roots, flow);
       if (move && collectionsFeeding([rows]).includes(move.collection)) return { ...move, join: span };
     }
+  }
+  return undefined;
+}
+
+/** A rank among these fields that a later row can shift. None can if the rows are ranked by their time, or within it. */
+export function shiftingRankIn(flow: PlanNode, names: readonly string[]): { field: string; span: Span } | undefined {
+  if (names.some((name) => isTimeOfRun(flow, name))) return undefined;
+  for (const field of names) {
+    const { node, expr } = makerOf(flow, field);
+    if (expr?.kind !== 'window' || !('input' in node.operation)) continue;
+    const { input } = node.operation;
+    // What a capture does to a rank is for `partial-aggregate` to say.
+    if (input.relation.partialReads.some(({ bounds }) => bounds)) continue;
+    const first = expr.order.slice(0, 1).flatMap((key) => (key.descending ? [] : [key.field]));
+    const isTime = (name: string): boolean =>
+      name === input.relation.denotation.time && !fieldOf(input.relation, name).truncates;
+    if (![...expr.partition, ...first].some(isTime)) return { field, span: expr.span };
   }
   return undefined;
 }

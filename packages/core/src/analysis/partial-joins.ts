@@ -9,7 +9,7 @@ import { sameSet } from '../base/sets.js';
 import type { Span } from '../base/source.js';
 import { canonicalText } from '../plan/expr/expr.js';
 import type { Collection, JoinPair, Operation, PlanNode } from '../plan/plan.js';
-import { fieldOf, type PartialRead, type Relation } from '../plan/relation.js';
+import { attrsOf, fieldOf, type JoinedRead, type PartialRead, type Relation } from '../plan/relation.js';
 import { analysis, inputsOf, nodesGivingRows, spineOf } from '../plan/walk.js';
 import { isCutAlong } from './groups.js';
 import { isOfOneLoad, partialReadsOf } from './partial.js';
@@ -54,6 +54,15 @@ function areInStep(left: PlanNode, right: PlanNode, pairs: readonly JoinPair[]):
     );
   if (partialReadsOf(theirs).every(isSameWindow)) return true;
   if (partialReadsOf(ours).length === 0 || !sameSet([...capturesBehind(left)], [...capturesBehind(right)]))
+    return false;
+  // Rows that were semi-joined to a capture on one key have matches on another key that it did not read.
+  const key = attrsOf(
+    ours,
+    pairs.map((pair) => pair.left),
+  );
+  const isOnThisKey = ({ keys }: JoinedRead): boolean =>
+    keys.some((own) => key.every((attr) => ours.dependencies.determines(own, attr)));
+  if (theirs.partialReads.length > 0 && ours.partialReads.length === 0 && !ours.joinedReads.some(isOnThisKey))
     return false;
   return isCutAlong(
     theirs,

@@ -129,8 +129,13 @@ export function unwatchedCollections(flow: PlanNode, target: Collection): Collec
   const compared = feeding.flatMap(({ operation }) =>
     operation.kind === 'changed' ? collectionsRead([operation.input]) : [],
   );
+  const loaded = content.flatMap(({ operation }) =>
+    operation.kind === 'read' && operation.changes ? [operation.collection] : [],
+  );
   const changes = (it: Collection): boolean =>
-    hasTime(it.node.relation.denotation.class) || (it.role === 'source' && compared.includes(it));
+    hasTime(it.node.relation.denotation.class) ||
+    loaded.includes(it) ||
+    (it.role === 'source' && compared.includes(it));
   return collectionsRead(content.filter(isRead)).filter(
     (it) => changes(it) && !watched.has(it) && !(hasStandIn && it.role === 'target'),
   );

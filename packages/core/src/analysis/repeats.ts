@@ -22,6 +22,12 @@ import { asStoredRow, countsOnce, matchedMarkers } from './origins.js';
 /** Copies of fields let one key be written in many ways. This many are followed. */
 const MOST_SPELLINGS = 16;
 
+/** A field of a union, and the identity of a value that it repeats. */
+export interface RepeatedField {
+  readonly name: string;
+  readonly origin: Attr;
+}
+
 interface Determinant {
   readonly names: readonly string[];
   readonly closure: ReadonlySet<Attr>;
@@ -66,7 +72,7 @@ function companionsOf(relation: Relation, origins: readonly Origin[]): Set<strin
 /** The dependencies above, for the `repeated` fields of a union. It adds their identities to `united`. */
 export function traceRepeats(
   sides: readonly Relation[],
-  repeated: readonly Field[],
+  repeated: readonly RepeatedField[],
   united: Pick<Relation, 'fields'> & { readonly identities: Map<Attr, Identity> },
   takenByBoth: ReadonlyMap<string, Repeat>,
   attrs: AttrSupply,
@@ -74,17 +80,16 @@ export function traceRepeats(
   if (repeated.length === 0) return [];
   const { identities } = united;
   const dependencies: Dependency[] = [];
-  const originOf = (field: Field): Attr => field.origins[0]![0]!;
   // A doubt must not weaken what is known of a firm repeat.
-  const originsOn = (side: Relation, field: Field): readonly Origin[] => {
+  const originsOn = (side: Relation, field: RepeatedField): readonly Origin[] => {
     const own = fieldOf(side, field.name);
-    return identities.get(originOf(field))!.doubt ? own.origins : firmOrigins(side, own);
+    return identities.get(field.origin)!.doubt ? own.origins : firmOrigins(side, own);
   };
 
   for (const side of sides) {
     const marks = repeated.map((field) => {
       const repeats = originsOn(side, field).filter((origin) => !countsOnce(side, origin));
-      return { origin: originOf(field), shownBy: [attrsOf(side, [field.name]), ...repeats] };
+      return { origin: field.origin, shownBy: [attrsOf(side, [field.name]), ...repeats] };
     });
     for (const { names, closure } of determinantsOf(side)) {
       const fixed = marks.filter(({ shownBy }) => shownBy.some((own) => own.every((attr) => closure.has(attr))));
@@ -96,10 +101,10 @@ export function traceRepeats(
     sides.some((side) => side.dependencies.determines([], fieldOf(side, name).attr));
   const storedRows = new Map<string, Attr>();
   for (const field of repeated) {
-    const identity = identities.get(originOf(field))!;
+    const identity = identities.get(field.origin)!;
     const origins = sides.map((side) => originsOn(side, field));
     const both = takenByBoth.get(field.name);
-    const kind = JSON.stringify([origins, both?.identity.of]);
+    const kind = JSON.stringify([origins, both?.identity.of, !identity.doubt]);
     if (!storedRows.has(kind)) {
       const storedRow = attrs.fresh();
       const companions = sides.map((side, index) => companionsOf(side, origins[index]!));
@@ -111,7 +116,7 @@ export function traceRepeats(
       identities.set(storedRow, identity);
       storedRows.set(kind, storedRow);
     }
-    identities.set(originOf(field), { ...identity, storedRow: storedRows.get(kind) });
+    identities.set(field.origin, { ...identity, storedRow: storedRows.get(kind) });
   }
   return dependencies;
 }

@@ -131,7 +131,12 @@ function nonAdditiveResult(total: Total, value: Provenance, groups: Groups, own:
   // A sum that only its grouping made right is still a distinct count.
   const isRight = name === 'sum' && (groups.fix([relation.row]) || !nonAdditiveAmong(relation, value, groups.attrs));
   const kept = isRight ? nonAdditiveAmong(relation, value, []) : undefined;
-  return kept && total.kind === 'window' ? { ...kept, distinct: undefined } : kept;
+  if (total.kind === 'window') return kept && { ...kept, distinct: undefined };
+  if (kept) return kept;
+  // One that adds up in every way stays one too, as the other side of a union may count the same things.
+  return isRight && value.nonAdditive?.distinct
+    ? { ...value.nonAdditive, distinct: { values: [own], group: own } }
+    : undefined;
 }
 
 /** The highest balance of each week can be one account's in all of them. */

@@ -7,7 +7,7 @@ import type { Span } from '../base/source.js';
 import { Dependencies, type Attr } from '../plan/dependencies.js';
 import { fingerprint } from '../plan/expr/expr.js';
 import { formatPeriod } from '../plan/expr/periods.js';
-import { detachedProvenance } from '../plan/provenance.js';
+import { detachedProvenance, type Origin } from '../plan/provenance.js';
 import {
   attrsOf,
   AttrSupply,
@@ -23,10 +23,11 @@ import {
   type Relation,
 } from '../plan/relation.js';
 import { commonType } from '../plan/types.js';
+import { isFirm } from './doubts.js';
 import type { Repeat } from './lineage.js';
 import { identityOf, repeatedIdentity, repeatedOrigins } from './origins.js';
 import { mergeJoinedReads, mergePartialReads, renumberJoinedRead, withoutUnit } from './partial.js';
-import { traceRepeats } from './repeats.js';
+import { traceRepeats, type RepeatedField } from './repeats.js';
 import { unitedSnapshots } from './snapshots.js';
 
 /**
@@ -50,14 +51,21 @@ export function uniteRelations(
     return merged.get(key)!;
   };
 
+  const repeated: RepeatedField[] = [];
+  // An identity that determines nothing: only a grouping down to single rows makes its value safe to total.
+  const repeat = ({ name }: Field, identity: Identity): Origin => {
+    const origin = attrs.fresh();
+    identities.set(origin, detached(identity));
+    repeated.push({ name, origin });
+    return [origin];
+  };
+
   const fields = left.fields.map((ours): Field => {
     const theirs = fieldOf(right, ours.name);
     const taken = takenByBoth.get(ours.name)?.identity;
     const firm = repeatedIdentity(left, ours) ?? repeatedIdentity(right, theirs) ?? (taken?.doubt ? undefined : taken);
-    const repeated = firm ?? doubtedIdentity(left, ours) ?? doubtedIdentity(right, theirs) ?? taken;
-    // An identity that determines nothing: only a grouping down to single rows makes its value safe to total.
-    const origin = repeated ? attrs.fresh() : row;
-    if (repeated) identities.set(origin, detached(repeated));
+    const doubted = doubtedIdentity(left, ours) ?? doubtedIdentity(right, theirs) ?? (firm ? undefined : taken);
+    const origins = [firm ? repeat(ours, firm) : [row], ...(doubted ? [repeat(ours, doubted)] : [])];
     const weight = ours.weight !== undefined && theirs.weight !== undefined ? attrs.fresh() : undefined;
     if (weight !== undefined) identities.set(weight, left.identities.get(ours.weight!)!);
     // Distinct counts that add up on each side can still count one value on both.
@@ -73,7 +81,7 @@ export function uniteRelations(
           : (commonType(ours.type, theirs.type) ?? ours.type),
       nullable: ours.nullable || theirs.nullable,
       attr: merge(ours.attr, theirs.attr),
-      ...detachedProvenance({ ...ours, nonAdditive }, repeated && !firm ? [[origin], [row]] : [[origin]]),
+      ...detachedProvenance({ ...ours, nonAdditive }, firm ? origins : origins.toReversed()),
       weight,
       isRate: ours.isRate && theirs.isRate,
       overlapping: ours.overlapping ?? theirs.overlapping,
@@ -88,7 +96,6 @@ export function uniteRelations(
     };
   });
 
-  const repeated = fields.filter(({ origins }) => origins[0]![0] !== row);
   const traces = traceRepeats([left, right], repeated, { fields, identities }, takenByBoth, attrs);
 
   identities.set(row, { ...identities.get(row)!, snapshot: unitedSnapshots(left, right, fields, attrs) });
@@ -153,7 +160,7 @@ export function uniteRelations(
 }
 
 function doubtedIdentity(side: Relation, field: Field): Identity | undefined {
-  const [origin] = repeatedOrigins(side, field);
+  const origin = repeatedOrigins(side, field).find((it) => !isFirm(side, it));
   return origin && identityOf(side, origin);
 }
 

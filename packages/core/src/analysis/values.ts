@@ -75,7 +75,13 @@ function scaled(relation: Relation, value: Provenance, factor: Provenance, divid
         : [...joint(origin), unique([...origin, headcount.doubt])];
     });
   }
-  if (weight === undefined || value.weight !== undefined) return undefined;
+  if (weight === undefined) return undefined;
+  if (value.weight !== undefined) {
+    // Neither holds an amount, so nothing says whose rows the product counts.
+    const isSteady = relation.dependencies.determines([], weight);
+    const repeated = isSteady ? value.origins.filter((origin) => !countsOnce(relation, origin)) : [];
+    return repeated.length > 0 ? repeated.map((origin) => unique([...origin, weight])) : undefined;
+  }
   return value.origins.flatMap((origin) =>
     fixedBy(relation, origin).has(weight) ? [origin] : [...joint(origin), unique([...origin, weight])],
   );

@@ -11,9 +11,10 @@ import { Checker, type Host, type Placed } from '../checker/checker.js';
 import { Replay } from '../checker/replay.js';
 import { areApart } from '../claims/facts.js';
 import type { ApplyStep } from '../operations/applies.js';
+import { hasTime } from '../plan/denotation.js';
 import { inRunOrder } from '../plan/order.js';
 import type { Collection, Pipeline, PlanNode } from '../plan/plan.js';
-import { collectionsFeeding, Writers } from '../plan/writers.js';
+import { collectionsFeeding, collectionsGivingRows, Writers } from '../plan/writers.js';
 import { isError } from '../rules/diagnostic.js';
 import type { Writing } from '../rules/subjects.js';
 
@@ -46,7 +47,7 @@ export function checkLoads(written: readonly WrittenPipeline[], flows: readonly 
   const writers = new Writers(pipelines);
   const feeding = new Set(
     pipelines.flatMap(({ writes }) =>
-      writes.flatMap(({ flow, target }) => collectionsFeeding([flow]).filter((it) => it !== target)),
+      writes.flatMap(({ flow, target }) => collectionsGivingRows(flow).filter((it) => it !== target)),
     ),
   );
   const done = new Map<Collection, readonly Writing[]>();
@@ -96,8 +97,17 @@ function asRead(node: PlanNode, done: ReadonlyMap<Collection, readonly Writing[]
   const relation =
     pending.length > 0 ? { ...stored, remembers: writers.upstreamOf(pending.map((it) => it.flow)) } : stored;
   const flow = pending.length === 0 ? copiedFlow(writings) : undefined;
-  if (relation === node.relation && !flow) return node;
+  const upstream = writers.upstreamOf(writings.map((it) => it.flow));
+  const changes = [...upstream].some((it) => hasTime(it.node.relation.denotation.class));
+  if (relation === node.relation && !flow && !changes) return node;
   const filled = flow && partialReadsOf(flow.relation).length > 0 ? { stages: flow } : { copies: flow };
   const { step, name, span, obligations } = node;
-  return { step, name, span, operation: { kind: 'read', collection: target, ...filled }, relation, obligations };
+  return {
+    step,
+    name,
+    span,
+    operation: { kind: 'read', collection: target, changes, ...filled },
+    relation,
+    obligations,
+  };
 }

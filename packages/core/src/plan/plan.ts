@@ -75,6 +75,8 @@ export type Operation =
       readonly copies?: PlanNode;
       /** The same for a staging table, which a partial flow has filled. */
       readonly stages?: PlanNode;
+      /** The same for a target that is loaded from a log or a history, and so changes whatever its own class. */
+      readonly changes?: boolean;
     }
   /** The same rows: `id`, `full`, a declare, a binding's name. */
   | { readonly kind: 'same'; readonly input: PlanNode }

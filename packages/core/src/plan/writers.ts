@@ -1,6 +1,6 @@
 // Who writes each target, and so where its rows come from.
 import { groupBy } from '../base/sets.js';
-import type { Collection, Pipeline, PlanNode, Write } from './plan.js';
+import type { Collection, Operation, Pipeline, PlanNode, Write } from './plan.js';
 import { inputsOf, nodesOf } from './walk.js';
 
 /** The nodes that give the flows their rows and values. What a `cdc` only compares with is left out. */
@@ -12,6 +12,17 @@ export function nodesFeeding(flows: readonly PlanNode[]): PlanNode[] {
 
 export function collectionsFeeding(flows: readonly PlanNode[]): Collection[] {
   return nodesFeeding(flows).flatMap(({ operation }) => (operation.kind === 'read' ? [operation.collection] : []));
+}
+
+/** Without those that only say which rows to leave out. */
+export function collectionsGivingRows(flow: PlanNode): Collection[] {
+  const leavesOut = (operation: Operation): boolean =>
+    operation.kind === 'changed' ||
+    (operation.kind === 'join' && operation.mode === 'anti') ||
+    (operation.kind === 'set' && operation.operator === 'diff');
+  return nodesOf([flow], undefined, ({ operation }) =>
+    inputsOf(operation).slice(0, leavesOut(operation) ? 1 : 2),
+  ).flatMap(({ operation }) => (operation.kind === 'read' ? [operation.collection] : []));
 }
 
 export class Writers {

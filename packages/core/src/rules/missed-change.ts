@@ -19,7 +19,8 @@ interface MissedChange extends Located {
 /** A row that is stored once is meant to keep the state that it found. It is still lost if it was never read. */
 function isMeantAsFound({ step, flow }: Writing, collection: Collection): boolean {
   const isStoredOnce = step.name === 'append' || partialReadsOf(flow.relation).some(({ isUnseen }) => isUnseen);
-  const isState = hasStates(collection.node.relation.denotation);
+  const { denotation } = collection.node.relation;
+  const isState = hasStates(denotation) || (collection.role === 'target' && !hasTime(denotation.class));
   return isStoredOnce && isState && !givesGrain(flow, collection);
 }
 
@@ -65,7 +66,7 @@ export const missedChange = defineRule({
   explanation:
     'A flow works out only the rows that its captures give it, or the keys that `reach` or `complete` does, and reads ' +
     'a history, snapshot or log of events whose changes none of those brings. An `IsEntity` has no time to tell its ' +
-    'changes by, and is reported only if it goes into a `cdc`. Not reported is what a row is joined to at its own time, the state that an appended ' +
+    'changes by, and is reported only if it goes into a `cdc`, or is a target that is loaded from rows with a time. Not reported is what a row is joined to at its own time, the state that an appended ' +
     'row is given, or a target when a provider may be what it is loaded from.',
   examples: {
     wrong: `
