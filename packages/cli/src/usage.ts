@@ -5,7 +5,18 @@ import type { CheckOptions } from './commands/check.js';
 import { withoutPasswords } from './output/passwords.js';
 
 // Written out, so that `--help` need not load the reader of SQL. A test holds them to `QUERY_DIALECTS`.
-export const SQL_DIALECTS = ['duckdb', 'postgres', 'spark', 'snowflake', 'bigquery'];
+export const SQL_DIALECTS = [
+  'duckdb',
+  'postgres',
+  'spark',
+  'snowflake',
+  'bigquery',
+  'sqlserver',
+  'mysql',
+  'sqlite',
+  'redshift',
+  'trino',
+];
 
 export const example = (...lines: string[]): string =>
   `\nExample${lines.length > 1 ? 's' : ''}:\n${lines.map((line) => `  ${line}`).join('\n')}`;

@@ -258,7 +258,7 @@ test('SQL that the manifest lacks is read from the compiled folder', async () =>
 test.each([
   [{}, '`dbt compile` writes it'],
   [{ 'target/manifest.json': '{' }, 'is not JSON'],
-  [artifacts(SHOP, { adapter: 'trino' }), '--dialect'],
+  [artifacts(SHOP, { adapter: 'vertica' }), '--dialect'],
   [artifacts({ a: { sql: 'select * from @b' }, b: { sql: 'select * from @a' } }), 'depends on itself'],
 ])('what cannot be checked is said: %#', async (files, message) => {
   expect(await run(files)).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining(message) });

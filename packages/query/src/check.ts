@@ -2,7 +2,8 @@ import { Budget, quote, type Diagnostic, type SourceFile, type Span } from '@pdl
 import { as, contentOf, isQuery, kindOf, partsOfName, someBelow, unwrap } from './ast.js';
 import type { Identifier, Node, TableRef, Wrapper } from './ast.js';
 import { Context, notAnalysed, type QueryOccurrence } from './context.js';
-import { statementsOf, type QueryDialect, type SqlParser, type Statement, type Unparsed } from './parser.js';
+import type { QueryDialect } from './dialects.js';
+import { statementsOf, type SqlParser, type Statement, type Unparsed } from './parser.js';
 import { attempt, environmentOf, lowerQuery, pathOf, withColumnNames } from './queries.js';
 import type { NamedTable, QueryModel } from './queries.js';
 import { checkResult } from './result.js';

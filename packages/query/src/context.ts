@@ -16,7 +16,8 @@ import type {
   Subjects,
 } from '@pdl/core';
 import type { Identifier } from './ast.js';
-import type { QueryDialect, Statement } from './parser.js';
+import { rulesOf, type DialectRules, type QueryDialect } from './dialects.js';
+import type { Statement } from './parser.js';
 import type { Table } from './table.js';
 
 /** Ends the analysis of a query. Its diagnostic is absent if the cause has been reported already. */
@@ -40,10 +41,10 @@ export type QueryOccurrence = { readonly span: Span } & (
   | { readonly kind: 'column'; readonly name: string; readonly field: Field; readonly relation: Relation }
 );
 
-/** Whether a name in SQL is that name. Only PostgreSQL and Snowflake mind the case, and only in quotes. */
-function isNamed({ name, quoted }: Identifier, wanted: string, dialect: QueryDialect): boolean {
-  if (!quoted || (dialect !== 'postgres' && dialect !== 'snowflake')) return foldName(name) === foldName(wanted);
-  return name === wanted || name === (dialect === 'postgres' ? wanted.toLowerCase() : wanted.toUpperCase());
+/** Whether a name in SQL is that name. */
+function isNamed({ name, quoted }: Identifier, wanted: string, { folds }: DialectRules): boolean {
+  if (!quoted || !folds) return foldName(name) === foldName(wanted);
+  return name === wanted || name === (folds === 'lower' ? wanted.toLowerCase() : wanted.toUpperCase());
 }
 
 /** What the lowering of one statement shares. */
@@ -57,8 +58,12 @@ export class Context {
     readonly occurrences: QueryOccurrence[],
   ) {}
 
+  get rules(): DialectRules {
+    return rulesOf(this.dialect);
+  }
+
   is(identifier: Identifier, wanted: string): boolean {
-    return isNamed(identifier, wanted, this.dialect);
+    return isNamed(identifier, wanted, this.rules);
   }
 
   /** A name for a new field. It is unique in the statement, and is never shown or read: messages use the label. */

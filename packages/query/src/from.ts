@@ -72,13 +72,13 @@ function join(left: Frame, clause: Join): Frame {
 const readsWholeSide = ({ kind }: Join): boolean => /Natural|Right|Full|Outer/.test(kind);
 
 /**
- * A comma and the joins that follow it. In DuckDB and PostgreSQL a comma binds less tightly than JOIN, so `a, b JOIN c`
+ * A comma and the joins that follow it. In most dialects a comma binds less tightly than JOIN, so `a, b JOIN c`
  * joins `c` to `b` alone.
  */
 function afterComma(left: Frame, [comma, ...joins]: readonly Join[]): Frame {
   const { context, environment } = left;
   const end = joins.findLastIndex((clause) => readsWholeSide(clause) || clause.using.length > 0) + 1;
-  if (end > 0 && ['duckdb', 'postgres'].includes(context.dialect)) {
+  if (end > 0 && context.rules.commaBindsLoosely) {
     const outer: Correlation = { frame: left, reads: new Set(), conditions: [] };
     const own = joins.slice(0, end).reduce(join, operand(comma!.this, { ...environment, outer }).frame);
     if (outer.reads.size === 0) return joins.slice(end).reduce(join, joinFrames(left, own, [], comma!));

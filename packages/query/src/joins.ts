@@ -224,8 +224,7 @@ export function joinFrames(left: Frame, right: Frame, reads: readonly string[], 
     frame.nullableKeys = [...frame.nullableKeys, ...nullable.map((field) => ({ field, span }))];
   }
   if (isLateral) tieTotals(frame, right, reads);
-  // DuckDB leaves a column of USING where the left side has it. The others put it first.
-  const isInPlace = left.context.dialect === 'duckdb';
+  const isInPlace = left.context.rules.usingStaysInPlace;
   const others = frame.star.flatMap((column) => {
     const index = shared.findIndex((pair) => pair.includes(column));
     return index < 0 ? column : isInPlace && shared[index]![0] === column ? merged[index]! : [];

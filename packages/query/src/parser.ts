@@ -1,18 +1,6 @@
 import { LIMITS, charge, heapLimit, withCommas, type SourceFile, type Span } from '@pdl/core';
 import type { Identifier, Node } from './ast.js';
-
-/** Our names for the dialects, and the parser's. */
-const PARSER_DIALECTS = {
-  duckdb: 'duckdb',
-  postgres: 'postgresql',
-  spark: 'databricks',
-  snowflake: 'snowflake',
-  bigquery: 'bigquery',
-} as const;
-
-export type QueryDialect = keyof typeof PARSER_DIALECTS;
-
-export const QUERY_DIALECTS = Object.keys(PARSER_DIALECTS) as readonly QueryDialect[];
+import { rulesOf, type QueryDialect } from './dialects.js';
 
 interface Token {
   readonly token_type: string;
@@ -192,7 +180,7 @@ export function statementsOf(file: SourceFile, parser: SqlParser, dialect: Query
     start: offsets[start] ?? file.text.length,
     end: offsets[end] ?? file.text.length,
   });
-  const name = PARSER_DIALECTS[dialect];
+  const name = rulesOf(dialect).grammar;
   const { tokens, ...failed } = parser.tokenize(withLineFeeds(file.text), name);
   if (!tokens) return failureOf(failed, place);
   const groups: Token[][] = [[]];

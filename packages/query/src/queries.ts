@@ -88,9 +88,8 @@ export function lowerQuery(wrapped: Node, outer: Environment): Table {
   }
 }
 
-/** BigQuery puts a whole path in one pair of backticks. */
 export function pathOf(parts: readonly Identifier[], context: Context): Identifier[] {
-  return context.dialect === 'bigquery'
+  return context.rules.quotesWholePaths
     ? parts.flatMap((part) => part.name.split('.').map((name) => ({ ...part, name })))
     : [...parts];
 }

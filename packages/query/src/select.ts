@@ -83,7 +83,7 @@ function groupingOf(select: Select, outputs: readonly Output[], lowering: Loweri
     const node = unwrap(wrapped);
     const name = functionName(node).replace(' ', '_');
     if (!['rollup', 'cube', 'grouping_sets', 'tuple'].includes(name)) {
-      const keys = [lowerKey(node, outputs, lowering, lowering.frame.context.dialect === 'bigquery')];
+      const keys = [lowerKey(node, outputs, lowering, !!lowering.frame.context.rules.groupsByAliasFirst)];
       return { all: keys, always: keys };
     }
     const { args, expressions = args ?? [] } = contentOf<{ args?: Node[]; expressions?: Node[] }>(node);

@@ -2,7 +2,8 @@
 import { foldName, isError, listed, withRelation } from '@pdl/core';
 import type { Collection, Diagnostic, SourceFile, Span } from '@pdl/core';
 import { checkQueries } from '../check.js';
-import type { QueryDialect, SqlParser } from '../parser.js';
+import type { QueryDialect } from '../dialects.js';
+import type { SqlParser } from '../parser.js';
 import { isKeyless, tableOf, type Table } from '../table.js';
 import { compiledFile, dialectOfAdapter, ephemeralPath, ephemeralsOf, withoutEphemerals } from './compiled.js';
 import type { TargetFolder } from './compiled.js';

@@ -1,6 +1,7 @@
 // Where a model's compiled SQL is, and how it is read.
 import type { SourceFile } from '@pdl/core';
-import { QUERY_DIALECTS, type QueryDialect, type SqlParser } from '../parser.js';
+import { QUERY_DIALECTS, type QueryDialect } from '../dialects.js';
+import type { SqlParser } from '../parser.js';
 import { ImportError } from '@pdl/importers';
 import { asText, listOf, objectOf, stringOf, type Json } from '@pdl/importers/dbt';
 
@@ -11,7 +12,7 @@ export interface TargetFolder {
   read(path: string): string | undefined;
 }
 
-const KIN: Readonly<Record<string, QueryDialect>> = { databricks: 'spark', redshift: 'postgres' };
+const KIN: Readonly<Record<string, QueryDialect>> = { databricks: 'spark' };
 
 export function dialectOfAdapter(manifest: Json): QueryDialect {
   const adapter = stringOf(objectOf(manifest.metadata).adapter_type) ?? 'unknown';
