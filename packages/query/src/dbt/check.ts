@@ -8,6 +8,7 @@ import { isKeyless, tableOf, type Table } from '../table.js';
 import { compiledFile, dialectOfAdapter, ephemeralPath, ephemeralsOf, withoutEphemerals } from './compiled.js';
 import type { TargetFolder } from './compiled.js';
 import { declarationOf, isIncremental, isPartial, keysOfDeclaration, mergeKeyOf, pathOf, standIn } from './declared.js';
+import { identityOf, type ModelIdentity } from './identity.js';
 import { checkKeys, type Assumption } from './keys.js';
 import { ImportError } from '@pdl/importers';
 import {
@@ -32,8 +33,7 @@ export interface DbtHost extends TargetFolder {
   declare(file: SourceFile): readonly Collection[];
 }
 
-export interface CheckedModel {
-  readonly name: string;
+export interface CheckedModel extends ModelIdentity {
   readonly file: SourceFile;
   readonly diagnostics: readonly Diagnostic[];
   /** Absent if its SQL has not shown what its rows are. */
@@ -120,7 +120,7 @@ class ProjectCheck {
     // With no key to go on from, its readers would be full of findings that only repeat this one.
     const failed = (diagnostics: readonly Diagnostic[], unchecked?: string): Outcome => ({
       passed: keys.length > 0 ? this.#declared(relation) : undefined,
-      checked: { name, file, diagnostics, assumed: [], unchecked },
+      checked: { ...identityOf(relation), file, diagnostics, assumed: [], unchecked },
     });
     const skipped = (reason: string, help: string): Outcome =>
       failed([{ code: 'not-analysed', span: { file, start: 0, end: 0 }, title: `not analysed: ${reason}`, help }]);
@@ -162,7 +162,7 @@ class ProjectCheck {
       report.occurrences.findLast(({ kind, name }) => kind === 'column' && foldName(name) === foldName(column))?.span ??
       result.span;
     const { declared, ...held } = checkKeys(withNotNull(result.table, relation), keys, place, isStaging);
-    const checked = { name, file, ...held, diagnostics: [...diagnostics, ...held.diagnostics] };
+    const checked = { ...identityOf(relation), file, ...held, diagnostics: [...diagnostics, ...held.diagnostics] };
     // An incremental model's SQL gives one batch, and only its declared keys hold from one batch to the next.
     if (isIncremental(node)) return { checked, passed: this.#declared(relation, result.table) };
     const declaration = declarationOf(relation, this.host.collections);
