@@ -9,7 +9,6 @@ import type { RunFlags } from './commands/run.js';
 import type { VerifyFlags } from './commands/verify.js';
 import { addImports } from './import-options.js';
 import { addJobOptions, collect } from './job-options.js';
-import { isSqlFile } from './sql-arguments.js';
 import { addCheck, emptyProgram, example, formats } from './usage.js';
 
 // Written out, so that `--help` need not load the emitters. A test holds them to `DIALECTS` and `BUILDERS`.
@@ -29,11 +28,7 @@ export function createProgram(finish: (status: number) => void): Command {
   const program = emptyProgram();
 
   addCheck(program, async (paths, options) => {
-    if (options.dbt !== undefined)
-      finish(await (await import('./commands/check-dbt.js')).checkDbt(options.dbt, paths, options));
-    else if (options.model !== undefined || paths.some(isSqlFile))
-      finish(await (await import('./commands/check-sql.js')).checkSql(paths, options));
-    else finish(await (await import('./commands/check.js')).check(paths, options));
+    finish(await (await import('./commands/check.js')).check(paths, options));
   });
 
   program

@@ -1,8 +1,8 @@
 import { withStoredAccents } from '@pdl/core';
-import { Unreadable, Workspace, readFromDisk } from '@pdl/language';
+import { Unreadable, Workspace, readFromDisk, type Reader } from '@pdl/language';
 import fs from 'node:fs';
 import path from 'node:path';
-import { findDesigns } from './designs.js';
+import { isDeepStrictEqual } from 'node:util';
 import { Failure } from './failure.js';
 import { printable } from './output/style.js';
 
@@ -10,21 +10,28 @@ import { printable } from './output/style.js';
 const SETTLE_MS = 60;
 const CLEAR_SCREEN = '\x1b[2J\x1b[H';
 
-type Check = (workspace: Workspace, files: readonly string[]) => void;
+/** `read` is for the files that are no designs, so that they are followed too. */
+type Check<Listing> = (listing: Listing, workspace: Workspace, read: Reader) => Promise<unknown>;
+
+/** Gives back an error that the user's files can cause, and throws any other. */
+function expected(error: unknown): Error {
+  const { syscall, code } = error as NodeJS.ErrnoException;
+  // Node refuses a path with a NUL before it makes any system call.
+  if (error instanceof Unreadable || error instanceof Failure || syscall || code === 'ERR_INVALID_ARG_VALUE')
+    return error as Error;
+  throw error;
+}
 
 function attempt<T>(work: () => T): T | Error {
   try {
     return work();
   } catch (error) {
-    const { syscall, code } = error as NodeJS.ErrnoException;
-    // Node refuses a path with a NUL before it makes any system call.
-    if (error instanceof Unreadable || error instanceof Failure || syscall || code === 'ERR_INVALID_ARG_VALUE')
-      return error as Error;
-    throw error;
+    return expected(error);
   }
 }
 
-const isSame = (a: unknown, b: unknown): boolean => typeof a === typeof b && String(a) === String(b);
+const isSame = (a: unknown, b: unknown): boolean =>
+  a instanceof Error && b instanceof Error ? a.message === b.message : isDeepStrictEqual(a, b);
 
 function isFolder(entry: string): boolean {
   return attempt(() => fs.statSync(entry).isDirectory()) === true;
@@ -35,7 +42,7 @@ function nearestFolder(entry: string): string {
   return isFolder(entry) || path.dirname(entry) === entry ? entry : nearestFolder(path.dirname(entry));
 }
 
-/** Those in which `findDesigns` looks. */
+/** Those in which `filesIn` looks. */
 function foldersIn(folder: string): string[] {
   const entries = attempt(() => fs.readdirSync(folder, { withFileTypes: true }));
   return (entries instanceof Error ? [] : entries)
@@ -47,28 +54,30 @@ function foldersIn(folder: string): string[] {
  * Watches folders, since a save may replace the file, and takes an event only as a reason to look: what counts as a
  * change is a text that differs from the one last read.
  */
-class Watch {
+class Watch<Listing> {
   readonly #texts = new Map<string, string | Error>();
-  readonly #workspace = new Workspace((file) => {
+  readonly #read: Reader = (file) => {
     const text = attempt(() => readFromDisk(file));
     if (!this.#texts.has(file)) this.#texts.set(file, text);
     if (text instanceof Error) throw text;
     return text;
-  });
-  #files: string[] | Error = [];
+  };
+  readonly #workspace = new Workspace(this.#read);
+  #listing?: Listing | Error;
   #watchers: fs.FSWatcher[] = [];
   #isDue = false;
 
   constructor(
     private readonly paths: readonly string[],
-    private readonly check: Check,
+    private readonly list: () => Listing,
+    private readonly check: Check<Listing>,
     private readonly fail: (error: unknown) => void,
   ) {}
 
   /** A mistake in the arguments ends the command. Later, a missing file may well come back. */
-  start(): void {
-    this.#files = findDesigns(this.paths);
-    this.check(this.#workspace, this.#files);
+  async start(): Promise<void> {
+    this.#listing = this.list();
+    await this.check(this.#listing, this.#workspace, this.#read);
     this.#wait();
   }
 
@@ -82,19 +91,17 @@ class Watch {
     if (this.#isDue) return;
     this.#isDue = true;
     setTimeout(() => {
-      this.#isDue = false;
-      try {
-        this.#look();
-      } catch (error) {
+      this.#look().catch((error) => {
         for (const watcher of this.#watchers) watcher.close();
         this.fail(error);
-      }
+      });
     }, SETTLE_MS);
   }
 
-  #look(): void {
+  /** No other look starts until this one's check has ended. */
+  async #look(): Promise<void> {
     this.#renewWatchers();
-    const files = attempt(() => findDesigns(this.paths));
+    const listing = attempt(this.list);
     const changed = [...this.#texts].filter(
       ([file, text]) =>
         !isSame(
@@ -102,8 +109,9 @@ class Watch {
           attempt(() => readFromDisk(withStoredAccents(file, fs.existsSync))),
         ),
     );
-    if (changed.length === 0 && isSame(files, this.#files)) return;
-    this.#files = files;
+    this.#isDue = changed.length > 0 || !isSame(listing, this.#listing);
+    if (!this.#isDue) return;
+    this.#listing = listing;
     for (const [file] of changed) {
       this.#workspace.changed(file);
       this.#texts.delete(file);
@@ -111,8 +119,10 @@ class Watch {
     process.stderr.write(
       process.stdout.isTTY && process.stderr.isTTY && process.env.TERM !== 'dumb' ? CLEAR_SCREEN : '\n',
     );
-    const outcome = files instanceof Error ? files : attempt(() => this.check(this.#workspace, files));
+    const outcome =
+      listing instanceof Error ? listing : await this.check(listing, this.#workspace, this.#read).catch(expected);
     if (outcome instanceof Error) process.stderr.write(`error: ${printable(outcome.message)}\n`);
+    this.#isDue = false;
     this.#wait();
   }
 
@@ -141,7 +151,11 @@ class Watch {
   }
 }
 
-/** Checks now, and whenever a design or one of its imports changes, appears or goes. Ends only by failing. */
-export function watchDesigns(paths: readonly string[], check: Check): Promise<never> {
-  return new Promise((_, reject) => new Watch(paths, check, reject).start());
+/** Checks now, and whenever `list` gives something else or a file that was read changes. Ends only by failing. */
+export function watchFiles<Listing>(
+  paths: readonly string[],
+  list: () => Listing,
+  check: Check<Listing>,
+): Promise<never> {
+  return new Promise((_, reject) => void new Watch(paths, list, check, reject).start().catch(reject));
 }

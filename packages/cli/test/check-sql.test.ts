@@ -89,14 +89,54 @@ test.each([
   expect(await check({ 'a.sql': GOOD }, ...args)).toMatchObject({ status: 2, stdout: '', stderr });
 });
 
-test('a design is checked without the WebAssembly', () => {
-  const cwd = folderWith({ 'shop.pdl': SHOP });
+const LINE = '-- pdl: ../shop.pdl\n';
+
+test('a folder has its designs checked, and the SQL that names a model; the rest is counted', async () => {
+  const files = {
+    'q/trap.sql': LINE + TRAP,
+    'q/some.sql': `${LINE}${GOOD};\nCALL refresh();\nCREATE VIEW v AS SELECT * FROM elsewhere;\nSELECT * FROM v;`,
+    'q/plain.sql': TRAP,
+    'q/dump.sql': Buffer.from("INSERT INTO t VALUES ('caf\xe9')", 'latin1'),
+  };
+  const { status, stdout } = await check(files);
+  expect(stdout.split('\n').slice(-3)).toEqual([
+    'Checked 3 files: 1 error, 2 warnings.',
+    '5 queries were not checked: 3 could not be analysed, and 2 .sql files have no model.',
+    '',
+  ]);
+  expect(status).toBe(1);
+  expect(JSON.parse((await check(files, 'q', ...JSON_FORMAT)).stdout).notChecked).toEqual({
+    queries: 5,
+    notAnalysed: 3,
+    withoutModel: ['q/dump.sql', 'q/plain.sql'].map(path.normalize),
+  });
+});
+
+test('in a folder, a first line that cannot be followed costs only its own file', async () => {
+  const { stdout } = await check({ 'q/a.sql': `-- pdl: gone.pdl\n${GOOD}`, 'q/b.sql': LINE + GOOD }, 'q');
+  expect(stdout).toMatch(/not analysed: cannot read q.gone\.pdl.*b: one row per customer_id.*1 query was not checked/s);
+});
+
+test('a folder in which nothing can be checked fails, and so does an unreadable file that names a model', async () => {
+  expect((await check({ 'q/a.sql': GOOD }, 'q')).stderr).toContain('no .sql file there names a model');
+  expect((await check({ 'q/a.sql': Buffer.from(`${LINE}-- caf\xe9`, 'latin1') })).stderr).toContain('is not UTF-8');
+});
+
+test("--fix mends a folder's designs, and checks its SQL", async () => {
+  const history = 'source h { k: int, t: date, grain {k, t}, class IsMultiVersion on t }\nx = h |> sel-ek';
+  const { stdout, stderr } = await check({ 'h.pdl': history, 'q/a.sql': LINE + GOOD }, '--fix');
+  expect(stderr).toBe('Fixed 1 error in h.pdl\n');
+  expect(stdout).toBe('a: one row per customer_id\nChecked 3 files: no problems.\n');
+});
+
+test('designs, and SQL that names no model, need no WebAssembly', () => {
+  const cwd = folderWith({ 'shop.pdl': SHOP, 'plain.sql': GOOD });
   const dist = path.dirname(BIN);
   fs.mkdirSync(path.join(cwd, 'dist'));
   for (const name of fs.readdirSync(dist).filter((name) => name.endsWith('.cjs')))
     fs.copyFileSync(path.join(dist, name), path.join(cwd, 'dist', name));
-  for (const more of [[], ['--dialect', 'duckdb']]) {
-    const args = ['dist/pdl.cjs', 'check', 'shop.pdl', ...more];
+  for (const more of [[], ['shop.pdl', '--dialect', 'duckdb']]) {
+    const args = ['dist/pdl.cjs', 'check', ...more];
     expect(spawnSync(process.execPath, args, { cwd, encoding: 'utf8' })).toMatchObject({ status: 0, stderr: '' });
   }
 });

@@ -84,3 +84,12 @@ test('outlives an import that no file can answer, and finds one whose accents ar
   save('e\u0301.pdl', '');
   await shows('a.pdl unknown-name');
 });
+
+test('follows the SQL in a folder as it gains a first line, and its model', async () => {
+  const { save, shows } = watch({ 'm.pdl': source('a'), 'q.sql': 'SELECT b FROM s' });
+  await shows();
+  save('q.sql', '-- pdl: m.pdl\nSELECT b FROM s');
+  await shows('q.sql unknown-field');
+  save('m.pdl', source('b'));
+  await shows();
+});

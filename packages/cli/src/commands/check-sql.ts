@@ -1,50 +1,52 @@
 import { isError, type Diagnostic, type SourceFile } from '@pdl/core';
-import { QUERY_DIALECTS, checkQueries, loadSqlParser, modelLineOf, type QueryResult } from '@pdl/query';
-import {
-  Oversized,
-  Workspace,
-  decode,
-  designOf,
-  fileNamed,
-  filesIn,
-  readFromDisk,
-  tooLong,
-  withImports,
-  type Module,
-} from '@pdl/language';
+import { QUERY_DIALECTS, checkQueries, loadSqlParser, modelLineOf } from '@pdl/query';
+import type { ModelLine, QueryDialect, QueryReport, QueryResult } from '@pdl/query';
+import { Oversized, Unreadable, decode, designOf, fileNamed, tooLong, withImports } from '@pdl/language';
+import type { Module, Reader, Workspace } from '@pdl/language';
+import fs from 'node:fs';
 import path from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { findDesigns, openModule } from '../designs.js';
+import type { CheckedQuery, CheckedSql, Outcome } from '../check/outcome.js';
+import { openModule } from '../designs.js';
 import { Failure } from '../failure.js';
-import { failureToRead, isFolder } from '../files.js';
+import { failureToRead } from '../files.js';
 import { displayPath } from '../output/paths.js';
-import { printQueries, type CheckedSql } from '../output/queries.js';
-import { isSqlFile } from '../sql-arguments.js';
 import type { CheckOptions } from './check.js';
 
-/** One that is too large to read comes as the diagnostic that says so. */
-async function readSql(entry: string): Promise<SourceFile | Diagnostic> {
-  const file = path.resolve(entry === '-' ? 'stdin' : entry);
+export interface SqlInput {
+  /** `-` is standard input. */
+  readonly path: string;
+  /** A file that the user named must have a model. One that was found in a folder need not. */
+  readonly isNamed: boolean;
+}
+
+/** Enough of a file to hold the start of its first line. */
+const HEAD_BYTES = 256;
+
+/** For a file that cannot be read whole, such as a dump: only its first ASCII characters are looked at. */
+function seemsToNameModel(file: string): boolean {
   try {
-    return { path: file, text: entry === '-' ? decode(await buffer(process.stdin)).text : readFromDisk(file) };
-  } catch (error) {
-    if (error instanceof Oversized) return tooLong({ path: file, text: '' });
-    throw failureToRead(file, error);
+    if (!fs.statSync(file).isFile()) return false;
+    const head = Buffer.alloc(HEAD_BYTES);
+    const descriptor = fs.openSync(file, 'r');
+    fs.readSync(descriptor, head);
+    fs.closeSync(descriptor);
+    return modelLineOf({ path: file, text: head.toString('latin1').replace(/[^\s!-~]/g, '') }) !== undefined;
+  } catch {
+    return false;
   }
 }
 
-/** With `--model`, a folder stands for its SQL, any other file is SQL, and no path is standard input. */
-function sortPaths(paths: readonly string[], hasModel: boolean): { queries: string[]; designs: string[] } {
-  const isQuery = (entry: string): boolean => isSqlFile(entry) || (hasModel && !/\.pdl$/i.test(entry));
-  if (paths.length === 0 && process.stdin.isTTY)
-    throw new Failure('name the SQL to check, or give it on standard input');
-  const queries = (paths.length > 0 ? paths : ['-']).filter(isQuery).flatMap((entry) => {
-    const found = isFolder(entry) ? filesIn(entry, /\.sql$/i) : [entry];
-    if (found.length === 0) throw new Failure(`there is no .sql file in ${entry}`);
-    return found;
-  });
-  const others = paths.filter((entry) => !isQuery(entry));
-  return { queries: [...new Set(queries)], designs: others.length > 0 ? findDesigns(others) : [] };
+/** One that is too large to read comes as the diagnostic that says so. One that is not wanted may be unreadable. */
+async function readSql(entry: string, isWanted: boolean, read: Reader): Promise<SourceFile | Diagnostic> {
+  const file = path.resolve(entry === '-' ? 'stdin' : entry);
+  try {
+    return { path: file, text: entry === '-' ? decode(await buffer(process.stdin)).text : read(file) };
+  } catch (error) {
+    if (error instanceof Unreadable && !isWanted && !seemsToNameModel(file)) return { path: file, text: '' };
+    if (error instanceof Oversized) return tooLong({ path: file, text: '' });
+    throw failureToRead(file, error);
+  }
 }
 
 /** A view has its own name, and the last result has the file's. */
@@ -56,38 +58,81 @@ function named(results: readonly QueryResult[], file: SourceFile): CheckedSql['r
   });
 }
 
-export async function checkSql(paths: readonly string[], options: CheckOptions): Promise<number> {
-  if (options.fix || options.watch) throw new Failure(`--${options.fix ? 'fix' : 'watch'} is for designs, not for SQL`);
-  const { queries, designs } = sortPaths(paths, options.model !== undefined);
-  const workspace = new Workspace();
-  const parser = await loadSqlParser();
+/** A finding goes with the query that starts before it. A statement that could not be read is a query of its own. */
+function byQuery({ diagnostics, results }: QueryReport, { text }: SourceFile): CheckedQuery[] {
+  const queries = results.map(({ span, table }) => ({
+    start: span.start,
+    hasResult: table !== undefined,
+    diagnostics: [] as Diagnostic[],
+  }));
+  for (const found of diagnostics) {
+    const { start } = found.span;
+    const index = queries.findLastIndex((query) => query.start <= start);
+    const query = queries[index];
+    const isApart = found.code === 'not-analysed' && text.slice(query?.start, start).includes(';');
+    if (query && !isApart) query.diagnostics.push(found);
+    else queries.splice(index + 1, 0, { start, hasResult: false, diagnostics: [found] });
+  }
+  return queries;
+}
+
+function refused(found: Diagnostic): CheckedSql {
+  return { file: found.span.file, queries: [{ diagnostics: [found], hasResult: false }], results: [] };
+}
+
+function modelOf(
+  file: SourceFile,
+  line: ModelLine | undefined,
+  options: CheckOptions,
+  workspace: Workspace,
+): { module: Module; dialect: QueryDialect } {
+  const model = options.model ?? (line?.path && fileNamed(file.path, line.path));
+  if (!model)
+    throw new Failure(
+      `${displayPath(file.path)} has no model: give --model, or make its first line \`-- pdl: ./design.pdl\``,
+    );
+  const wanted = options.dialect ?? line?.dialect ?? 'duckdb';
+  const dialect = QUERY_DIALECTS.find((known) => known === wanted);
+  if (!dialect)
+    throw new Failure(
+      `${displayPath(file.path)}:1: \`${wanted}\` is not one of the dialects ${QUERY_DIALECTS.join(', ')}`,
+    );
+  return { module: openModule(workspace, model), dialect };
+}
+
+/** The parser is loaded for the first file that has a model. */
+export async function checkSql(
+  inputs: readonly SqlInput[],
+  options: CheckOptions,
+  workspace: Workspace,
+  read: Reader,
+): Promise<Outcome> {
   const models: Module[] = [];
-  const checked: CheckedSql[] = [];
-  for (const entry of queries) {
-    const file = await readSql(entry);
+  const sql: CheckedSql[] = [];
+  const withoutModel: string[] = [];
+  for (const { path: entry, isNamed } of inputs) {
+    const isWanted = isNamed || options.model !== undefined;
+    const file = await readSql(entry, isWanted, read);
     if ('code' in file) {
-      checked.push({ file: file.span.file, diagnostics: [file], results: [] });
+      sql.push(refused(file));
       continue;
     }
     const line = modelLineOf(file);
-    const model = options.model ?? (line?.path && fileNamed(file.path, line.path));
-    if (!model)
-      throw new Failure(
-        `${displayPath(file.path)} has no model: give --model, or make its first line \`-- pdl: ./design.pdl\``,
-      );
-    const wanted = options.dialect ?? line?.dialect ?? 'duckdb';
-    const dialect = QUERY_DIALECTS.find((known) => known === wanted);
-    if (!dialect)
-      throw new Failure(
-        `${displayPath(file.path)}:1: \`${wanted}\` is not one of the dialects ${QUERY_DIALECTS.join(', ')}`,
-      );
-    const module = openModule(workspace, model);
-    const { diagnostics, results } = checkQueries(file, designOf(module), dialect, parser);
-    models.push(module);
-    checked.push({ file, diagnostics, results: named(results, file) });
+    if (!line && !isWanted) {
+      withoutModel.push(file.path);
+      continue;
+    }
+    try {
+      const { module, dialect } = modelOf(file, line, options, workspace);
+      const report = checkQueries(file, designOf(module), dialect, await loadSqlParser());
+      models.push(module);
+      sql.push({ file, queries: byQuery(report, file), results: named(report.results, file) });
+    } catch (error) {
+      // One file's first line must not cost a folder its check.
+      if (!(error instanceof Failure) || !line || isWanted) throw error;
+      sql.push(refused({ code: 'not-analysed', span: line.span, title: `not analysed: ${error.message}` }));
+    }
   }
   // A model's own findings matter here only if they are errors, which may hide its tables.
-  const broken = withImports(models).filter(({ diagnostics }) => diagnostics.some(isError));
-  const modules = new Set([...withImports(designs.map((file) => openModule(workspace, file))), ...broken]);
-  return printQueries(checked, [...modules], options);
+  return { modules: withImports(models).filter(({ diagnostics }) => diagnostics.some(isError)), sql, withoutModel };
 }

@@ -1,12 +1,13 @@
-import { counted } from '@pdl/core';
-import { Workspace, fixAll, reportOn, withImports, type Module } from '@pdl/language';
-import { findDesigns, openModule } from '../designs.js';
-import { EXIT } from '../failure.js';
-import { renderFindings, statusOf } from '../output/findings.js';
-import { displayPath } from '../output/paths.js';
-import { sarifLog } from '../output/sarif.js';
-import { rewriteDesign } from '../rewrite.js';
-import { watchDesigns } from '../watch.js';
+import { unique } from '@pdl/core';
+import { Workspace, readFromDisk, withImports, type Reader } from '@pdl/language';
+import { fixFiles } from '../check/fix.js';
+import { listArguments, type Argument } from '../check/inputs.js';
+import type { Outcome } from '../check/outcome.js';
+import { openModule } from '../designs.js';
+import { Failure } from '../failure.js';
+import { printOutcome } from '../output/outcome.js';
+import { isSqlFile } from '../sql-arguments.js';
+import { watchFiles } from '../watch.js';
 
 export interface CheckOptions {
   readonly fix?: boolean;
@@ -18,44 +19,41 @@ export interface CheckOptions {
   readonly format: 'text' | 'json' | 'sarif';
 }
 
-/** A fix in one file can uncover a fault in another that imports it, so this goes round until nothing changes. */
-function fixFiles(workspace: Workspace, files: readonly string[]): void {
-  const counts = new Map<string, number>();
-  for (let round = 0, changed = true; changed && round < files.length; round++) {
-    changed = false;
-    for (const file of files) {
-      const { text, count } = fixAll(workspace, openModule(workspace, file));
-      if (count === 0) continue;
-      rewriteDesign(file, text);
-      workspace.changed(file);
-      counts.set(file, (counts.get(file) ?? 0) + count);
-      changed = true;
-    }
-  }
-  for (const [file, count] of counts)
-    process.stderr.write(`Fixed ${counted(count, 'error')} in ${displayPath(file)}\n`);
-}
-
-function checkFiles(
+async function checkFiles(
+  given: readonly Argument[],
+  options: CheckOptions,
   workspace: Workspace,
-  files: readonly string[],
-  { fix, strict, watch, format }: CheckOptions,
-): number {
-  const open = (): Module[] => files.map((file) => openModule(workspace, file));
-  if (fix && open().length > 0) fixFiles(workspace, files);
+  read: Reader,
+): Promise<Outcome> {
+  const designs = unique(given.flatMap(({ designs }) => designs));
+  if (options.fix) fixFiles(workspace, designs);
+  const modules = withImports(designs.map((file) => openModule(workspace, file)));
 
-  const modules = withImports(open());
-  const diagnostics = modules.flatMap((module) => module.diagnostics);
-  // A watcher's reader gets one document a line.
-  const json = (value: object): string => JSON.stringify(value, null, watch ? 0 : 2);
-  const report = format === 'json' ? reportOn(modules, displayPath) : undefined;
-  const output = format === 'text' ? renderFindings(modules.length, diagnostics) : json(report ?? sarifLog(modules));
-  process.stdout.write(`${output}\n`);
-  // The report alone can be too large.
-  return report?.diagnostics.at(-1)?.code === 'too-large' ? EXIT.findings : statusOf(diagnostics, strict);
+  const named = new Set(given.flatMap(({ isFolder, queries }) => (isFolder ? [] : queries)));
+  const inputs = unique(given.flatMap(({ queries }) => queries)).map((path) => ({ path, isNamed: named.has(path) }));
+  const found: Outcome =
+    inputs.length > 0
+      ? await (await import('./check-sql.js')).checkSql(inputs, options, workspace, read)
+      : { modules: [], sql: [], withoutModel: [] };
+
+  const passed = new Set(found.withoutModel);
+  const empty = given.find(({ designs, queries }) => designs.length === 0 && queries.every((file) => passed.has(file)));
+  if (empty) {
+    const more = empty.queries.length > 0 ? ', and no .sql file there names a model' : '';
+    throw new Failure(`there is no ${options.model === undefined ? '.pdl' : '.sql'} file in ${empty.entry}${more}`);
+  }
+  return { ...found, modules: unique([...modules, ...found.modules]) };
 }
 
 export async function check(paths: readonly string[], options: CheckOptions): Promise<number> {
-  if (!options.watch) return checkFiles(new Workspace(), findDesigns(paths), options);
-  return watchDesigns(paths, (workspace, files) => checkFiles(workspace, files, options));
+  if (options.dbt !== undefined)
+    return printOutcome(await (await import('./check-dbt.js')).checkDbt(options.dbt, paths, options), options);
+  const hasModel = options.model !== undefined;
+  if (options.fix && (hasModel || paths.some(isSqlFile))) throw new Failure('--fix is for designs, not for SQL');
+  if (options.watch && (paths.includes('-') || (hasModel && paths.length === 0)))
+    throw new Failure('--watch is for files, not for standard input');
+  const list = (): Argument[] => listArguments(paths, hasModel);
+  const run = async (given: readonly Argument[], workspace: Workspace, read: Reader): Promise<number> =>
+    printOutcome(await checkFiles(given, options, workspace, read), options);
+  return options.watch ? watchFiles(paths, list, run) : run(list(), new Workspace(), readFromDisk);
 }

@@ -4,11 +4,12 @@ import { EXIT } from '../failure.js';
 import { renderDiagnostic } from './excerpts.js';
 import { styleFor } from './style.js';
 
-/** `notes` come before the tally. */
+/** `notes` come before the tally, and `remarks` after it. */
 export function renderFindings(
   files: number,
   diagnostics: readonly Diagnostic[],
   notes: readonly string[] = [],
+  remarks: readonly string[] = [],
 ): string {
   const style = styleFor(process.stdout);
   const errors = diagnostics.filter(isError).length;
@@ -19,7 +20,7 @@ export function renderFindings(
       : `${counted(errors, 'error')}, ${counted(diagnostics.length - errors, 'warning')}`;
   const summary = `Checked ${counted(files, 'file')}: ${tally}.${fixable > 0 ? ` \`pdl check --fix\` mends ${fixable}.` : ''}`;
   const blocks = diagnostics.map((diagnostic) => renderDiagnostic(diagnostic, style));
-  return [...blocks, [...notes, summary].join('\n')].join('\n\n');
+  return [...blocks, [...notes, summary, ...remarks].join('\n')].join('\n\n');
 }
 
 export function statusOf(diagnostics: readonly Diagnostic[], strict = false): number {
