@@ -36,6 +36,7 @@ export { asTemporal, literal, numberLiteral } from './plan/expr/literals.js';
 
 export { firmOrigins } from './analysis/doubts.js';
 export { narrow } from './analysis/filters.js';
+export { conditionalKeysOf } from './analysis/conditional-keys.js';
 export { fullJoinRelations } from './analysis/full-join.js';
 export { Groups } from './analysis/groups.js';
 export * from './analysis/histories.js';

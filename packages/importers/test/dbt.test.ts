@@ -44,9 +44,9 @@ const NONE = ['grain {a_row}'];
 
 test.each([
   ['unique and not null', [unique('id'), notNull('"ID"')], ['grain {ID}']],
-  ['unique alone', [unique('id')], NONE],
+  ['unique alone', [unique('id')], [...NONE, 'key {ID} where ID is not null']],
   ['unique in part', [unique('id', { where: 'n > 0' }), notNull('id')], NONE],
-  ['not null in part', [unique('id'), notNull('id', { where: 'n > 0' })], NONE],
+  ['not null in part', [unique('id'), notNull('id', { where: 'n > 0' })], [...NONE, 'key {ID} where ID is not null']],
   ['some failures allowed', [unique('id', { error_if: '>10' }), notNull('id')], NONE],
   ['disabled', [unique('id', { enabled: false }), notNull('id')], NONE],
   ['an expression', [unique("id || '-' || n"), notNull('id')], NONE],

@@ -22,19 +22,29 @@ describe('keys', () => {
   test.each([
     [', UNIQUE (a))', ['grain {a}']],
     [', UNIQUE (b), PRIMARY KEY (n))', ['grain {n}', 'key {b}']],
-    [', UNIQUE (a, n))', NONE],
+    [', UNIQUE (a, n))', [...NONE, 'key {a, n} where n is not null']],
     [', UNIQUE NULLS NOT DISTINCT (n))', [...NONE, 'key {n}']],
     [', PRIMARY KEY (a, b), UNIQUE (a))', ['grain {a}']],
     [', PRIMARY KEY (a, b WITHOUT OVERLAPS))', NONE],
     ['); CREATE UNIQUE INDEX ON t USING btree (a DESC, b) INCLUDE (n)', ['grain {a, b}']],
-    ['); CREATE UNIQUE INDEX i ON t (a) WHERE b > 0', NONE],
+    ['); CREATE UNIQUE INDEX i ON t (a) WHERE b > 0', [...NONE, 'key {a} where b > 0']],
+    ['); CREATE UNIQUE INDEX i ON t (n) WHERE (n IS NOT NULL)', [...NONE, 'key {n} where n is not null']],
+    ['); CREATE UNIQUE INDEX i ON t (a) WHERE a IS NOT NULL', ['grain {a}']],
+    [
+      '); CREATE UNIQUE INDEX i ON t (n) WHERE a = 1 OR NOT b < 2',
+      [...NONE, 'key {n} where n is not null and (a = 1 or b >= 2)'],
+    ],
+    ['); CREATE UNIQUE INDEX i ON t (a) WHERE n > 0; ALTER TABLE t RENAME n TO m', [...NONE, 'key {a} where m > 0']],
+    ['); CREATE UNIQUE INDEX i ON t (a) WHERE n > 0; ALTER TABLE t DROP n', NONE],
+    ['); CREATE UNIQUE INDEX i ON t (a) WHERE abs(b) > 0', NONE],
+    [', UNIQUE (a)); CREATE UNIQUE INDEX i ON t (a, n) WHERE b > 0', ['grain {a}']],
     ['); CREATE UNIQUE INDEX i ON t (a, abs(b))', NONE],
     ['); CREATE INDEX i ON t (a)', NONE],
     ['); CREATE UNIQUE INDEX i ON t (a); DROP INDEX i', NONE],
     ['PRIMARY KEY); ALTER TABLE t DROP CONSTRAINT t_pkey', NONE],
     ['PRIMARY KEY); ALTER TABLE t RENAME n TO m', ['grain {m}']],
     [', UNIQUE (a, b)); ALTER TABLE t DROP COLUMN b', NONE],
-    [', UNIQUE (a)); ALTER TABLE t ALTER COLUMN a DROP NOT NULL', NONE],
+    [', UNIQUE (a)); ALTER TABLE t ALTER COLUMN a DROP NOT NULL', [...NONE, 'key {a} where a is not null']],
     ['UNIQUE); ALTER TABLE t ALTER n SET NOT NULL', ['grain {n}']],
     [', CONSTRAINT x UNIQUE (a)); ALTER TABLE t RENAME CONSTRAINT x TO y; ALTER TABLE t DROP CONSTRAINT y', NONE],
     ['); ALTER TABLE "T" ADD UNIQUE (a); ALTER TABLE other.t ADD UNIQUE (a)', NONE],
@@ -66,7 +76,15 @@ describe('keys', () => {
       'CREATE TABLE t (a int NOT NULL UNIQUE, b int); ALTER TABLE t MODIFY a bigint, CHANGE b c text NOT NULL;',
       'mysql',
     );
-    expect(code(text)).toEqual(['source t {', 'a: int?', 'c: string', 'external t_row: int', 'grain {t_row}', '}']);
+    expect(code(text)).toEqual([
+      'source t {',
+      'a: int?',
+      'c: string',
+      'external t_row: int',
+      'grain {t_row}',
+      'key {a} where a is not null',
+      '}',
+    ]);
   });
 });
 

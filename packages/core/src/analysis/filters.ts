@@ -1,8 +1,10 @@
-// What a filter shows about the rows that it keeps: which fields are constant, which are not NULL, and which version.
+// What a filter shows about the rows that it keeps: which fields are constant, which are not NULL, which version, and
+// which conditional keys hold.
 import { entityKey } from '../plan/denotation.js';
 import { conjunctsOf, fieldsRead, isOperator, type Expr } from '../plan/expr/expr.js';
 import { attrsOf, fieldOf, type Relation } from '../plan/relation.js';
 import { FLOAT_DIGITS, type Type } from '../plan/types.js';
+import { withConditionsMet } from './conditional-keys.js';
 import { notNullWhen } from './nullness.js';
 import { withoutPadding } from './partial.js';
 import { keepsLatestVersion, pointsInTime } from './version-filters.js';
@@ -20,7 +22,7 @@ export function withoutNulls(relation: Relation, names: readonly string[]): Rela
   const named = new Set(names);
   const isAffected = names.some((name) => fieldOf(relation, name).nullable);
   return {
-    ...relation,
+    ...withConditionsMet(relation, names),
     fields: isAffected
       ? relation.fields.map((field) =>
           field.nullable && named.has(field.name) ? { ...field, nullable: false } : field,
@@ -58,5 +60,6 @@ export function narrow(relation: Relation, predicate: Expr): Relation {
       if (reads.length === 0) establishedKeys = [attrsOf(relation, entityKey(denotation)), ...establishedKeys];
     }
   }
-  return withoutNulls({ ...relation, dependencies, establishedKeys }, notNullWhen(predicate));
+  const kept = withConditionsMet({ ...relation, dependencies, establishedKeys }, [], conditions);
+  return withoutNulls(kept, notNullWhen(predicate));
 }

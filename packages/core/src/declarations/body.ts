@@ -1,3 +1,4 @@
+import { withConditionalKey } from '../analysis/conditional-keys.js';
 import { snapshotsOf } from '../analysis/snapshots.js';
 import { charge } from '../base/budget.js';
 import { foldName, quote, spellSet } from '../base/names.js';
@@ -37,7 +38,7 @@ export class Body {
   /** All but the references. */
   readonly layout: Relation;
   readonly classSpan?: Span;
-  readonly keys: { readonly fields: readonly string[]; readonly span: Span }[] = [];
+  readonly keys: { readonly fields: readonly string[]; readonly condition?: Expr; readonly span: Span }[] = [];
   readonly dependencies: DeclaredDependency[] = [];
   readonly checks: Expr[] = [];
   /** The element type of each list field. */
@@ -74,7 +75,7 @@ export class Body {
 
     const { denotation, grainSpan } = relation;
     const attrs = (names: readonly string[]): number[] => attrsOf(relation, names);
-    const declaredKeys = this.keys.map((key) => attrs(key.fields));
+    const declaredKeys = this.keys.flatMap(({ fields, condition }) => (condition ? [] : [attrs(fields)]));
     const identity = {
       ...madeBy(grainSpan, relation, denotation.grain),
       of: owner.text,
@@ -92,7 +93,10 @@ export class Body {
       versions: denotation.class === 'IsMultiVersion' ? { entity: attrs(entityKey(denotation)), row: ROW } : undefined,
       tainted: checker.tainted || [...this.lists.values()].some((element) => element.layout.tainted),
     };
-    this.layout = withDeclaredOrigins(layout, this.dependencies);
+    this.layout = this.keys.reduce(
+      (known, { fields, condition }) => (condition ? withConditionalKey(known, fields, condition) : known),
+      withDeclaredOrigins(layout, this.dependencies),
+    );
   }
 
   get relation(): Relation {
@@ -172,6 +176,13 @@ export class Body {
       });
       return [];
     }
+    if (clause.condition) {
+      this.#checker.fail('syntax', {
+        span: clause.condition.span,
+        title: 'a grain tells all rows apart, so it has no condition',
+        help: 'declare a key of some rows with `key {...} where ...`',
+      });
+    }
     const grain = this.#names(relation, clause.fields, clause.span, false);
     if (!grain) return [];
     this.#refuseNullable(relation, clause.fields, 'grain');
@@ -192,7 +203,8 @@ export class Body {
     if (clause.kind === 'check') this.checks.push(typeCondition(this.#checker, clause.condition, relation, 'check'));
     if (clause.kind === 'key') {
       const fields = this.#names(relation, clause.fields, span, false);
-      if (fields) this.keys.push({ fields, span });
+      const condition = clause.condition && typeCondition(this.#checker, clause.condition, relation, 'where');
+      if (fields) this.keys.push({ fields, condition, span });
     }
     if (clause.kind === 'dependency') {
       const [from, to] = [clause.from, clause.to].map((names) => this.#names(relation, names, span));

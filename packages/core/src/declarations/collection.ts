@@ -4,7 +4,8 @@ import { listed, quote, spellSet } from '../base/names.js';
 import { excerpt, type Span } from '../base/source.js';
 import { repeatObligation } from '../operations/declares.js';
 import { entityKey } from '../plan/denotation.js';
-import { renameFields } from '../plan/expr/expr.js';
+import { derived } from '../plan/derive.js';
+import { renameFields, type Expr } from '../plan/expr/expr.js';
 import { makeNode, type PendingObligation } from '../plan/node.js';
 import type { Obligation } from '../plan/obligation.js';
 import type { Collection, PlanNode } from '../plan/plan.js';
@@ -79,9 +80,20 @@ function clausesOf(
     claim: scoped(key).length === 0 ? 'there is at most one row' : `no two rows have the same ${spellSet(scoped(key))}`,
     span,
   });
+  const uniqueWhere = (key: readonly string[], condition: Expr, span: Span): PendingObligation => {
+    const always = unique(key, span);
+    const predicate = renameFields(condition, nameOf);
+    return {
+      ...always,
+      subject: derived('filter', span, { kind: 'filter', input: subject, predicate }, subject.relation),
+      claim: `where ${quote(excerpt(condition.span, 200))}, ${always.claim}`,
+    };
+  };
   const pending: PendingObligation[] = [
     unique(denotation.grain, relation.grainSpan),
-    ...body.keys.map(({ fields, span }) => unique(fields, span)),
+    ...body.keys.map(({ fields, condition, span }) =>
+      condition ? uniqueWhere(fields, condition, span) : unique(fields, span),
+    ),
     ...storedFields(relation)
       .filter((field) => !field.nullable)
       .map(({ name, span }): PendingObligation => ({
@@ -134,5 +146,5 @@ function clausesOf(
     const exploded = unnest(subject, { list, kept, local: true, span: list.span, nameOf: inner });
     return clausesOf(element, makeNode({ step: 'explode', span: list.span }, exploded), grain, inner);
   });
-  return [...pending.map((obligation) => ({ ...obligation, subject })), ...elements];
+  return [...pending.map((obligation) => ({ ...obligation, subject: obligation.subject ?? subject })), ...elements];
 }

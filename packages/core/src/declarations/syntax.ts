@@ -31,7 +31,7 @@ export interface ReferenceClause {
 }
 
 export type Clause = { readonly span: Span } & (
-  | { readonly kind: 'grain' | 'key'; readonly fields: readonly Name[] }
+  | { readonly kind: 'grain' | 'key'; readonly fields: readonly Name[]; readonly condition?: ExprSyntax }
   | { readonly kind: 'dependency'; readonly from: readonly Name[]; readonly to: readonly Name[] }
   | { readonly kind: 'check'; readonly condition: ExprSyntax }
   | ClassClause

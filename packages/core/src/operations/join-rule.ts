@@ -1,3 +1,4 @@
+import { withConditionsMet } from '../analysis/conditional-keys.js';
 import { withoutNulls } from '../analysis/filters.js';
 import { findsOneState, versionsRemovedAfter } from '../analysis/histories.js';
 import { findJoinKey, type Direction, type KeySearch } from '../analysis/join-key.js';
@@ -25,6 +26,11 @@ export interface JoinKind {
   readonly unique?: 'other' | 'primary';
 }
 
+/** NULL matches nothing, so a join on these fields sees only the rows that have them all. */
+function matchable(side: Relation, key = side.fields.map(({ name }) => name)): Relation {
+  return withConditionsMet(side, key);
+}
+
 function searchKey(checker: Checker, step: JoinStep, primary: Relation, kind: JoinKind): KeySearch | undefined {
   const { on } = step;
   const other = step.other.node.relation;
@@ -49,7 +55,8 @@ function searchKey(checker: Checker, step: JoinStep, primary: Relation, kind: Jo
   }
   if (kind.key === 'none') return { kind: 'found', pairs: [] };
   if (kind.key === 'written') return { kind: 'none' };
-  if (kind.key !== 'shared') return findJoinKey(primary, other, kind.key, step.asof !== undefined);
+  if (kind.key !== 'shared')
+    return findJoinKey(matchable(primary), matchable(other), kind.key, step.asof !== undefined);
   const theirs = new Set(storedFields(other).map((field) => field.name));
   const pairs = storedFields(primary).flatMap(({ name }) => (theirs.has(name) ? [{ left: name, right: name }] : []));
   return pairs.length > 0 ? { kind: 'found', pairs } : { kind: 'none' };
@@ -70,7 +77,7 @@ function admit(
   if (!search || !checker.require('joinFields', { step, primary, pairs: pairs ?? [] })) return undefined;
 
   const theirKey = pairs?.map(({ right }) => right);
-  const toOne = theirKey !== undefined && (step.asof ? findsOneState(other, theirKey) : isKey(other, theirKey));
+  const toOne = theirKey !== undefined && (step.asof ? findsOneState : isKey)(matchable(other, theirKey), theirKey);
   const keepsGrain = toOne || unique === 'other' || mode === 'semi' || mode === 'anti';
   const span = headOf(step);
   if (!toOne && !step.asof) {
@@ -81,7 +88,8 @@ function admit(
     const use = { kind: 'multiply', other: otherName(step) } as const;
     checker.require('history', { span, step, relation: primary, history: primary, given: [], use });
   }
-  checker.require('join', { step, primary, search, unique, toOne });
+  const ourKey = pairs?.map(({ left }) => left) ?? [];
+  checker.require('join', { step, primary: matchable(primary, ourKey), search, unique, toOne });
   return pairs && { pairs, toOne: toOne || unique === 'other' };
 }
 
@@ -92,10 +100,9 @@ export function checkJoin(kind: JoinKind, step: JoinStep, input: PlanNode, check
   const admitted = admit(checker, step, primary, kind);
   if (!admitted) return undefined;
   const { pairs, toOne } = admitted;
-  const ourKey = pairs.map(({ left }) => left);
+  const [ourKey, theirKey] = [pairs.map((pair) => pair.left), pairs.map((pair) => pair.right)];
 
   if (mode === 'semi' || mode === 'anti') {
-    const theirKey = pairs.map((pair) => pair.right);
     const matched = withoutNulls(other, theirKey);
     const joinedReads =
       mode === 'semi'
@@ -127,7 +134,7 @@ export function checkJoin(kind: JoinKind, step: JoinStep, input: PlanNode, check
       keyword: step.keyword,
     });
 
-  const joined = joinRelations(primary, other, {
+  const joined = joinRelations(primary, matchable(other, theirKey), {
     pairs,
     outer: mode === 'left',
     added,

@@ -1,5 +1,6 @@
 import type { Span } from '../base/source.js';
 import type { Attr, Dependency } from './dependencies.js';
+import type { Expr } from './expr/expr.js';
 import type { Period } from './expr/periods.js';
 import type { Collection } from './plan.js';
 import type { PartialRead } from './relation.js';
@@ -29,6 +30,18 @@ export interface Provenance {
   readonly headcount?: Headcount;
   /** The origins that it had before it was shared out among rows. A share of a balance is a balance. */
   readonly wholes?: readonly Origin[];
+  /** The keys whose condition reads it. */
+  readonly conditionalKeys?: readonly ConditionalKey[];
+}
+
+/** A key of the rows that meet a condition. See analysis/conditional-keys.ts. */
+export interface ConditionalKey {
+  readonly attrs: readonly Attr[];
+  /** The condition is that all of these are TRUE. */
+  readonly parts: readonly { readonly test: Expr; readonly exception: Attr }[];
+  /** The attribute behind each name in the tests. */
+  readonly reads: ReadonlyMap<string, Attr>;
+  readonly span: Span;
 }
 
 /** An average, a ratio or a distinct count. */
@@ -87,12 +100,13 @@ export function detachedProvenance(value: Provenance, origins: readonly Origin[]
     whereSet: undefined,
     headcount: undefined,
     wholes: undefined,
+    conditionalKeys: undefined,
   };
 }
 
 /** The parts of a provenance that name attributes, under other numbers. */
 export function renumberProvenance(value: Provenance, to: (attr: Attr) => Attr): Provenance {
-  const { origins, nonAdditive, weight, whereSet, headcount, wholes } = value;
+  const { origins, nonAdditive, weight, whereSet, headcount, wholes, conditionalKeys } = value;
   const distinct = nonAdditive?.distinct;
   return {
     origins: origins.map((origin) => origin.map(to)),
@@ -110,5 +124,13 @@ export function renumberProvenance(value: Provenance, to: (attr: Attr) => Attr):
       },
     }),
     ...(wholes && { wholes: wholes.map((origin) => origin.map(to)) }),
+    ...(conditionalKeys && {
+      conditionalKeys: conditionalKeys.map(({ attrs, parts, reads, span }) => ({
+        attrs: attrs.map(to),
+        parts: parts.map(({ test, exception }) => ({ test, exception: to(exception) })),
+        reads: new Map(Array.from(reads, ([name, attr]) => [name, to(attr)])),
+        span,
+      })),
+    }),
   };
 }

@@ -51,6 +51,7 @@ function drop(action: Cursor, table: Draft): void {
       const column = columnOf(table, name);
       table.columns = table.columns.filter((it) => it !== column);
       dropConstraints(table, ({ columns }) => columns.includes(column));
+      table.keys = table.keys.filter(({ where }) => !where?.columns.includes(column));
     }
   }
 }

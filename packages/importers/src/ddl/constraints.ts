@@ -1,6 +1,6 @@
 import { namesOf, type Column, type Constraint, type Key } from '../declarations/model.js';
-import { checkOf } from '../sql/checks.js';
-import { excerptOf, Unreadable, type Cursor } from '../sql/cursor.js';
+import { checkOf, filterOf } from '../sql/checks.js';
+import { Cursor, excerptOf, Unreadable } from '../sql/cursor.js';
 import { columnOf, type Catalog, type Draft, type ForeignKey } from './catalog.js';
 
 export interface Site {
@@ -41,6 +41,13 @@ function indexed(list: Cursor, table: Draft): Column[] {
   });
 }
 
+/** After the `WHERE` of an index. SQL Server's options follow the condition. */
+function readFilter(cursor: Cursor): Cursor {
+  const start = cursor.at;
+  while (!cursor.done && !cursor.sees('WITH|ON')) cursor.next();
+  return new Cursor(cursor.tokens.slice(start, cursor.at), cursor.dialect);
+}
+
 /** After `PRIMARY KEY`, `UNIQUE`, or the table of a unique index. `own` is the column in whose definition it stands. */
 export function addKey(cursor: Cursor, site: Site, isPrimary: boolean, name?: string, own?: Column): void {
   const { table, catalog } = site;
@@ -48,9 +55,11 @@ export function addKey(cursor: Cursor, site: Site, isPrimary: boolean, name?: st
   if (!own) while (!cursor.done && !cursor.peek()!.items) cursor.next();
   const columns = own ? [own] : indexed(cursor.group() ?? cursor.fail('a list of columns'), table);
   if (columns.length === 0) cursor.fail('a column');
-  if (cursor.has('WHERE')) throw new Unreadable('no key, as it covers only some rows');
-  const label = `${isPrimary ? 'PRIMARY KEY' : 'UNIQUE'} (${namesOf(columns).join(', ')})`;
-  const key: Key = { label, columns, nullsEqual, note: noteOn('key', cursor, site) };
+  const note = noteOn('key', cursor, site);
+  const filter = cursor.seek('WHERE') ? readFilter(cursor) : undefined;
+  const covered = filter ? ` WHERE ${excerptOf(filter.tokens)}` : '';
+  const label = `${isPrimary ? 'PRIMARY KEY' : 'UNIQUE'} (${namesOf(columns).join(', ')})${covered}`;
+  const key: Key = { label, columns, nullsEqual, note, where: filter && filterOf(table, filter) };
   if (!isPrimary) {
     table.keys.push(key);
     return register(table, key, name, [table.name, ...namesOf(columns), 'key'].join('_'), columns[0]!.name);

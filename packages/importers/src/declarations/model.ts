@@ -50,8 +50,16 @@ export interface Constraint extends Noted {
 }
 
 export interface Key extends Constraint {
-  /** Whether it also keeps apart rows with NULLs, which SQL's UNIQUE does not. */
+  /** Whether it also keeps apart rows with NULLs, which SQL's UNIQUE does not. If not, it holds where there are none. */
   nullsEqual: boolean;
+  /** The rows that it covers, if not all: those of a partial index. `filterOf` makes one. */
+  where?: Filter;
+}
+
+export interface Filter {
+  readonly columns: readonly Column[];
+  /** In the language, to be joined by `and`. Nothing if it has no exact translation. It is written last, as a check is. */
+  conditions(): readonly string[] | undefined;
 }
 
 export interface Reference extends Constraint {

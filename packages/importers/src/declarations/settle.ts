@@ -1,16 +1,19 @@
 // Keeps of each table what a design can say truly, and notes the rest.
-import { comparable, foldName, inadmissible, quote, sameSet, STRING, unique, type Type } from '@pdl/core';
+import { comparable, foldName, inadmissible, quote, sameSet, spell, STRING, unique, type Type } from '@pdl/core';
 import { namesOf, type Column, type Constraint, type Key, type Reference, type Table } from './model.js';
 import { isWritable, plainName } from './text.js';
 
 export type Field = Column & { readonly type: Type };
+
+/** `conditions` are in the language. The key holds among the rows that meet them all. */
+export type SettledKey = Key & { readonly conditions: readonly string[] };
 
 export interface Source {
   readonly table: Table;
   readonly name: string;
   readonly fields: ReadonlyMap<Column, Field>;
   /** Besides the grain. */
-  readonly keys: readonly Key[];
+  readonly keys: readonly SettledKey[];
   readonly grain?: Key;
   readonly behavior?: Table['behavior'];
   readonly references: (Reference & { readonly source: Source })[];
@@ -21,6 +24,8 @@ export interface Source {
 const LEFT_OUT = 'a column of it is left out';
 
 const within = (part: Constraint, whole: Constraint): boolean => part.columns.every((it) => whole.columns.includes(it));
+
+const isFirstKey = ({ keys: [first] }: Table, key: Key): boolean => key.columns === first?.columns;
 
 function fieldsOf(table: Table, skipped: string[]): Map<Column, Field> {
   const linking = new Set([...table.keys, ...table.references].flatMap(({ columns }) => columns));
@@ -46,23 +51,35 @@ function fieldsOf(table: Table, skipped: string[]): Map<Column, Field> {
   return new Map(table.columns.filter((it) => kept.get(foldName(it.name)) === it).map((it) => [it, field(it)]));
 }
 
-/** Without those that another implies. */
-function keysOf(table: Table, fields: ReadonlyMap<Column, Field>, skipped: string[]): Key[] {
-  const usable = table.keys.filter(({ label, columns, nullsEqual }) => {
-    const nullable = columns.find((column) => column.nullable);
-    if (!columns.every((column) => fields.has(column))) skipped.push(`${label}: ${LEFT_OUT}`);
-    else if (nullable && !nullsEqual)
-      skipped.push(`${label}: no key, as many rows may have a NULL ${quote(nullable.name)}`);
-    else return true;
-    return false;
-  });
-  const implied = (key: Key, at: number): boolean =>
-    usable.some((other, i) => within(other, key) && (!within(key, other) || i < at));
-  return usable.filter((key, at) => (table.behavior && key === table.keys[0]) || !implied(key, at));
+/** Nothing if the language cannot say which rows the key covers. */
+function conditionsOf({ columns, nullsEqual, where }: Key): string[] | undefined {
+  const filter = where ? where.conditions() : [];
+  const nullable = nullsEqual ? [] : columns.filter((column) => column.nullable);
+  const conditions = filter && unique([...nullable.map(({ name }) => `${spell(name)} is not null`), ...filter]);
+  return conditions?.filter(
+    (it) => !where?.columns.some((column) => !column.nullable && it === `${spell(column.name)} is not null`),
+  );
 }
 
-function behaviorOf({ behavior, keys }: Table, grain: Key | undefined, fields: readonly Field[]): Table['behavior'] {
-  if (!behavior || !grain || grain !== keys[0]) return undefined;
+const implies = (a: SettledKey, b: SettledKey): boolean =>
+  within(a, b) && a.conditions.every((condition) => b.conditions.includes(condition));
+
+/** Without those that another implies. */
+function keysOf(table: Table, fields: ReadonlyMap<Column, Field>, skipped: string[]): SettledKey[] {
+  const usable = table.keys.flatMap((key) => {
+    const isWhole = [...key.columns, ...(key.where?.columns ?? [])].every((column) => fields.has(column));
+    const conditions = isWhole ? conditionsOf(key) : undefined;
+    if (!conditions) skipped.push(`${key.label}: ${isWhole ? 'its condition has no exact translation' : LEFT_OUT}`);
+    return conditions ? [{ ...key, conditions }] : [];
+  });
+  const implied = (key: SettledKey, at: number): boolean =>
+    usable.some((other, i) => implies(other, key) && (!implies(key, other) || i < at));
+  return usable.filter((key, at) => (table.behavior && isFirstKey(table, key)) || !implied(key, at));
+}
+
+function behaviorOf(table: Table, grain: Key | undefined, fields: readonly Field[]): Table['behavior'] {
+  const { behavior } = table;
+  if (!behavior || !grain || !isFirstKey(table, grain)) return undefined;
   const field = (name: string): Field | undefined => fields.find((it) => it.name === name);
   if ([behavior.time, behavior.until, behavior.current].some((name) => name !== undefined && !field(name))) return;
   return inadmissible({ ...behavior, grain: namesOf(grain.columns) }, (name) => field(name)!) ? undefined : behavior;
@@ -72,7 +89,9 @@ function sourceOf(table: Table, name: string): Source {
   const skipped = [...table.skipped];
   const fields = fieldsOf(table, skipped);
   const keys = keysOf(table, fields, skipped);
-  const grain = keys.find(({ columns }) => columns.every(({ nullable }) => !nullable));
+  const grain = keys.find(
+    ({ columns, conditions }) => conditions.length === 0 && columns.every(({ nullable }) => !nullable),
+  );
   const behavior = behaviorOf(table, grain, [...fields.values()]);
   if (table.behavior && !behavior) skipped.push(`the class ${table.behavior.class}: the columns do not suit it`);
   const checks = table.checks.flatMap((check) => {

@@ -1,6 +1,6 @@
 import { foldName, formatClass, formatColumnType, spell, spellSet, unique } from '@pdl/core';
 import { namesOf, type Constraint, type Schema } from './model.js';
-import { freshName, settle, type Source } from './settle.js';
+import { freshName, settle, type SettledKey, type Source } from './settle.js';
 import { bullets, comments, plainName, stringLiteral } from './text.js';
 
 export interface Declarations {
@@ -33,6 +33,11 @@ function grainOf({ name, grain, table }: Source): string[] {
   ];
 }
 
+function keyOf(key: SettledKey): string[] {
+  const where = key.conditions.length > 0 ? ` where ${key.conditions.join(' and ')}` : '';
+  return [...comments(key.note), `key ${setOf(key)}${where}`];
+}
+
 function referenceOf(reference: Source['references'][number]): string[] {
   const { source, toColumns, note } = reference;
   const isDefault =
@@ -51,7 +56,7 @@ function declarationOf(source: Source): string[] {
       `${field.metadata ? 'metadata ' : ''}${spell(field.name)}: ${formatColumnType(field)}`,
     ]),
     ...grainOf(source),
-    ...keys.flatMap((key) => [...comments(key.note), `key ${setOf(key)}`]),
+    ...keys.flatMap(keyOf),
     ...(behavior ? [...comments(behavior.note), `class ${formatClass({ ...behavior, grain: [] })}`] : []),
     ...references.flatMap(referenceOf),
     ...checks.flatMap(({ condition, note }) => [...comments(note), `check ${condition}`]),

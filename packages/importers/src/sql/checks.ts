@@ -1,6 +1,7 @@
-// SQL's CHECK passes a row unless it is FALSE, and the language's only if it is TRUE. So each test admits its NULLs.
+// SQL's CHECK passes a row unless it is FALSE, and the language's only if it is TRUE. So each test of a check admits its
+// NULLs. The WHERE of a partial index keeps the rows on which it is TRUE, as the language does.
 import { isNumeric, spell, unique, type Type } from '@pdl/core';
-import { findNamed, type Check, type Column, type Table } from '../declarations/model.js';
+import { findNamed, type Check, type Column, type Filter, type Table } from '../declarations/model.js';
 import { isWritable, stringLiteral } from '../declarations/text.js';
 import { attempt, Cursor, keywordOf, textOf, Unreadable } from './cursor.js';
 import type { Dialect } from './dialects.js';
@@ -9,8 +10,14 @@ import { typeOf } from './types.js';
 
 type Operand = { readonly column: Column } | { readonly literal: string; readonly kind: 'number' | 'string' | 'bool' };
 
-/** Text, and whether `or` is its loosest operator. */
-type Condition = readonly [text: string, isDisjunction: boolean];
+/** The parts that `and` joins, or with `isDisjunction`, that `or` does. */
+type Condition = readonly [parts: readonly string[], isDisjunction: boolean];
+
+const written = ([parts, isDisjunction]: Condition): string => parts.join(isDisjunction ? ' or ' : ' and ');
+
+/** The parts that `and` joins. */
+const conjuncts = (condition: Condition): readonly string[] =>
+  condition[1] && condition[0].length > 1 ? [`(${written(condition)})`] : condition[0];
 
 const OPPOSITES: Readonly<Record<string, string>> = {
   '=': '<>',
@@ -29,18 +36,18 @@ function inexact(): never {
 
 function combined(parts: readonly Condition[], isDisjunction: boolean): Condition {
   if (parts.length === 1) return parts[0]!;
-  const texts = parts.map(([text, loose]) => (loose && !isDisjunction ? `(${text})` : text));
-  return [unique(texts).join(isDisjunction ? ' or ' : ' and '), isDisjunction];
+  return [unique(isDisjunction ? parts.map(written) : parts.flatMap(conjuncts)), isDisjunction];
 }
 
 const isDay = (text: string): boolean =>
   /^[1-9]\d{3}-\d\d-\d\d$/.test(text) && new Date(text).toJSON()?.startsWith(text);
 
-/** Comparisons of columns and literals, under AND, OR and NOT. Each method gives when its part is not FALSE. */
+/** Comparisons of columns and literals, under AND, OR and NOT. Each method gives when its part passes. */
 class Translation {
   constructor(
     private readonly columns: readonly (Pick<Column, 'name'> & { column: Column })[],
     private readonly dialect: Dialect,
+    private readonly use: 'check' | 'filter',
   ) {}
 
   whole(cursor: Cursor, negated: boolean): Condition {
@@ -63,8 +70,10 @@ class Translation {
     if (standsAlone) return this.#test(left, negated ? '<>' : '=', [{ literal: 'true', kind: 'bool' }]);
     if (cursor.take('IS')) {
       const not = cursor.take('NOT') !== negated;
+      if (this.use === 'filter' && !not && cursor.sees('TRUE|FALSE'))
+        return this.#test(left, '=', [this.#atom(cursor)]);
       return cursor.take('NULL') && 'column' in left
-        ? [`${spell(left.column.name)} is ${not ? 'not ' : ''}null`, false]
+        ? [[`${spell(left.column.name)} is ${not ? 'not ' : ''}null`], false]
         : inexact();
     }
     if (cursor.take('NOT')) negated = !negated;
@@ -97,9 +106,12 @@ class Translation {
   #operand(cursor: Cursor): Operand {
     let operand = this.#atom(cursor);
     while (cursor.take('::')) {
-      const words = [cursor.next() ?? inexact()];
-      if (cursor.sees('VARYING|PRECISION')) words.push(cursor.next()!);
-      operand = cast(operand, typeOf(textOf(words), this.dialect).type ?? inexact());
+      const start = cursor.at;
+      const name = cursor.path().at(-1);
+      cursor.take('VARYING|PRECISION');
+      const own = this.columns.find(({ column }) => column.stored === name)?.column;
+      const { type } = own ?? typeOf(textOf(cursor.tokens.slice(start, cursor.at)), this.dialect);
+      operand = cast(operand, type ?? inexact());
     }
     return operand;
   }
@@ -116,27 +128,28 @@ class Translation {
     return { column: (findNamed(this.columns, cursor.name()) ?? inexact()).column };
   }
 
-  #test(left: Operand, operator: string, right: readonly Operand[]): Condition {
+  #test(left: Operand, operator: string, given: readonly Operand[]): Condition {
     const isList = operator.endsWith('in');
-    if (!('column' in left) || right.length === 0) inexact();
+    if (!('column' in left) || given.length === 0) inexact();
+    const right = left.column.type?.kind === 'bool' && this.dialect.name === 'sqlserver' ? given.map(asBool) : given;
     const others = right.flatMap((operand) => ('column' in operand ? [operand.column] : []));
-    if ((isList && others.length > 0) || !right.every((it) => this.#agree(left.column, it, /^[<>]=?$/.test(operator))))
-      inexact();
+    if ((isList && others.length > 0) || !right.every((it) => this.#agree(left.column, it, operator))) inexact();
     const values = right.map((it) =>
       'column' in it ? spell(it.column.name) : it.kind === 'string' ? stringLiteral(it.literal, "'") : it.literal,
     );
     const test = `${spell(left.column.name)} ${operator} ${isList ? `(${values.join(', ')})` : values[0]}`;
     const nulls = [left.column, ...others]
-      .filter(({ nullable }) => nullable)
+      .filter(({ nullable }) => nullable && this.use === 'check')
       .map(({ name }) => `${spell(name)} is null`);
-    return combined(
-      [...nulls, test].map((text) => [text, false]),
-      true,
-    );
+    return [unique([...nulls, test]), true];
   }
 
   /** Whether the engine compares the two as the language does. Collations, padding, zones and rounding say no. */
-  #agree(column: Column, other: Operand, byOrder: boolean): boolean {
+  #agree(column: Column, other: Operand, operator: string): boolean {
+    // Under any collation, an index on the rows that equal a string covers those that are that very string.
+    const isMatch = this.use === 'filter' && /^(=|in)$/.test(operator) && 'kind' in other && other.kind === 'string';
+    if (isMatch && column.type?.kind === 'string') return isWritable(other.literal);
+    const byOrder = /^[<>]=?$/.test(operator);
     const type = this.#plainType(column);
     if (type.kind === 'string' && (byOrder || this.dialect.ignoresCase)) return false;
     if ('column' in other) {
@@ -161,6 +174,12 @@ class Translation {
   }
 }
 
+/** SQL Server writes a bit as 0 or 1. */
+function asBool(operand: Operand): Operand {
+  const isBit = 'kind' in operand && operand.kind === 'number' && /^[01]$/.test(operand.literal);
+  return isBit ? { literal: String(operand.literal === '1'), kind: 'bool' } : operand;
+}
+
 /** Only the casts that change no value, which PostgreSQL adds when it prints a constraint. */
 function cast(operand: Operand, to: Type): Operand {
   if ('column' in operand) {
@@ -175,8 +194,12 @@ function cast(operand: Operand, to: Type): Operand {
 const flattened = (tokens: readonly Token[]): Token[] =>
   tokens.flatMap((token) => (token.items ? flattened(token.items) : token));
 
-/** The check for a condition in SQL. It follows its columns if they are renamed or altered later. */
-export function checkOf(table: Table, { tokens, dialect }: Cursor, label: string): Check {
+/** It follows its columns if they are renamed or altered later. */
+function translated(
+  table: Table,
+  { tokens, dialect }: Cursor,
+  use: 'check' | 'filter',
+): { columns: Column[]; translate: () => Condition | undefined } {
   const all = flattened(tokens);
   const words = new Set(
     all.filter(({ kind }) => kind === 'word' || kind === 'name').map(({ text }) => text.toLowerCase()),
@@ -185,9 +208,30 @@ export function checkOf(table: Table, { tokens, dialect }: Cursor, label: string
   const translation = new Translation(
     columns.map((column) => ({ name: column.name, column })),
     dialect,
+    use,
   );
   const operators = all.filter((token) => /^(AND|OR)$/.test(keywordOf(token))).length;
-  const condition = (): string | undefined =>
-    operators > MOST_OPERATORS ? undefined : attempt(() => translation.whole(new Cursor(tokens, dialect), false)[0]);
+  const translate = (): Condition | undefined =>
+    operators > MOST_OPERATORS ? undefined : attempt(() => translation.whole(new Cursor(tokens, dialect), false));
+  return { columns, translate };
+}
+
+/** The check for a condition in SQL. */
+export function checkOf(table: Table, sql: Cursor, label: string): Check {
+  const { columns, translate } = translated(table, sql, 'check');
+  const condition = (): string | undefined => {
+    const found = translate();
+    return found && written(found);
+  };
   return { label, columns, condition };
+}
+
+/** The rows that a WHERE in SQL keeps. */
+export function filterOf(table: Table, sql: Cursor): Filter {
+  const { columns, translate } = translated(table, sql, 'filter');
+  const conditions = (): readonly string[] | undefined => {
+    const found = translate();
+    return found && conjuncts(found);
+  };
+  return { columns, conditions };
 }

@@ -68,7 +68,12 @@ function lowerClause(node: Exclude<ast.Member, ast.FieldDeclaration | ast.Hole>,
   const names = (written: ast.Names): Name[] => written.names.map(name);
   switch (node.$type) {
     case 'KeyClause':
-      return { kind: node.kind, fields: names(node.fields), span };
+      return {
+        kind: node.kind,
+        fields: names(node.fields),
+        condition: node.condition && lowerExpression(node.condition, scope),
+        span,
+      };
     case 'DependencyClause':
       return { kind: 'dependency', from: names(node.from), to: names(node.to), span };
     case 'CheckClause':

@@ -8,7 +8,17 @@ import {
   grainInWords,
   isOpen,
 } from '@pdl/core';
-import { excerpt, keysOf, namesOf, repeatedIdentity, spell, spellSet, textOf, unique } from '@pdl/core';
+import {
+  conditionalKeysOf,
+  excerpt,
+  keysOf,
+  namesOf,
+  repeatedIdentity,
+  spell,
+  spellSet,
+  textOf,
+  unique,
+} from '@pdl/core';
 import {
   reasonFor,
   statusOf,
@@ -36,7 +46,8 @@ function classOf(relation: Relation): string {
 }
 
 function otherKeys(relation: Relation): string {
-  return keysOf(relation).slice(1).map(spellSet).map(code).join(', ');
+  const conditional = conditionalKeysOf(relation).map((key) => `${spellSet(key.fields)} where ${key.condition}`);
+  return [...keysOf(relation).slice(1).map(spellSet), ...conditional].map(code).join(', ');
 }
 
 function cautions(relation: Relation): string {

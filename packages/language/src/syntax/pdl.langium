@@ -74,7 +74,7 @@ TypeName:
     name=Name ('(' sizes+=NUMBER (',' sizes+=NUMBER)* ')' | '<' element=Name '>')? (nullable?='?')?;
 
 KeyClause:
-    kind=('grain' | 'key') fields=Names;
+    kind=('grain' | 'key') fields=Names ('where' condition=Expression)?;
 
 ClassClause:
     'class' name=Name parts+=Names* ('on' time=Name)? ('until' until=Name)? ('current' current=Name)? ('per' per=Names)?;

@@ -75,6 +75,10 @@ export function body(cursor: Cursor, frame: Frame): Suggestions {
   const startsLine = /[\r\n]/.test(cursor.module.file.text.slice(last?.endOffset, cursor.start));
   if (first?.kind === 'check' && (frame.inner || !(startsLine && endsValue(member))))
     return expression(cursor, frame, member.slice(1), { fields });
+  if (first?.kind === 'key' && member[3]?.kind === 'where' && (frame.inner || !(startsLine && endsValue(member))))
+    return expression(cursor, frame, member.slice(4), { fields });
+  if (first?.kind === 'key' && last!.kind === '}' && !startsLine && !frame.inner)
+    return [...keywords('where '), ...CLAUSES];
   const isReference = first?.kind === 'references' || first?.kind === 'parent';
   if (frame.inner) {
     const isTheirs = isReference && member.at(-2)?.kind === '->';
