@@ -10,6 +10,7 @@ import { formatColumnType, formatType, quote, storedFields, type Collection, typ
 import { tableName } from '@pdl/emit';
 import type { Engine, StoredColumn } from './engines/engine.js';
 import { JobError } from './errors.js';
+import { misfit, type NativeType } from './opaque.js';
 
 export const SMALL_INT = /^(u?(tinyint|smallint|integer)|bigint)$/i;
 const NUMBER = /^(u?(tinyint|smallint|integer|bigint|hugeint)|decimal|numeric|real|float|double)\b(?!.*\]$)/i;
@@ -26,10 +27,11 @@ const READABLE: Partial<Record<Type['kind'], RegExp>> = {
   date: TIME,
   timestamp: TIME,
   list: /^json$/,
+  opaque: /./,
 };
 
 /** The other stored types that a target's field is written to: each keeps a value as it is, or refuses it. */
-const WRITABLE: Partial<Record<Type['kind'], RegExp>> = { int: SMALL_INT, string: TEXT };
+const WRITABLE: Partial<Record<Type['kind'], RegExp>> = { int: SMALL_INT, string: TEXT, opaque: /./ };
 
 interface Match {
   readonly field: Column;
@@ -72,17 +74,24 @@ function refuse(engine: Engine, collection: Collection, differences: readonly st
   });
 }
 
-/** An undeclared column counts as a difference, as an apply would lose what it holds. */
+/**
+ * An undeclared column counts as a difference, as an apply would lose what it holds. `opaque` has, for each opaque field,
+ * the types that its values are read from.
+ */
 export async function checkTargetFit(
   engine: Engine,
   target: Collection,
   columns: readonly StoredColumn[],
+  opaque: ReadonlyMap<string, readonly NativeType[]>,
 ): Promise<void> {
   const matches = await match(engine, target, columns);
   const stricter = matches.filter(({ field, stored }) => field.nullable && stored?.nullable === false);
   const extra = columns.filter((column) => !matches.some(({ stored }) => stored === column));
   refuse(engine, target, [
     ...matches.flatMap((pair) => differenceOf(pair, WRITABLE)),
+    ...matches.flatMap(
+      ({ field: { name }, stored }) => (stored && opaque.has(name) && misfit(stored, opaque.get(name)!)) || [],
+    ),
     ...stricter.map(({ field }) => `${quote(field.name)} is stored NOT NULL, but declared ${formatColumnType(field)}`),
     ...extra.map(({ name, type }) => `it has a column ${quote(name)} (${type}) that is not declared`),
   ]);

@@ -74,7 +74,13 @@ export class Session {
   get context(): SqlContext {
     const { dialect } = this.engine;
     const now = dialect.literal(this.now ?? null, TIMESTAMP);
-    return { dialect, now, param: this.param, table: (collection) => this.tables.relationOf(collection) };
+    return {
+      dialect,
+      now,
+      param: this.param,
+      table: (collection) => this.tables.relationOf(collection),
+      nativeType: (target, field) => this.tables.nativeTypeOf(target, field),
+    };
   }
 
   get failed(): boolean {
@@ -110,8 +116,9 @@ export class Session {
       else if (scope.optional.has(source)) this.skipped.push(source);
       else throw missingData(source, options.data, `${engine.label} has no table ${tableName(source, engine.dialect)}`);
     }
+    const writes = scope.pipelines.flatMap((pipeline) => pipeline.writes);
     for (const target of scope.collections.filter(({ role }) => role === 'target'))
-      await tables.addTarget(target, written.includes(target), this.context);
+      await tables.addTarget(target, writes, this.context);
     for (const [source, table] of stored) await tables.addStoredSource(source, table);
   }
 

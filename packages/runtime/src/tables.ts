@@ -1,10 +1,17 @@
-import { quote, storedFields, type Collection } from '@pdl/core';
+import { quote, storedFields, type Collection, type Write } from '@pdl/core';
 import { createTable, tableName, type SqlContext } from '@pdl/emit';
 import { randomBytes } from 'node:crypto';
-import { columnDefinitions, type Engine, type StoredTable, type TablePath } from './engines/engine.js';
+import {
+  columnDefinitions,
+  type Engine,
+  type StoredColumn,
+  type StoredTable,
+  type TablePath,
+} from './engines/engine.js';
 import { JobError, withLocation } from './errors.js';
 import { loadFile, type ReadOptions } from './files/index.js';
 import { checkTargetFit, conversionOf } from './fit.js';
+import { commonNativeType, nativeType, opaqueFields, storedFieldsBehind, type NativeType } from './opaque.js';
 
 export function pathOf({ table, name }: Collection): TablePath {
   return table ?? [name];
@@ -15,6 +22,8 @@ export class Tables {
   readonly #relations = new Map<Collection, string>();
   readonly #targets = new Map<string, Collection>();
   readonly #written = new Set<string>();
+  readonly #files = new Set<Collection>();
+  readonly #nativeTypes = new Map<Collection, Map<string, NativeType>>();
   /** Random, because a temporary table would shadow a stored table of the same name. */
   readonly #prefix = `pdl_${randomBytes(6).toString('hex')}`;
   #scratches = 0;
@@ -27,6 +36,10 @@ export class Tables {
 
   relationOf(collection: Collection): string {
     return this.#relations.get(collection) ?? tableName(collection, this.engine.dialect);
+  }
+
+  nativeTypeOf(target: Collection, field: string): NativeType {
+    return this.#nativeTypes.get(target)?.get(field);
   }
 
   /** A new name for a temporary table. It is not a prefix of any other such name. */
@@ -46,6 +59,35 @@ export class Tables {
       this.engine.receive(name, columns, (connection, table) => loadFile(connection, file, table, columns, options)),
     );
     this.#relations.set(source, this.engine.temporary(name));
+    this.#files.add(source);
+  }
+
+  #columnOf({ columns }: StoredTable, field: string): StoredColumn | undefined {
+    return columns?.find(({ name }) => this.engine.fold(name) === this.engine.fold(field));
+  }
+
+  /** The types that the writes read an opaque field's values from. A target that is not stored yet passes on its own. */
+  async #typesGiven(
+    target: Collection,
+    field: string,
+    writes: readonly Write[],
+    seen = new Set<string>(),
+  ): Promise<NativeType[]> {
+    const types: NativeType[] = [];
+    const behind = writes
+      .filter((write) => write.target === target)
+      .flatMap(({ flow }) => storedFieldsBehind(flow, field));
+    for (const { collection, name } of behind) {
+      const id = JSON.stringify([pathOf(collection), collection.role, name]);
+      if (seen.has(id)) continue;
+      seen.add(id);
+      const column = this.#files.has(collection)
+        ? undefined
+        : this.#columnOf(await this.engine.describe(pathOf(collection)), name);
+      if (column || collection.role === 'source') types.push(column && nativeType(column));
+      else types.push(...(await this.#typesGiven(collection, name, writes, seen)));
+    }
+    return types;
   }
 
   #claim(target: Collection, { identity }: StoredTable): void {
@@ -64,8 +106,9 @@ export class Tables {
   }
 
   /** A target that is not stored yet is created if the job writes it, and otherwise reads as empty. */
-  async addTarget(target: Collection, isWritten: boolean, context: SqlContext): Promise<void> {
+  async addTarget(target: Collection, writes: readonly Write[], context: SqlContext): Promise<void> {
     const { engine } = this;
+    const isWritten = writes.some((write) => write.target === target);
     const table = tableName(target, engine.dialect);
     await withLocation(target.span, `cannot use the table ${table}`, async () => {
       const stored = await engine.describe(pathOf(target));
@@ -73,7 +116,14 @@ export class Tables {
       this.#relations.set(target, table);
       if (isWritten) this.#written.add(stored.identity);
       if (isWritten && stored.isView) throw new JobError('it is a view');
-      if (stored.columns) await checkTargetFit(engine, target, stored.columns);
+      const given = new Map<string, NativeType[]>();
+      for (const field of opaqueFields(target)) given.set(field, await this.#typesGiven(target, field, writes));
+      const natives = [...given].map(([field, types]) => {
+        const column = this.#columnOf(stored, field);
+        return [field, column ? nativeType(column) : commonNativeType(types)] as const;
+      });
+      this.#nativeTypes.set(target, new Map(natives));
+      if (stored.columns) await checkTargetFit(engine, target, stored.columns, given);
       else if (isWritten) for (const sql of createTable(target, context)) await engine.execute(sql);
       else
         await this.#createTemporary(

@@ -13,7 +13,7 @@ import { expect, type Typing } from '../plan/expr/operands.js';
 import { typeCast, typeOperator } from '../plan/expr/operators.js';
 import { findField, listOf, type Relation } from '../plan/relation.js';
 import type { CallSyntax, ExprSyntax, SortKeySyntax } from '../plan/syntax.js';
-import { BOOL, NULL, STRING, TIMESTAMP } from '../plan/types.js';
+import { BOOL, NULL, STRING, TIMESTAMP, hasOrder } from '../plan/types.js';
 import type { Checker } from './checker.js';
 
 /** Where an expression stands, which settles what it may read and call. */
@@ -54,8 +54,9 @@ export function typeCondition(checker: Checker, syntax: ExprSyntax, relation: Re
 export function resolveOrder(checker: Checker, relation: Relation, keys: readonly SortKeySyntax[]): SortKey[] {
   return keys.flatMap(({ field: name, descending }) => {
     const field = checker.field(relation, name);
-    if (field?.type.kind === 'list') {
-      checker.fail('type-mismatch', { span: name.span, title: `${quote(name.text)} is a list, which has no order` });
+    if (field && !hasOrder(field.type)) {
+      const title = `${quote(name.text)} is ${field.type.kind === 'list' ? 'a list, which' : 'opaque, so it'} has no order`;
+      checker.fail('type-mismatch', { span: name.span, title });
     }
     return field ? [{ field: field.name, descending }] : [];
   });

@@ -10,8 +10,14 @@ import type { ExprSyntax } from '../plan/syntax.js';
 import { fits, formatColumnType, isTemporal } from '../plan/types.js';
 
 export function declareParam(param: Omit<Param, 'default'>, value: ExprSyntax | undefined, host: Host): Param {
-  if (!value) return param;
   const checker = new Checker(host);
+  if (param.type.kind === 'opaque') {
+    checker.fail('type-mismatch', {
+      span: param.span,
+      title: 'a parameter cannot be opaque, as only stored data has such values',
+    });
+  }
+  if (!value) return param;
   const typeDefault = (): Expr => {
     if (!['number', 'string', 'bool', 'null'].includes(value.kind)) {
       throw new Mismatch(value.span, 'the default of a parameter must be a literal');

@@ -1,6 +1,6 @@
 import { listed, quote, spell, spellSet } from '../base/names.js';
 import { sameSet, unique } from '../base/sets.js';
-import { comparable, isTemporal, type Column } from './types.js';
+import { comparable, hasOrder, isTemporal, type Column } from './types.js';
 
 export const CLASSES = {
   IsEntity: 'each row stands alone, and has no history',
@@ -103,7 +103,7 @@ export function inadmissible(denotation: Denotation, column: (name: string) => C
   }
   if (time === undefined) return undefined;
   const { type } = column(time);
-  if (type.kind === 'list' || type.kind === 'bool') return `${quote(time)} has no order to read as time`;
+  if (!hasOrder(type) || type.kind === 'bool') return `${quote(time)} has no order to read as time`;
   if ((name === 'IsEvent' || name === 'IsSeqEvent') && !isTemporal(type) && type.kind !== 'unknown') {
     return `${quote(time)} must be a date or a timestamp`;
   }

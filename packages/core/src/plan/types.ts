@@ -24,9 +24,12 @@ export interface ListType {
   readonly denotation: Denotation;
 }
 
-/** `null` is the type of the literal. `unknown` is that of an expression already in error, and fits everywhere. */
+/**
+ * `opaque` is a stored type that the language has no name for, such as JSON or an array. `null` is the type of the
+ * literal. `unknown` is that of an expression already in error, and fits everywhere.
+ */
 export type Type =
-  | { readonly kind: 'int' | 'float' | 'string' | 'bool' | 'date' | 'timestamp' | 'null' | 'unknown' }
+  | { readonly kind: 'int' | 'float' | 'string' | 'bool' | 'date' | 'timestamp' | 'opaque' | 'null' | 'unknown' }
   | DecimalType
   | ListType;
 
@@ -36,12 +39,13 @@ export const STRING: Type = { kind: 'string' };
 export const BOOL: Type = { kind: 'bool' };
 export const DATE: Type = { kind: 'date' };
 export const TIMESTAMP: Type = { kind: 'timestamp' };
+export const OPAQUE: Type = { kind: 'opaque' };
 export const NULL: Type = { kind: 'null' };
 export const UNKNOWN: Type = { kind: 'unknown' };
 
 /** The types that are written as one word. */
 export const SIMPLE_TYPES: ReadonlyMap<string, Type> = new Map(
-  [INT, FLOAT, STRING, BOOL, DATE, TIMESTAMP].map((type) => [type.kind, type]),
+  [INT, FLOAT, STRING, BOOL, DATE, TIMESTAMP, OPAQUE].map((type) => [type.kind, type]),
 );
 
 export const MAX_PRECISION = 38;
@@ -70,6 +74,11 @@ export function isTemporal(type: Type): boolean {
   return type.kind === 'date' || type.kind === 'timestamp';
 }
 
+/** Whether its values can be sorted. */
+export function hasOrder(type: Type): boolean {
+  return type.kind !== 'list' && type.kind !== 'opaque';
+}
+
 /** Whether the type fits wherever a value is wanted. */
 export function isWild(type: Type): boolean {
   return type.kind === 'null' || type.kind === 'unknown';
@@ -79,6 +88,11 @@ export function formatType(type: Type): string {
   if (type.kind === 'decimal') return `decimal(${type.precision}, ${type.scale})`;
   if (type.kind !== 'list') return type.kind;
   return `list<${type.name ? spell(type.name) : `{${type.columns.map((column) => spell(column.name)).join(', ')}}`}>`;
+}
+
+/** "an int", "a list<Line>", "opaque". */
+export function describeType(type: Type): string {
+  return `${{ int: 'an ', opaque: '' }[type.kind as string] ?? 'a '}${formatType(type)}`;
 }
 
 export function formatColumnType(column: Pick<Column, 'type' | 'nullable'>): string {

@@ -44,6 +44,8 @@ export type Feature =
   | 'columns-first'
   /** `INTERSECT` with no `DISTINCT` after it. */
   | 'bare-intersect'
+  /** A text for a value of any type, which a cast makes that value again. An opaque field is held as this text. */
+  | 'opaque-text'
   /** `DELETE ... USING`. */
   | 'delete-using';
 
@@ -162,6 +164,8 @@ export interface SqlContext {
   param(name: string, type: Type): string;
   /** SQL text of the run's one timestamp, in UTC and without a zone. */
   readonly now: string;
+  /** The type of the column that holds an opaque field of a target, if that is not text. */
+  nativeType?(target: Collection, field: string): string | undefined;
   /** Temporary tables that already hold the rows of some nodes. */
   readonly staged?: ReadonlyMap<PlanNode, string>;
 }

@@ -69,7 +69,7 @@ export class RowMatcher {
     const { dialect } = this;
     const common = commonType(a.type, b.type);
     const write = ({ sql, type }: Operand): string =>
-      !common || comparesOnlyAlike(common, dialect) || isWild(type)
+      !common || common.kind === 'opaque' || comparesOnlyAlike(common, dialect) || isWild(type)
         ? atom(dialect.comparable(convert(sql, type, common ?? a.type, dialect), common ?? a.type))
         : sql;
     return [write(a), write(b)];

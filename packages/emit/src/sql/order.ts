@@ -5,7 +5,7 @@ import { atom } from './text.js';
 
 /** An operand of `<`, or a sort key. */
 export function ordered(sql: string, type: Type, dialect: Dialect): string {
-  return type.kind === 'string' ? dialect.byCodePoint(sql) : atom(sql);
+  return type.kind === 'string' || type.kind === 'opaque' ? dialect.byCodePoint(sql) : atom(sql);
 }
 
 /** The items of an `ORDER BY`, with NULLs last. Where `NULLS LAST` is missing, `x IS NULL` is sorted on first. */

@@ -10,6 +10,7 @@ import { isCut, isMaterialized } from './cuts.js';
 import type { Dialect, SqlContext } from './dialect.js';
 import { Expressions, type Scope } from './expressions.js';
 import { Namer, allColumns, checkNames, checkStored, storedNames } from './names.js';
+import { readColumns, readsAsText } from './opaque.js';
 import { translate } from './operations.js';
 import { parenthesize, select, type Source } from './text.js';
 
@@ -149,6 +150,10 @@ export class Query {
   #read(node: PlanNode, collection: Collection): void {
     checkStored(node.relation, this.dialect);
     const table = this.context.table(collection);
+    if (readsAsText(node.relation, this.dialect)) {
+      const columns = readColumns(node.relation, this.dialect);
+      return this.#name(node, this.define('stored', select({ columns, from: table })));
+    }
     const hides = this.#hidden.has(foldName(identifiersIn(table).at(-1)!));
     this.#name(node, hides ? this.define('stored', `SELECT * FROM ${table}`) : table);
   }

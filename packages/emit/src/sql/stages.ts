@@ -8,6 +8,7 @@ export function withStaged(outer: SqlContext, staged: ReadonlyMap<PlanNode, stri
   return {
     dialect: outer.dialect,
     table: (collection) => outer.table(collection),
+    nativeType: (target, field) => outer.nativeType?.(target, field),
     param: (name, type) => outer.param(name, type),
     get now() {
       return outer.now;

@@ -2,6 +2,7 @@ import { quote, storedFields, type Collection, type Relation } from '@pdl/core';
 import { SqlError, type Dialect, type SqlContext } from './dialect.js';
 import { RowMatcher, exists, semiOrAntiJoin } from './matching.js';
 import { allColumns, checkColumns, checkNames, columnsOf, tableName } from './names.js';
+import { checkStorable, readColumns, readsAsText } from './opaque.js';
 import { clause, conditions, indent, parenthesize, select, type Source } from './text.js';
 
 export interface Statement {
@@ -34,7 +35,12 @@ export function createTable(collection: Collection, context: SqlContext): string
   checkNames(relation, dialect);
   const fields = storedFields(relation);
   checkColumns(fields, dialect);
-  const columns = fields.map((field) => `${dialect.quoteName(field.name)} ${dialect.columnType(field)}`);
+  checkStorable(collection, dialect);
+  const columns = fields.map((field) => {
+    const native = context.nativeType?.(collection, field.name);
+    const type = native === undefined ? dialect.columnType(field) : `${native}${field.nullable ? '' : ' NOT NULL'}`;
+    return `${dialect.quoteName(field.name)} ${type}`;
+  });
   if (columns.length === 0)
     throw new SqlError(`${quote(collection.name)} has no stored field, so it cannot be a table`);
   const table = context.table(collection);
@@ -56,7 +62,11 @@ export class Target {
   readonly relation: Relation;
   readonly match: RowMatcher;
 
-  constructor(collection: Collection, context: SqlContext) {
+  constructor(
+    private readonly collection: Collection,
+    private readonly context: SqlContext,
+  ) {
+    checkStorable(collection, context.dialect);
     this.dialect = context.dialect;
     this.table = context.table(collection);
     this.relation = collection.node.relation;
@@ -69,7 +79,20 @@ export class Target {
 
   /** The target's columns of rows called `l`. */
   select(rows: Source): string {
-    return select({ ...rows, columns: allColumns(this.relation, this.dialect, 'l') });
+    return select({ ...rows, columns: readColumns(this.relation, this.dialect, 'l') });
+  }
+
+  /** The stored rows, with each opaque value as its text. */
+  get rows(): string {
+    return readsAsText(this.relation, this.dialect)
+      ? parenthesize(this.select({ from: `${this.table} AS l` }))
+      : this.table;
+  }
+
+  /** A field's value in the type of its column. */
+  stored(name: string, sql: string): string {
+    const native = this.context.nativeType?.(this.collection, name);
+    return native === undefined ? sql : `CAST(${sql} AS ${native})`;
   }
 
   /** The rows of `table` whose grain is not stored. */
@@ -78,8 +101,11 @@ export class Target {
   }
 
   insert(query: string): Statement {
-    const columns = allColumns(this.relation, this.dialect).join(', ');
-    return { sql: `INSERT INTO ${this.table} (${columns})\n${query}`, counts: 'inserted' };
+    const columns = allColumns(this.relation, this.dialect);
+    const values = storedFields(this.relation).map(({ name }, index) => this.stored(name, columns[index]!));
+    const isConverted = values.some((value, index) => value !== columns[index]);
+    const rows = isConverted ? select({ columns: values, from: `${parenthesize(query)} AS given` }) : query;
+    return { sql: `INSERT INTO ${this.table} (${columns.join(', ')})\n${rows}`, counts: 'inserted' };
   }
 
   /** The statements that apply `changes`, with `other` as the table of incoming rows. */
@@ -117,7 +143,9 @@ export class Target {
   #set(fields: readonly string[]): string {
     return clause(
       'SET',
-      columnsOf(this.relation, fields, this.dialect).map((column) => `${column} = r.${column}`),
+      columnsOf(this.relation, fields, this.dialect).map(
+        (column, index) => `${column} = ${this.stored(fields[index]!, `r.${column}`)}`,
+      ),
     );
   }
 

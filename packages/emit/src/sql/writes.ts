@@ -16,6 +16,7 @@ import { SqlError, type SqlContext } from './dialect.js';
 import { failIfMoreThan } from './failure.js';
 import { semiOrAntiJoin } from './matching.js';
 import { aliased, allColumns, columnsOf, helperNamer, storedNames } from './names.js';
+import { opaqueAsText } from './opaque.js';
 import { Query } from './query.js';
 import { Stages, withStaged } from './stages.js';
 import { Target, temporary, type Statement } from './target.js';
@@ -59,13 +60,14 @@ export function batchOf(write: Write): PlanNode {
   return projected('batch', flow, [...outputs, ...endOutputs(commitOf(write))], keyless ? [] : undefined);
 }
 
-/** The rows of `batchOf`, as one SELECT. */
-function converted(write: Write, query: Query): string {
+/** The rows of `batchOf`, as one SELECT. An opaque value gets the text that it will have once it is stored. */
+function converted(write: Write, target: Target, query: Query): string {
   const { flow } = write;
   const { dialect } = query;
   const columns = givenFields(write).map(({ name, type }) => {
     const value = convert(dialect.quoteName(name), fieldOf(flow.relation, name).type, type, dialect);
-    return aliased(value, name, dialect);
+    const stored = target.stored(name, value);
+    return aliased(stored === value ? value : opaqueAsText(stored, type, dialect), name, dialect);
   });
   const ends = endOutputs(commitOf(write)).map(({ name, expr }) =>
     aliased(query.expressions(flow).value(expr), name, dialect),
@@ -92,7 +94,7 @@ function replaceKeyless(target: Target, batch: string, kept: string): Statement[
     ];
   const groupBy = allColumns(relation, dialect, 'l');
   const columns = [...groupBy, `count(*) AS ${helperNamer(relation, dialect).fresh('copies')}`];
-  const unchanged = [batch, target.table]
+  const unchanged = [batch, target.rows]
     .map((table) => select({ columns, from: `${table} AS l`, groupBy }))
     .join(dialect.lacks.includes('bare-intersect') ? '\nINTERSECT DISTINCT\n' : '\nINTERSECT\n');
   const same = target.match.sameKey(storedNames(relation));
@@ -135,7 +137,7 @@ export function writeStatements(write: Write, context: SqlContext, scratch: stri
   const stages = new Stages(context, `${scratch}_part`);
   const parts = stages.prepare([flow]).map((sql) => ({ sql, prepares: true }));
   const query = new Query(stages.context, [flow], [target.table]);
-  const rows = converted(write, query);
+  const rows = converted(write, target, query);
   if (apply === 'append' && guard.length === 0 && !readsTarget(flow)) {
     // One statement reads the rows, and no write can change them, so a copy would only cost time.
     return {

@@ -34,7 +34,7 @@ interface Noted {
 
 export interface Column extends Noted {
   name: string;
-  /** Absent if the language has none for it. */
+  /** Absent if the language has none for it, which makes the field `opaque`. */
   type?: Type;
   /** The type as its owner spells it. */
   stored: string;

@@ -1,5 +1,5 @@
 // Keeps of each table what a design can say truly, and notes the rest.
-import { comparable, foldName, inadmissible, quote, sameSet, spell, STRING, unique, type Type } from '@pdl/core';
+import { comparable, foldName, inadmissible, OPAQUE, quote, sameSet, spell, unique, type Type } from '@pdl/core';
 import { namesOf, type Column, type Constraint, type Key, type Reference, type Table } from './model.js';
 import { isWritable, plainName } from './text.js';
 
@@ -32,22 +32,17 @@ function fieldsOf(table: Table, skipped: string[]): Map<Column, Field> {
   const kept = new Map<string, Column>();
   // Of two names that differ in case alone, the one in a key stays.
   for (const column of unique([...linking, ...table.columns]).filter((it) => table.columns.includes(it))) {
-    const { name, type, stored } = column;
+    const { name } = column;
     const twin = kept.get(foldName(name));
     const skip = (reason: string): unknown => skipped.push(`the column ${quote(name)}: ${reason}`);
     if (name === '' || !isWritable(name)) skip('its name cannot be written');
     else if (twin) skip(`databases take it for ${quote(twin.name)}`);
-    else if (!type && !linking.has(column)) skip(`there is no type for ${stored}`);
     else kept.set(foldName(name), column);
   }
   const field = (column: Column): Field =>
     column.type
       ? { ...column, type: column.type }
-      : {
-          ...column,
-          type: STRING,
-          note: `Stored as ${column.stored}, which has no type here. Use it only to match rows.`,
-        };
+      : { ...column, type: OPAQUE, note: `Stored as ${column.stored}. ${column.note ?? ''}` };
   return new Map(table.columns.filter((it) => kept.get(foldName(it.name)) === it).map((it) => [it, field(it)]));
 }
 

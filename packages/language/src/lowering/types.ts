@@ -13,6 +13,7 @@ const FOREIGN_NAMES: Readonly<Record<string, RegExp>> = {
   decimal: /^(numeric|number|money)$/i,
   bool: /^boolean$/i,
   timestamp: /^(datetime|timestamptz)$/i,
+  opaque: /^(jsonb?|variant|array|struct|map|xml|bytes|bytea|blob|binary|time|interval|geometry|geography)$/i,
 };
 
 /** Any type but a list, which only a field can have. */

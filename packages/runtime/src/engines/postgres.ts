@@ -33,6 +33,8 @@ const SETTINGS = [
   "DateStyle = 'ISO, YMD'",
   'standard_conforming_strings = on',
   'extra_float_digits = 3',
+  "IntervalStyle = 'postgres'",
+  "bytea_output = 'hex'",
 ];
 
 const floatValue = (text: string): Value => (Number.isFinite(Number(text)) ? Number(text) : text);

@@ -21,7 +21,7 @@ function withTextValues(type: Type): Type {
 function copyCell({ name, type }: Column): string {
   const value = `CAST(${duckdb.quoteName(name)} AS ${duckdb.typeName(withTextValues(type))})`;
   const text = type.kind === 'list' ? `CAST(to_json(${value}) AS VARCHAR)` : value;
-  const escapes = type.kind === 'string' || type.kind === 'list' ? ESCAPES : [];
+  const escapes = ['string', 'opaque', 'list'].includes(type.kind) ? ESCAPES : [];
   return `coalesce(${escapes.reduce((sql, [from, to]) => `replace(${sql}, ${from}, '${to}')`, text)}, '\\N')`;
 }
 

@@ -27,7 +27,8 @@ function rowMaker(
     if (cells.every(isBlank)) {
       // A line such as `,,` is a real row if every column may be NULL or an empty string.
       const allowed = columns.every(
-        ({ nullable, type }, i) => nullable || (type.kind === 'string' && picked[i] !== null),
+        ({ nullable, type }, i) =>
+          nullable || ((type.kind === 'string' || type.kind === 'opaque') && picked[i] !== null),
       );
       if (!allowed || cells.length !== names.length) return undefined;
     }

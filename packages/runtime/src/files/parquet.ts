@@ -81,6 +81,10 @@ function direct(value: string, stored: DuckDBType, type: Type): string | undefin
 function conversion(value: string, stored: DuckDBType, type: Type, path: string): Conversion {
   const list = type.kind === 'list' && listConversion(value, stored, type.columns, path);
   if (list) return list;
+  if (type.kind === 'opaque') {
+    const text = `CAST(${value} AS VARCHAR)`;
+    return { plain: text, text, cell: (cell) => (cell === null ? null : String(cell)) };
+  }
   if ([Id.LIST, Id.ARRAY, Id.STRUCT, Id.MAP, Id.UNION].includes(stored.typeId))
     throw new FileFault(
       `it is stored as ${stored.toString()}, which cannot be read as ${formatType(type)}`,

@@ -18,7 +18,9 @@ function spelled(value: string, type: Type, depth = 0): string {
   const element = `element${depth}`;
   const members = type.columns.map(({ name, type }) => {
     const text = spelled(`${element}.${sqlName(name)}`, type, depth + 1);
-    const json = ['string', 'date', 'timestamp'].includes(type.kind) ? `CAST(to_json(${text}) AS VARCHAR)` : text;
+    const json = ['string', 'opaque', 'date', 'timestamp'].includes(type.kind)
+      ? `CAST(to_json(${text}) AS VARCHAR)`
+      : text;
     return `${sqlText(`${JSON.stringify(name)}:`)} || coalesce(${json}, 'null')`;
   });
   const objects = `list_transform(${value}, lambda ${element}: '{' || ${members.join(` || ',' || `) || `''`} || '}')`;
@@ -44,7 +46,7 @@ export async function writeCsv(
 ): Promise<void> {
   const cells = columns.map(({ name, type }) => {
     const text = spelled(`result.${sqlName(name)}`, type);
-    const guarded = spreadsheet && type.kind === 'string';
+    const guarded = spreadsheet && (type.kind === 'string' || type.kind === 'opaque');
     return `${guarded ? `regexp_replace(${text}, '${FORMULA}', ${sqlText("'\\1")})` : text} AS ${sqlName(name)}`;
   });
   const header = spreadsheet

@@ -33,7 +33,7 @@ export async function findHistory(
       .filter((key) => key.length > 1 && key.includes(from))
       .map((key) => key.filter((it) => it !== from && it !== until)),
     ...measures.columns
-      .filter((it) => namesIdentifier(it) && it.nulls === 0 && it.distinct < measures.rows)
+      .filter((it) => namesIdentifier(it) && it.type.kind !== 'opaque' && it.nulls === 0 && it.distinct < measures.rows)
       .map((it) => [it]),
   ];
   for (const entity of entities) {

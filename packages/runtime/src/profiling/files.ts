@@ -1,5 +1,5 @@
 // Loads files for profiling with the loader of `pdl verify`, so that both read the same values.
-import { quote, STRING } from '@pdl/core';
+import { OPAQUE, quote, STRING } from '@pdl/core';
 import { randomUUID } from 'node:crypto';
 import path from 'node:path';
 import type { DuckDb } from '../engines/duckdb.js';
@@ -17,7 +17,7 @@ const looseForm = (name: string): string => name.toLowerCase().replace(/[\s_-]/g
 /**
  * The loader matches the field `Order_ID` to `Order ID`, so a field needs backticks only if two names would collide.
  */
-function fieldNames({ names }: Heading, skipped: string[]): string[] {
+function fieldsOf({ names, nested = [] }: Heading, skipped: string[]): TypedColumn[] {
   const fields = names.flatMap((name, at) => {
     const isAlone = names.filter((other) => looseForm(other) === looseForm(name)).length === 1;
     const field = isAlone && /^\p{L}[\p{L}\p{N}\s_-]*$/u.test(name) ? name.replace(/[\s-]+/g, '_') : name;
@@ -25,10 +25,11 @@ function fieldNames({ names }: Heading, skipped: string[]): string[] {
     else if (names.indexOf(name) !== names.lastIndexOf(name))
       skipped.push(`the column in position ${at + 1}: ${excerpt(name)} is there more than once`);
     else if (/\p{Cc}/u.test(field)) skipped.push(`the column ${excerpt(name)}: its name cannot be written`);
-    else return { name: field };
+    else if (nested.includes(name)) return { name: field, type: OPAQUE, note: 'Its values are nested.' };
+    else return { name: field, type: STRING };
     return [];
   });
-  return withoutCaseDuplicates(fields, skipped).map(({ name }) => name);
+  return withoutCaseDuplicates(fields, skipped);
 }
 
 class FileSurvey {
@@ -84,11 +85,15 @@ class FileSurvey {
       ? jsonHeading(file, options)
       : csvHeading(file, format === '.tsv' ? '\t' : ',', options));
     skipped.push(...heading.skipped);
-    const names = fieldNames(heading, skipped);
-    const table = await this.load(names.map((name) => ({ name, type: STRING })));
+    const fields = fieldsOf(heading, skipped);
+    const table = await this.load(fields);
     const columns: TypedColumn[] = [];
-    for (const name of names)
-      columns.push(await typeOfText(name, this.#values(table, name), heading.defaultsToPoint, options));
+    for (const field of fields) {
+      const values = this.#values(table, field.name);
+      columns.push(
+        field.type === OPAQUE ? field : await typeOfText(field.name, values, heading.defaultsToPoint, options),
+      );
+    }
     await engine.execute(`DROP TABLE ${table}`);
     return columns;
   }

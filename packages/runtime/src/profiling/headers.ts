@@ -7,7 +7,6 @@
 //   id;name;amount          3 cells with `;`: the header
 //   1;Smith, J.;9,50        3 cells with `;`, and also with `,`, but then no line could be a header
 //   2;Lee;12,00
-import { quote } from '@pdl/core';
 import { DELIMITERS, LINES_ABOVE_HEADER, SEP_LINE } from '../files/csv-layout.js';
 import { CsvParser, type CsvRecord } from '../files/csv-parser.js';
 import { detectEncoding, headOf, textOf } from '../files/encoding.js';
@@ -18,6 +17,8 @@ import { JsonObject, type Cell } from '../files/rows.js';
 
 export interface Heading {
   readonly names: readonly string[];
+  /** The names that have an object or an array for a value in some row. */
+  readonly nested?: readonly string[];
   readonly defaultsToPoint: boolean;
   readonly skipped: readonly string[];
 }
@@ -78,7 +79,7 @@ export async function csvHeading(file: string, usual: string, options: ReadOptio
 
 const isNested = (cell: Cell | undefined): boolean => cell instanceof JsonObject || Array.isArray(cell);
 
-/** The keys of all the objects, except those that have a nested value in any of them. */
+/** The keys of all the objects. */
 export async function jsonHeading(file: string, options: ReadOptions): Promise<Heading> {
   const nested = new Map<string, boolean>();
   const survey = (row: Cell): void => {
@@ -100,8 +101,5 @@ export async function jsonHeading(file: string, options: ReadOptions): Promise<H
     arrays[0].forEach(survey);
   }
   const names = [...nested.keys()];
-  const skipped = names
-    .filter((name) => nested.get(name))
-    .map((name) => `the column ${quote(name)}: its values are nested`);
-  return { names: names.filter((name) => !nested.get(name)), defaultsToPoint: true, skipped };
+  return { names, nested: names.filter((name) => nested.get(name)), defaultsToPoint: true, skipped: [] };
 }

@@ -19,7 +19,12 @@ const MAX_KEYS = 4;
 function canIdentify(column: ColumnStats): boolean {
   const { type, nulls, distinct } = column;
   const isFraction = type.kind === 'float' || (type.kind === 'decimal' && type.scale > 0);
-  return nulls === 0 && distinct > 1 && (namesIdentifier(column) || !(isFraction || namesMeasure(column)));
+  return (
+    type.kind !== 'opaque' &&
+    nulls === 0 &&
+    distinct > 1 &&
+    (namesIdentifier(column) || !(isFraction || namesMeasure(column)))
+  );
 }
 
 function* subsets(items: CandidateKey, size: number): Generator<CandidateKey> {

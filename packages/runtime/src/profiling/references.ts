@@ -31,7 +31,8 @@ export async function findForeignKeys(
   const links: ForeignKey[] = [];
   for (const column of measures.columns) {
     const found: ForeignKey[] = [];
-    if (column.distinct === 0 || (grain?.length === 1 && grain[0] === column)) continue;
+    if (column.distinct === 0 || column.type.kind === 'opaque' || (grain?.length === 1 && grain[0] === column))
+      continue;
     for (const [to, { measures: other, grain: [key, more] = [] }] of all.entries()) {
       if (!key || more || key.type.kind !== column.type.kind || !names(column, key, other.subject.name)) continue;
       const value = `a.${measures.sql(column)}`;

@@ -1,4 +1,4 @@
-import { BOOL, DATE, FLOAT, INT, MAX_PRECISION, STRING, TIMESTAMP, decimal, quote, type Type } from '@pdl/core';
+import { BOOL, DATE, FLOAT, INT, MAX_PRECISION, OPAQUE, STRING, TIMESTAMP, decimal, type Type } from '@pdl/core';
 import type { Engine, StoredColumn } from '../engines/engine.js';
 import { SMALL_INT, TEXT_LIKE } from '../fit.js';
 import { withoutCaseDuplicates, type TypedColumn } from './subject.js';
@@ -50,9 +50,9 @@ export async function typeColumns(
 ): Promise<TypedColumn[]> {
   const found: TypedColumn[] = [];
   for (const column of columns) {
-    const typed = await typeOf(engine, from, column);
-    if (typed) found.push(typed);
-    else skipped.push(`the column ${quote(column.name)}: no type can be read from ${column.type}`);
+    const { name, type, base = type } = column;
+    const typed = await typeOf(engine, from, { ...column, type: base });
+    found.push(typed ?? { name, type: OPAQUE, note: `Stored as ${type}.` });
   }
   return withoutCaseDuplicates(found, skipped);
 }

@@ -52,8 +52,8 @@ export class TableStats {
     let rows = 0;
     for (let at = 0; at < subject.columns.length; at += COUNTED_AT_ONCE) {
       const batch = subject.columns.slice(at, at + COUNTED_AT_ONCE);
-      const counts = batch.map(({ name }, i) => {
-        const column = engine.dialect.quoteName(name);
+      const counts = batch.map(({ name, type }, i) => {
+        const column = engine.dialect.comparable(engine.dialect.quoteName(name), type);
         return `count(${column}) AS c${i}, count(DISTINCT ${column}) AS d${i}`;
       });
       const [row] = await engine.query(`SELECT count(*) AS n, ${counts.join(', ')} FROM ${subject.from}`);

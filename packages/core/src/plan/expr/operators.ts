@@ -16,7 +16,7 @@ import {
 import type { Type } from '../types.js';
 import type { Expr, Operator } from './expr.js';
 import { Mismatch, asTemporal } from './literals.js';
-import { agree, describeValue, expect, strict, type Kind, type Typing } from './operands.js';
+import { ABOUT_OPAQUE, agree, describeValue, expect, strict, type Kind, type Typing } from './operands.js';
 
 export function typeOperator(operator: Operator, args: readonly Expr[]): Typing {
   const all = (kind: Kind): Expr[] => args.map((arg) => expect(arg, kind, operator === 'negate' ? '-' : operator));
@@ -84,16 +84,18 @@ function typeCase(args: readonly Expr[]): Typing {
 export function typeCast(given: Expr, to: Type): Typing {
   const value = isTemporal(to) ? asTemporal(given) : given;
   if (!castable(value.type, to)) {
-    throw new Mismatch(value.span, `${describeValue(value)}, which cannot be cast to ${formatType(to)}`);
+    const help = value.type.kind === 'opaque' ? ABOUT_OPAQUE : undefined;
+    throw new Mismatch(value.span, `${describeValue(value)}, which cannot be cast to ${formatType(to)}`, help);
   }
   return strict(to, [value]);
 }
 
 function castable(from: Type, to: Type): boolean {
   if (from.kind === 'list' || to.kind === 'list') return false;
-  if (isWild(from) || isWild(to) || from.kind === to.kind || from.kind === 'string' || to.kind === 'string')
-    return true;
+  if (isWild(from) || isWild(to) || from.kind === to.kind) return true;
   const kinds = [from.kind, to.kind];
+  if (kinds.includes('opaque')) return false;
+  if (kinds.includes('string')) return true;
   if (kinds.includes('bool')) return kinds.includes('int');
   return isNumeric(from) === isNumeric(to);
 }

@@ -10,6 +10,7 @@ import {
 import { cast } from '../../sql/convert.js';
 import { SqlError, type Dialect, type SqlContext } from '../../sql/dialect.js';
 import { aliased, checkColumns } from '../../sql/names.js';
+import { checkStorable } from '../../sql/opaque.js';
 import { Query } from '../../sql/query.js';
 import { clause, comment, parenthesize, select } from '../../sql/text.js';
 import { violationQuery } from '../../sql/violations.js';
@@ -118,6 +119,7 @@ function configOf(
   }
   const fields = storedFields(target.node.relation);
   checkColumns(fields, dialect);
+  checkStorable(target, dialect);
   // An incremental model's columns go through dbt's own quoting.
   if (incremental) for (const { name } of fields) storedName(name, target, dialect);
   const texts = {

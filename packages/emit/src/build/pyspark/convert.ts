@@ -4,9 +4,12 @@ import { isLossy, isSameType } from '../../sql/convert.js';
 import { stored } from '../../sql/names.js';
 import { atom, call, column, infix, kind, method, str } from './python.js';
 
-export const cast = (code: string, type: Type): string => method(code, 'cast', kind(type));
+/** An opaque value keeps the type that it was read in. */
+export const cast = (code: string, type: Type): string =>
+  type.kind === 'opaque' ? code : method(code, 'cast', kind(type));
 
 export function literal(value: string | boolean | null, type: Type): string {
+  if (value === null && type.kind === 'opaque') return 'lit(None)';
   if (value === null) return call('lit', 'None', kind(type));
   if (typeof value === 'boolean') return value ? 'lit(True)' : 'lit(False)';
   if (type.kind === 'int') return `lit(${BigInt(value)})`;

@@ -8,10 +8,14 @@ import {
   type Design,
   type Type,
 } from '@pdl/core';
+import { refuseOpaque } from '../../sql/opaque.js';
 import { Identifiers, paramOf } from '../project.js';
 import { RESERVED, call, dict, docstring, indent, keywords, kind, optional, str, strings } from './python.js';
 
-export function tableOf({ role, name, table = [name], node: { relation } }: Collection): string {
+export function tableOf(collection: Collection): string {
+  const { role, name, table = [name] } = collection;
+  const { relation } = collection.node;
+  if (role === 'target') refuseOpaque(collection, 'Spark');
   const fields = storedFields(relation);
   const { denotation } = relation;
   const isHistory = denotation.class === 'IsMultiVersion';

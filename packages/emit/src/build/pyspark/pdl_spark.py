@@ -457,6 +457,8 @@ def _conformed(
         found = types.get(name.lower())
         if found is None:
             raise Failure(f"{table.name} has no column {quoted(name)}")
+        if kind == "opaque":
+            return read(name)
         if isinstance(kind, str):
             if _fits(found.simpleString(), kind, table.is_target):
                 return read(name).cast(kind)

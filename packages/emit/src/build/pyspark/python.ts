@@ -85,6 +85,7 @@ const KINDS: Partial<Record<Type['kind'], string>> = {
   bool: 'boolean',
   date: 'date',
   timestamp: 'timestamp',
+  opaque: 'opaque',
 };
 
 /** A type as a `Kind` of pdl_spark.py. That of the literal NULL is stored as text. */

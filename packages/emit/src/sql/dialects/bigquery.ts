@@ -1,4 +1,4 @@
-import { digitsOf, quote, type Column, type DecimalType, type Type } from '@pdl/core';
+import { digitsOf, hasOrder, quote, type Column, type DecimalType, type Type } from '@pdl/core';
 import { SqlError, type Dialect, type Named } from '../dialect.js';
 import { atom } from '../text.js';
 import { escaped, keepsElements, likePattern, nullForDefault, plainName } from './standard.js';
@@ -84,6 +84,7 @@ export const bigquery: Dialect = {
     'columns-first',
     'bare-intersect',
     'delete-using',
+    'opaque-text',
   ],
   transaction: 'no-lasting-tables',
   settings: ["SET @@time_zone = 'UTC'"],
@@ -123,8 +124,8 @@ export const bigquery: Dialect = {
   // An outer join, or a subquery that is to become one, needs a plain equality.
   sameKey: (left, right, type) =>
     [left, right].map((side) => (type.kind === 'list' ? side : asText(side, type))).join(' = '),
-  comparable: (sql, type) => (type.kind === 'list' ? asText(sql, type) : sql),
-  partitionKey: (sql, type) => (type.kind === 'list' || type.kind === 'float' ? asText(sql, type) : sql),
+  comparable: (sql, type) => (!hasOrder(type) ? asText(sql, type) : sql),
+  partitionKey: (sql, type) => (!hasOrder(type) || type.kind === 'float' ? asText(sql, type) : sql),
   outermost(name, values, mayBeNull) {
     const orAnother = (value: string, index: number): string =>
       `coalesce(${[value, ...values.toSpliced(index, 1)].join(', ')})`;

@@ -33,6 +33,7 @@ export const snowflake: Dialect = {
     'bool-aggregates',
     'is-true',
     'float-text',
+    'opaque-text',
   ],
   // Even a temporary table's creation commits the open transaction.
   transaction: 'rows',

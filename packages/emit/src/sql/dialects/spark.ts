@@ -39,6 +39,7 @@ export const spark: Dialect = {
     'free-correlation',
     'infinity',
     'float-text',
+    'opaque-text',
   ],
   transaction: 'none',
   settings: ["SET TIME ZONE 'UTC'", 'SET ansi_mode = true'],

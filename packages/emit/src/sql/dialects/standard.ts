@@ -1,13 +1,14 @@
 import { STRING, decimal, type Column, type ListType, type Type } from '@pdl/core';
 import type { Dialect, Named } from '../dialect.js';
+import { opaqueAsText } from '../opaque.js';
 import { atom } from '../text.js';
 
 const SIMPLE = { int: 'BIGINT', float: 'DOUBLE PRECISION', bool: 'BOOLEAN', date: 'DATE', timestamp: 'TIMESTAMP' };
 
-/** The type of the literal NULL is stored as text. */
+/** The type of the literal NULL is stored as text, and so is an opaque value. */
 export function standardType(type: Exclude<Type, ListType>, text = 'TEXT'): string {
   if (type.kind === 'decimal') return `DECIMAL(${type.precision}, ${type.scale})`;
-  return type.kind === 'string' || type.kind === 'null' || type.kind === 'unknown' ? text : SIMPLE[type.kind];
+  return type.kind in SIMPLE ? SIMPLE[type.kind as keyof typeof SIMPLE] : text;
 }
 
 /** Longer numbers are written as quoted text, or an engine might read them as floats. */
@@ -106,7 +107,7 @@ export function standard(self: () => Dialect): Omit<Dialect, Own> {
     createTemporary: (table, query) => [`CREATE TEMPORARY TABLE ${table} AS\n${query}`],
 
     sameKey: (left, right) => `${atom(left)} IS NOT DISTINCT FROM ${atom(right)}`,
-    comparable: (sql) => sql,
+    comparable: (sql, type) => opaqueAsText(sql, type, self()),
     partitionKey: (sql) => sql,
     outermost: (name, values) => `${name}(${values.join(', ')})`,
     trim: (text, value, where) => `${where === 'end' ? 'rtrim' : 'trim'}(${text}, '${value}')`,

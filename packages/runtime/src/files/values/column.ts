@@ -5,6 +5,7 @@ import { parseJson } from '../json-parser.js';
 import type { DateOrder, DecimalMark, FileOptions, NumericDates } from '../options.js';
 import { JsonObject, NumberLiteral, type Cell, type RowSource } from '../rows.js';
 import { Convention } from './convention.js';
+import { jsonText } from './json-text.js';
 import { readNumber, readNumberLiteral } from './numbers.js';
 import { readTime } from './times.js';
 
@@ -103,11 +104,12 @@ export class ColumnReader {
     const { type } = this.column;
     if (cell instanceof JsonObject || Array.isArray(cell)) {
       if (type.kind === 'list') return this.list(cell, type);
+      if (type.kind === 'opaque') return jsonText(cell);
       throw new InvalidValue('was found where a single value is declared');
     }
     const written = cell instanceof NumberLiteral ? cell.text : String(cell);
     if (this.options.nulls?.includes(written)) return null;
-    if (type.kind === 'string') {
+    if (type.kind === 'string' || type.kind === 'opaque') {
       if (HALF_CHARACTER.test(written)) throw new InvalidValue('has half of a UTF-16 surrogate pair');
       return written;
     }

@@ -31,6 +31,7 @@ export function plainValue(text: string, type: Type, style: PlainStyle): string 
   const cases = style.nulls?.length ? [`WHEN ${text} IN ${list(style.nulls)} THEN NULL`] : [];
   switch (type.kind) {
     case 'string':
+    case 'opaque':
       return cases.length > 0 ? `CASE ${cases[0]} ELSE ${text} END` : text;
     case 'bool':
       cases.push(`WHEN lower(${text}) IN ${list(TRUE_WORDS)} THEN true`);
