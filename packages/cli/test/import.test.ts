@@ -103,6 +103,7 @@ describe('files', () => {
       'text: string',
       'd: decimal(4, 1)',
       'odd: string',
+      'list: opaque',
       'grain {id}',
     ]);
   });
@@ -120,7 +121,7 @@ test('a DuckDB file is profiled and left as it was', async () => {
   const text = await roundTrip(folder, ['data', 'dw.duckdb'], ['--db', 'dw.duckdb']);
   expect(clauses(text)).toEqual(['grain {code}', 'grain {id}']);
   expect(text).toContain('source s_t table "s.t" {');
-  expect(prose(text)).toMatch(/no type can be read from BLOB.*`main.v`: a view/);
+  expect(prose(text)).toMatch(/Stored as BLOB.*`main.v`: a view/);
   expect(code((await command(['import', 'data', 'dw.duckdb', '--table', 'v'], folder)).stdout)[0]).toBe(
     'source v table "main.v" {',
   );
