@@ -1,0 +1,76 @@
+// From the tokens of one statement to its tree.
+import { kindOf, type Identifier, type Node, type TableRef } from '../ast.js';
+import { headerOf, type Header } from './header.js';
+import { isRoutine } from './script.js';
+import { findOutside, hasQuery, type Token } from './tokens.js';
+
+/** The parser's answer. Its places count code points. */
+export interface Parsed {
+  readonly ast?: readonly Node[];
+  readonly error?: string | null;
+  readonly errorStart?: number | null;
+  readonly errorEnd?: number | null;
+}
+
+/** With no query in them these read no rows, so it is no loss that the parser lacks many of their forms. */
+const READS_NO_ROWS =
+  /^(SET|RESET|USE|DECLARE|BEGIN|START|END|COMMIT|ROLLBACK|SAVEPOINT|RELEASE|LOCK|UNLOCK|CREATE|ALTER|DROP|COMMENT|GRANT|REVOKE|ANALYZE|VACUUM|REINDEX|CLUSTER|OPTIMIZE|FLUSH|PRAGMA|SHOW|INSTALL|ATTACH|DETACH|CHECKPOINT|ENABLE|DISABLE)$/;
+/** These may read rows, but are not checked even if they can be parsed. */
+const NO_QUERY = /^(DELETE|EXEC|EXECUTE|SP_\w+|CALL|DO)$/;
+const NOT_CHECKED: Parsed = { ast: [{ command: {} }] };
+
+/** The tokens at their places, with spaces for what a rewrite has taken out. */
+export function textOf(tokens: readonly Token[]): string {
+  return tokens
+    .map(({ before, text, start, end }, index) => (index > 0 ? before : '') + text.padEnd(end - start))
+    .join('');
+}
+
+function readsNoRows(tokens: readonly Token[], header: Header | undefined): boolean {
+  const isMadeOfRows = header && findOutside(tokens, ({ key }) => key === 'AS' || key === 'FROM') >= 0;
+  return READS_NO_ROWS.test(tokens[0]!.key) && !hasQuery(tokens) && !isMadeOfRows;
+}
+
+/** The tree that the parser would give for a header that it knew. */
+function withHeader(tokens: readonly Token[], { kind, name, columns }: Header, query?: Node): Node {
+  const text = textOf(tokens);
+  const pointAt = (offset: number): number => [...text.slice(0, offset - tokens[0]!.start)].length;
+  const identifier = (token: Token): Identifier => ({
+    name: token.kind === 'word' ? token.text : token.text.slice(1, -1),
+    quoted: token.kind !== 'word',
+  });
+  const [own, schema, catalog] = name
+    .map((token) => ({ ...identifier(token), span: { start: pointAt(token.start), end: pointAt(token.end) } }))
+    .reverse();
+  const table: TableRef = { name: own!, schema, catalog };
+  if (kind === 'merge') return { merge: { this: { table } } };
+  if (kind === 'insert' || kind === 'update') return { [kind]: { table, query } };
+  const made = { name: table, columns: columns.map((token) => ({ name: identifier(token) })) };
+  return { [kind]: { ...made, [kind === 'create_view' ? 'query' : 'as_select']: query } };
+}
+
+/** With neither a tree nor an error, the statement has nothing to check. */
+export function readStatement(tokens: readonly Token[], parse: (text: string) => Parsed): Parsed {
+  const parseOne = (shown: readonly Token[]): Parsed => {
+    const { ast, ...failure } = parse(textOf(shown));
+    return failure.error ? failure : ast?.length === 1 ? { ast } : { error: 'it is not one statement' };
+  };
+  if (isRoutine(tokens) && hasQuery(tokens)) return NOT_CHECKED;
+  const parsed = parseOne(tokens);
+  const node = parsed.ast?.[0];
+  // What the parser does not understand, it may keep as text.
+  if (node && !['command', 'raw', 'alter_view'].includes(kindOf(node))) return parsed;
+  if (isRoutine(tokens) || NO_QUERY.test(tokens[0]!.key)) return NOT_CHECKED;
+  const header = headerOf(tokens);
+  if (readsNoRows(tokens, header)) return {};
+  if (!header) return parsed;
+  // Even where its rows cannot be read, it is known which table a statement writes to.
+  const write = header.kind.startsWith('create') ? undefined : [withHeader(tokens, header)];
+  if (header.query < 0)
+    return write && (header.kind !== 'insert' || !hasQuery(tokens))
+      ? { ast: write }
+      : { ...parsed, ast: write ?? parsed.ast };
+  const isHeader = (index: number): boolean => index >= header.start && index < header.query;
+  const query = parseOne(tokens.map((token, index) => (isHeader(index) ? { ...token, text: '' } : token)));
+  return query.ast ? { ast: [withHeader(tokens, header, query.ast[0])] } : { ...query, ast: write };
+}
