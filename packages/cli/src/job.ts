@@ -9,8 +9,9 @@ import { renderJobError } from './output/checks.js';
 import { withoutPasswords } from './output/passwords.js';
 import { progressLine } from './output/progress.js';
 import { styleFor } from './output/style.js';
+import { dataOf, type ProjectFlags } from './projects.js';
 
-export interface JobFlags {
+export interface JobFlags extends ProjectFlags {
   readonly data?: string;
   readonly db?: string;
   readonly param?: readonly string[];
@@ -35,13 +36,12 @@ export async function performJob<Result extends { ok: boolean }>(
   file: string,
   flags: JobFlags,
   job: (design: Design, options: VerifyOptions) => Promise<Result>,
-  print: (result: Result | undefined) => string | undefined,
+  print: (result: Result | undefined, options: VerifyOptions) => string | undefined,
   load = loadDesign,
 ): Promise<number> {
   if (file.includes('://')) throw new Failure("the design must be a file; a database's URL goes after --db");
   const options = {
-    data: flags.data,
-    db: flags.db,
+    ...(await dataOf(file, flags)),
     now: flags.now,
     params: paramsOf(flags.param ?? []),
     read: readOptionsOf(flags),
@@ -56,7 +56,7 @@ export async function performJob<Result extends { ok: boolean }>(
     const result =
       design &&
       (await job(design, { ...options, signal: controller.signal, onProgress: progress.show }).finally(progress.clear));
-    const output = print(result);
+    const output = print(result, options);
     if (output !== undefined) process.stdout.write(`${output}\n`);
     return result?.ok ? EXIT.clean : EXIT.findings;
   } catch (error) {

@@ -8,15 +8,14 @@ import type { SqlOptions } from './commands/sql.js';
 import type { RunFlags } from './commands/run.js';
 import type { VerifyFlags } from './commands/verify.js';
 import { addImports } from './import-options.js';
-import { addJobOptions, collect } from './job-options.js';
-import { addCheck, emptyProgram, example, formats } from './usage.js';
+import { addJobOptions, collect, environments } from './job-options.js';
+import { WRITTEN_DIALECTS, addCheck, emptyProgram, example, formats } from './usage.js';
 
-// Written out, so that `--help` need not load the emitters. A test holds them to `DIALECTS` and `BUILDERS`.
-const DIALECT_NAMES = ['duckdb', 'postgres', 'spark', 'snowflake', 'bigquery'];
-const BUILD_TARGETS = [...DIALECT_NAMES, 'pyspark', 'dbt'];
+// Written out, so that `--help` need not load the emitters. A test holds them to `BUILDERS`.
+const BUILD_TARGETS = [...WRITTEN_DIALECTS, 'pyspark', 'dbt'];
 
 const dialects = (): Option =>
-  new Option('--dialect <dialect>', 'whose SQL to write').choices(DIALECT_NAMES).default('duckdb');
+  new Option('--dialect <dialect>', 'whose SQL to write (default: duckdb)').choices(WRITTEN_DIALECTS);
 
 function rowCount(text: string): number {
   if (!/^[1-9]\d{0,4}$/.test(text)) throw new InvalidArgumentError('Give a whole number from 1 to 99999.');
@@ -46,9 +45,10 @@ export function createProgram(finish: (status: number) => void): Command {
     .description("Print the queries that verify a design's claims about its data.")
     .argument('<file>', 'the design')
     .addOption(dialects())
+    .addOption(environments())
     .addHelpText('after', example('pdl sql sales.pdl', 'pdl sql sales.pdl --dialect postgres > checks.sql'))
     .action(async (file: string, options: SqlOptions) => {
-      finish((await import('./commands/sql.js')).sql(file, options));
+      finish(await (await import('./commands/sql.js')).sql(file, options));
     });
 
   program
@@ -58,8 +58,9 @@ export function createProgram(finish: (status: number) => void): Command {
     .addOption(new Option('--to <target>', 'what to write').choices(BUILD_TARGETS).makeOptionMandatory())
     .requiredOption('--out <dir>', 'the folder to write in')
     .addOption(
-      new Option('--dialect <dialect>', 'with --to dbt: the warehouse (default: duckdb)').choices(DIALECT_NAMES),
+      new Option('--dialect <dialect>', 'with --to dbt: the warehouse (default: duckdb)').choices(WRITTEN_DIALECTS),
     )
+    .addOption(environments())
     .addHelpText(
       'after',
       example(
@@ -68,7 +69,7 @@ export function createProgram(finish: (status: number) => void): Command {
       ),
     )
     .action(async (file: string, flags: BuildFlags) => {
-      finish((await import('./commands/build.js')).build(file, flags));
+      finish(await (await import('./commands/build.js')).build(file, flags));
     });
 
   program
@@ -77,12 +78,13 @@ export function createProgram(finish: (status: number) => void): Command {
     .argument('<file>', 'the design')
     .addOption(formats('md', 'json', 'html'))
     .addOption(dialects())
+    .addOption(environments())
     .addHelpText(
       'after',
       example('pdl evidence sales.pdl > sales.evidence.md', 'pdl evidence sales.pdl --format html > sales.html'),
     )
     .action(async (file: string, options: EvidenceOptions) => {
-      finish((await import('./commands/evidence.js')).evidence(file, options));
+      finish(await (await import('./commands/evidence.js')).evidence(file, options));
     });
 
   program

@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import net from 'node:net';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { BIN, folderWith } from '../../../test/support/cli.js';
 import { command } from '../../../test/support/command.js';
 import { ENGINES, useDatabases } from '../../../test/support/databases.js';
@@ -38,6 +38,27 @@ describe('a password is never printed', () => {
     expect(output()).not.toContain('sesame');
     expect(fs.readdirSync(folder)).toEqual(['d.pdl', 'in']);
   });
+});
+
+test('a password from the environment reaches the server whole, whatever its characters', async () => {
+  const password = 'ses@me:/?#%41 é';
+  let received = '';
+  const server = net.createServer((socket) => {
+    // The answer to the first message asks for the password in clear text.
+    socket.once('data', () => {
+      socket.write(Buffer.from([0x52, 0, 0, 0, 8, 0, 0, 0, 3]));
+      socket.once('data', (message) => ((received = message.subarray(5, -1).toString()), socket.destroy()));
+    });
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void (server.close(), vi.unstubAllEnvs()));
+  vi.stubEnv('DW_PASSWORD', password);
+  const folder = withSales('');
+  const url = `postgres://me:\${DW_PASSWORD}@127.0.0.1:${server.address().port}/db`;
+  fs.writeFileSync(`${folder}/pdl.toml`, `[env.prod]\ndatabase = "${url}"`);
+  const { stdout, stderr } = await command(['run', ...ARGS, '--env', 'prod'], folder);
+  expect([received, stdout, stderr]).toEqual([password, '', expect.stringMatching(/^error: cannot connect/)]);
+  expect(stderr).not.toMatch(/ses(@|%40)me/);
 });
 
 function start(args, cwd, nodeArgs = []) {

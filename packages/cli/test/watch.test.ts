@@ -93,3 +93,12 @@ test('follows the SQL in a folder as it gains a first line, and its model', asyn
   save('m.pdl', source('b'));
   await shows();
 });
+
+test('follows the project file as it appears and changes', async () => {
+  const { save, shows } = watch({ 'm.pdl': source('a'), 'q.sql': 'SELECT b FROM s' });
+  await shows();
+  save('pdl.toml', 'model = "m.pdl"');
+  await shows('q.sql unknown-field');
+  save('pdl.toml', 'model = "m.pdl"\nseverity.unknown-field = "off"');
+  await shows();
+});

@@ -39,6 +39,7 @@ import {
 import { PdlRenameProvider } from './lsp/navigation/rename-provider.js';
 import { PdlSemanticTokenProvider } from './lsp/navigation/semantic-tokens.js';
 import { PdlDocumentSymbolProvider, PdlWorkspaceSymbolProvider } from './lsp/navigation/symbols.js';
+import { Projects } from './lsp/projects.js';
 import { withClientUris } from './lsp/publisher.js';
 import { Queries, type QueryReader } from './lsp/queries.js';
 import { PdlSignatureHelpProvider } from './lsp/signature-help.js';
@@ -54,6 +55,7 @@ export type PdlAddedSharedServices = {
     ConfigurationProvider: PdlConfigurationProvider;
     FileSystemProvider: PdlFileSystemProvider;
     Modules: Modules;
+    Projects: Projects;
     Queries: Queries;
     TextDocuments: PdlTextDocuments;
     UnusedBindings: UnusedBindings;
@@ -74,6 +76,8 @@ export interface PdlContext {
   readonly connection?: Connection;
   /** Loads the SQL front end, when a SQL file first needs it. */
   readonly loadQueryReader?: () => Promise<QueryReader>;
+  /** The dialects that it reads, which a project file may name. */
+  readonly queryDialects?: readonly string[];
 }
 
 export const PdlModule: Module<PdlServices, PartialLangiumServices & PdlAddedServices> = {
@@ -106,6 +110,7 @@ export const PdlModule: Module<PdlServices, PartialLangiumServices & PdlAddedSer
 function createPdlSharedModule({
   connection,
   loadQueryReader,
+  queryDialects,
 }: PdlContext): Module<PdlSharedServices, PartialLangiumSharedServices & PdlAddedSharedServices> {
   return {
     ServiceRegistry: (services) => new PdlServiceRegistry(services),
@@ -116,6 +121,7 @@ function createPdlSharedModule({
       LangiumDocumentFactory: (services) => new PdlDocumentFactory(services),
       LangiumDocuments: (services) => new PdlDocuments(services),
       Modules: (services) => new Modules(services),
+      Projects: (services) => new Projects(services, queryDialects),
       Queries: (services) => new Queries(services, loadQueryReader),
       TextDocuments: () => new PdlTextDocuments(),
       UnusedBindings: (services) => new UnusedBindings(services),

@@ -1,6 +1,7 @@
-import { Budget, charge, entityKey, formatType, keysOf, messageOf, placed, positionAt, severityOf } from '@pdl/core';
+import { Budget, charge, entityKey, formatType, keysOf, messageOf, placed, positionAt } from '@pdl/core';
 import type { Diagnostic, Fix, PlanNode, Span } from '@pdl/core';
 import { fixesOf } from './fixes/fan-trap/index.js';
+import { severityIn } from './project/settings.js';
 import type { CollectionReport, DiagnosticReport, SourceRange, Report } from './report-types.js';
 import { namedNodes } from './workspace/design.js';
 import type { Module } from './workspace/module.js';
@@ -17,7 +18,7 @@ export function reportDiagnostic(diagnostic: Diagnostic, nameOf: Naming, fixes: 
   const { code, span, related = [] } = diagnostic;
   return {
     ...sourceRangeOf(span, nameOf),
-    severity: severityOf(code),
+    severity: severityIn(diagnostic),
     code,
     message: messageOf(diagnostic),
     fixes: fixes.map(({ title }) => title),
@@ -47,7 +48,11 @@ function reportCollection({ name, span, relation }: PlanNode, nameOf: Naming): C
 }
 
 /** What `pdl check --format json` prints, and the API returns. */
-export function reportOn(modules: readonly Module[], nameOf: Naming): Report {
+export function reportOn(
+  modules: readonly Module[],
+  nameOf: Naming,
+  shown: (module: Module) => readonly Diagnostic[] = ({ diagnostics }) => diagnostics,
+): Report {
   const diagnostics = modules.flatMap((module) => {
     const search = new Budget();
     // A fix that would take too long to find goes unmentioned.
@@ -57,7 +62,7 @@ export function reportOn(modules: readonly Module[], nameOf: Naming): Report {
         () => fixesOf(module, found),
         () => undefined,
       ) ?? found.fixes;
-    return module.diagnostics.map((found) => reportDiagnostic(found, nameOf, fixes(found)));
+    return shown(module).map((found) => reportDiagnostic(found, nameOf, fixes(found)));
   });
   const collections = (): CollectionReport[] =>
     modules.flatMap((module) => namedNodes(module).map((node) => reportCollection(node, nameOf)));

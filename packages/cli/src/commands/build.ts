@@ -6,17 +6,20 @@ import { writeGenerated } from '../output/generated.js';
 import { besideDesign, displayPath } from '../output/paths.js';
 import { printable } from '../output/style.js';
 import { withDesign } from '../output/within-limits.js';
+import { dialectOf, type ProjectFlags } from '../projects.js';
 
-export interface BuildFlags {
+export interface BuildFlags extends ProjectFlags {
   readonly to: string;
   readonly out: string;
   readonly dialect?: DialectName;
 }
 
-export function build(file: string, flags: BuildFlags): number {
-  const { to, dialect } = flags;
-  if (dialect && to !== 'dbt') throw new Failure(`--dialect is for --to dbt; --to ${to} names its engine already`);
-  return withDesign(file, (design) => writeFiles(design, file, flags));
+export async function build(file: string, flags: BuildFlags): Promise<number> {
+  const { to } = flags;
+  if (flags.dialect && to !== 'dbt')
+    throw new Failure(`--dialect is for --to dbt; --to ${to} names its engine already`);
+  const dialect = to === 'dbt' ? await dialectOf(file, flags) : undefined;
+  return withDesign(file, (design) => writeFiles(design, file, { ...flags, dialect }));
 }
 
 function writeFiles(design: Design, file: string, { to, out, dialect }: BuildFlags): number {

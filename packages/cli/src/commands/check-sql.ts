@@ -1,17 +1,18 @@
 import { isError, type Diagnostic, type SourceFile } from '@pdl/core';
 import { QUERY_DIALECTS, checkQueries, loadSqlParser, modelLineOf } from '@pdl/query';
 import type { ModelLine, QueryDialect, QueryReport, QueryResult } from '@pdl/query';
-import { Oversized, Unreadable, decode, designOf, fileNamed, tooLong, withImports } from '@pdl/language';
-import type { Module, Reader, Workspace } from '@pdl/language';
+import { Oversized, Unreadable, decode, defaultModel, designOf, fileNamed, tooLong, withImports } from '@pdl/language';
+import type { Module, Reader, Settings } from '@pdl/language';
 import fs from 'node:fs';
 import path from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import type { CheckedQuery, CheckedSql, Outcome } from '../check/outcome.js';
+import { isPlainSql } from '../check/inputs.js';
+import type { Run } from '../check/run.js';
 import { openModule } from '../designs.js';
 import { Failure } from '../failure.js';
 import { failureToRead } from '../files.js';
 import { displayPath } from '../output/paths.js';
-import type { CheckOptions } from './check.js';
 
 export interface SqlInput {
   /** `-` is standard input. */
@@ -80,18 +81,19 @@ function refused(found: Diagnostic): CheckedSql {
   return { file: found.span.file, queries: [{ diagnostics: [found], hasResult: false }], results: [] };
 }
 
+/** The options win over the first line, and that over the project file. */
 function modelOf(
   file: SourceFile,
   line: ModelLine | undefined,
-  options: CheckOptions,
-  workspace: Workspace,
+  settings: Settings,
+  { options, workspace }: Run,
 ): { module: Module; dialect: QueryDialect } {
-  const model = options.model ?? (line?.path && fileNamed(file.path, line.path));
+  const model = options.model ?? (line?.path ? fileNamed(file.path, line.path) : settings.model);
   if (!model)
     throw new Failure(
-      `${displayPath(file.path)} has no model: give --model, or make its first line \`-- pdl: ./design.pdl\``,
+      `${displayPath(file.path)} has no model: give --model, set \`model\` in pdl.toml, or make its first line \`-- pdl: ./design.pdl\``,
     );
-  const wanted = options.dialect ?? line?.dialect ?? 'duckdb';
+  const wanted = options.dialect ?? line?.dialect ?? settings.dialect ?? 'duckdb';
   const dialect = QUERY_DIALECTS.find((known) => known === wanted);
   if (!dialect)
     throw new Failure(
@@ -101,18 +103,14 @@ function modelOf(
 }
 
 /** The parser is loaded for the first file that has a model. */
-export async function checkSql(
-  inputs: readonly SqlInput[],
-  options: CheckOptions,
-  workspace: Workspace,
-  read: Reader,
-): Promise<Outcome> {
+export async function checkSql(inputs: readonly SqlInput[], run: Run): Promise<Outcome> {
   const models: Module[] = [];
   const sql: CheckedSql[] = [];
   const withoutModel: string[] = [];
   for (const { path: entry, isNamed } of inputs) {
-    const isWanted = isNamed || options.model !== undefined;
-    const file = await readSql(entry, isWanted, read);
+    const settings = await run.settingsFor(entry);
+    const isWanted = isNamed || isPlainSql(run.options) || defaultModel(entry, settings) !== undefined;
+    const file = await readSql(entry, isWanted, run.read);
     if ('code' in file) {
       sql.push(refused(file));
       continue;
@@ -123,13 +121,13 @@ export async function checkSql(
       continue;
     }
     try {
-      const { module, dialect } = modelOf(file, line, options, workspace);
+      const { module, dialect } = modelOf(file, line, settings, run);
       const report = checkQueries(file, designOf(module), dialect, await loadSqlParser());
       models.push(module);
       sql.push({ file, queries: byQuery(report, file), results: named(report.results, file) });
     } catch (error) {
       // One file's first line must not cost a folder its check.
-      if (!(error instanceof Failure) || !line || isWanted) throw error;
+      if (!(error instanceof Failure) || !line || isNamed || run.options.model !== undefined) throw error;
       sql.push(refused({ code: 'not-analysed', span: line.span, title: `not analysed: ${error.message}` }));
     }
   }

@@ -43,6 +43,6 @@ export function run(file: string, flags: RunFlags): Promise<number> {
     file,
     flags,
     (design, options) => runDesign(design, { ...options, pipelines, out, spreadsheet }),
-    (result) => (flags.format === 'json' ? renderJson(result) : result && renderText(result, flags)),
+    (result, { db }) => (flags.format === 'json' ? renderJson(result) : result && renderText(result, { ...flags, db })),
   );
 }

@@ -3,12 +3,14 @@ import { verificationScript, type DialectName } from '@pdl/emit';
 import path from 'node:path';
 import { EXIT } from '../failure.js';
 import { withDesign } from '../output/within-limits.js';
+import { dialectOf, type ProjectFlags } from '../projects.js';
 
-export interface SqlOptions {
-  readonly dialect: DialectName;
+export interface SqlOptions extends ProjectFlags {
+  readonly dialect?: DialectName;
 }
 
-export function sql(file: string, { dialect }: SqlOptions): number {
+export async function sql(file: string, options: SqlOptions): Promise<number> {
+  const dialect = await dialectOf(file, options);
   return withDesign(file, (design) => printChecks(design, file, dialect));
 }
 

@@ -1,13 +1,5 @@
-import {
-  cellsOf,
-  isError,
-  lineText,
-  positionAt,
-  severityOf,
-  type Diagnostic,
-  type SourceFile,
-  type Span,
-} from '@pdl/core';
+import { cellsOf, lineText, positionAt, type Diagnostic, type SourceFile, type Span } from '@pdl/core';
+import { severityIn } from '@pdl/language';
 import { displayPath } from './paths.js';
 import { printable, type Style } from './style.js';
 
@@ -80,8 +72,9 @@ export function renderExcerpts(
 /** A diagnostic with the lines that it is about. */
 export function renderDiagnostic(diagnostic: Diagnostic, style: Style): string {
   const { code, title, help } = diagnostic;
-  const colour = isError(diagnostic) ? 'red' : 'yellow';
+  const severity = severityIn(diagnostic);
+  const colour = severity === 'error' ? 'red' : 'yellow';
   const excerpts = renderExcerpts(diagnostic, colour, style);
-  const heading = `${style([colour, 'bold'], `${severityOf(code)}[${code}]`)}: ${style('bold', printable(title))}`;
+  const heading = `${style([colour, 'bold'], `${severity}[${code}]`)}: ${style('bold', printable(title))}`;
   return [heading, ...excerpts, ...(help ? [`${style('cyan', 'help')}: ${printable(help)}`] : [])].join('\n');
 }

@@ -1,9 +1,10 @@
 // The grains of SQL results, in words and as JSON.
-import { entityKey, formatType, listed, type SourceFile } from '@pdl/core';
+import { entityKey, formatType, type SourceFile } from '@pdl/core';
 import { shapeOf, type Table } from '@pdl/query';
 import type { CheckedSql } from '../check/outcome.js';
 import { displayPath } from './paths.js';
 import { printable } from './style.js';
+import { grainInWords } from './summary.js';
 
 /** A result with no key has no grain, which is not the empty grain of a single row. */
 function reportResult(file: SourceFile, name: string, table: Table): object {
@@ -20,9 +21,7 @@ function reportResult(file: SourceFile, name: string, table: Table): object {
 }
 
 function inWords(name: string, table: Table): string {
-  const grain = shapeOf(table).denotation?.grain;
-  const rows = !grain ? 'no key among its columns' : grain.length === 0 ? 'one row' : `one row per ${listed(grain)}`;
-  return printable(`${name}: ${rows}`);
+  return printable(`${name}: ${grainInWords(shapeOf(table).denotation?.grain ?? 'no key')}`);
 }
 
 export function resultsInWords({ results, remarks = [] }: CheckedSql): string[] {

@@ -17,8 +17,10 @@ function stampOf(file: string): string {
 
 /** Reports a change to anything that a job reads, but for the inside of a database server. */
 export function watchInputs({ design, summary, settings }: Prepared, onChange: () => void): vscode.Disposable {
-  const { data, database } = settings;
-  const files = [...summary.files, ...summary.dataFiles, ...(database && path.isAbsolute(database) ? [database] : [])];
+  const { project } = summary;
+  const { data = project?.data, database = project?.database } = settings;
+  const others = [project?.file, database].flatMap((file) => (file && path.isAbsolute(file) ? [file] : []));
+  const files = [...summary.files, ...summary.dataFiles, ...others];
   // The event for a save that came before the job can arrive after it has begun.
   const stamps = new Map(files.map((file) => [vscode.Uri.file(file).fsPath, stampOf(file)]));
   const onDisk = ({ fsPath }: vscode.Uri): void => {

@@ -1,5 +1,6 @@
-import { isError, messageOf, type Diagnostic } from '@pdl/core';
+import { messageOf, type Diagnostic } from '@pdl/core';
 import { DiagnosticSeverity, type Diagnostic as LspDiagnostic } from 'vscode-languageserver';
+import { severityIn } from '../project/settings.js';
 import { explanationOf } from './navigation/explanations.js';
 import { toLocation, toRange } from './positions.js';
 
@@ -8,7 +9,7 @@ export function toLspDiagnostic(diagnostic: Diagnostic): LspDiagnostic {
     source: 'pdl',
     code: diagnostic.code,
     codeDescription: { href: explanationOf(diagnostic.code) },
-    severity: isError(diagnostic) ? DiagnosticSeverity.Error : DiagnosticSeverity.Warning,
+    severity: severityIn(diagnostic) === 'error' ? DiagnosticSeverity.Error : DiagnosticSeverity.Warning,
     range: toRange(diagnostic.span),
     message: messageOf(diagnostic),
     relatedInformation: diagnostic.related?.map(({ span, label }) => ({ location: toLocation(span), message: label })),

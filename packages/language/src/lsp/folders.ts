@@ -1,12 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { isWithin } from '../project/find.js';
 import { designsIn } from '../workspace/files.js';
 import { asInEditor } from './positions.js';
-
-/** Whether the path is the folder or lies below it. */
-export function isWithin(folder: string, file: string): boolean {
-  return file === folder || file.startsWith(folder.endsWith(path.sep) ? folder : folder + path.sep);
-}
 
 /** The designs in the editor's folders. They are first looked for when something asks. */
 export class Folders {

@@ -20,7 +20,10 @@ export function addPanelRequestHandlers(connection: Connection, { workspace }: P
   }
 
   answer('pdl/graph', (module) => withinLimits(module, () => graphOfModule(module)));
-  answer('pdl/design', (module) => withinLimits(module, () => designSummary(module)));
+  answer('pdl/design', async (module) => ({
+    ...withinLimits(module, () => designSummary(module)),
+    project: await workspace.Projects.summaryFor(module.file.path),
+  }));
   answer('pdl/evidence', async (module, uri) => {
     const dialect = await workspace.ConfigurationProvider.dialectFor(uri);
     return withinLimits(module, () => certificateFor(module, dialect));

@@ -36,6 +36,8 @@ export interface DesignSummary {
   readonly files: readonly string[];
   /** The paths that its sources name. */
   readonly dataFiles: readonly string[];
+  /** Its pdl.toml, with the data folder and the DuckDB file that this names. A URL is never sent. */
+  readonly project?: { readonly file: string; readonly data?: string; readonly database?: string };
   readonly flows: readonly FlowSummary[];
   readonly params: readonly { readonly name: string; readonly type: string; readonly doc?: string }[];
   /** The clause of each check, by its id. */

@@ -1,6 +1,7 @@
 import type { Diagnostic, Name, SourceFile, Span } from '@pdl/core';
 import type { Hover, Position } from 'vscode-languageserver';
 import type { PdlSharedServices } from '../pdl-module.js';
+import type { Settings } from '../project/settings.js';
 import { Unreadable } from '../workspace/encoding.js';
 import { filesIn, readFromDisk } from '../workspace/files.js';
 import type { Module } from '../workspace/module.js';
@@ -17,10 +18,10 @@ export interface QueryReader {
   /** The path of the file's model, as it is written there. */
   modelOf(file: SourceFile): Name | undefined;
   /**
-   * Returns nothing for a file that names no model. `open` takes the model's path as it is written, and throws
+   * Returns nothing for a file that has no model. `open` takes the model's path as it is written, and throws
    * `Unreadable`.
    */
-  check(file: SourceFile, open: (model: string) => Module): Promise<CheckedQueries | undefined>;
+  check(file: SourceFile, settings: Settings, open: (model: string) => Module): Promise<CheckedQueries | undefined>;
 }
 
 /** Checks the open SQL files, which get diagnostics and hover and nothing else. */
@@ -40,7 +41,7 @@ export class Queries {
     return checked?.diagnostics ?? [];
   }
 
-  /** Whether the file is open and its first line names a model, as found by `diagnostics`. */
+  /** Whether the file is open and has a model, as found by `diagnostics`. */
   namesModel(path: string): boolean {
     const file = this.#open(path);
     return file !== undefined && this.#withModel.has(file);
@@ -83,7 +84,8 @@ export class Queries {
   async #check(file: SourceFile): Promise<CheckedQueries | undefined> {
     try {
       const reader = await this.loadReader?.();
-      return await reader?.check(file, (written) => this.#openModel(file, written));
+      const settings = await this.services.workspace.Projects.settingsFor(file.path);
+      return await reader?.check(file, settings, (written) => this.#openModel(file, written));
     } catch (error) {
       const span = { file, start: 0, end: file.text.search(/\r?\n|$/) };
       const title = `not analysed: the checker failed on this file: ${String(error)}`;

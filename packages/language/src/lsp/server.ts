@@ -8,8 +8,12 @@ export { describeRows } from './describe.js';
 export type { CheckedQueries, QueryReader } from './queries.js';
 
 /** Starts Langium's language server, with handlers for the requests that it has no provider slot for. */
-export function startServer(connection: Connection, loadQueryReader: () => Promise<QueryReader>): void {
-  const { shared, Pdl } = createPdlServices({ connection, loadQueryReader });
+export function startServer(
+  connection: Connection,
+  loadQueryReader: () => Promise<QueryReader>,
+  queryDialects: readonly string[],
+): void {
+  const { shared, Pdl } = createPdlServices({ connection, loadQueryReader, queryDialects });
   connection.onCompletionResolve((item) => Pdl.lsp.CompletionProvider.resolveCompletion(item));
   addPanelRequestHandlers(connection, shared);
   startLanguageServer(shared);

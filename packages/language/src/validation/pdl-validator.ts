@@ -1,10 +1,11 @@
-import { isError, messageOf, quote, type Diagnostic } from '@pdl/core';
+import { messageOf, quote } from '@pdl/core';
 import { AstUtils, type ValidationAcceptor, type ValidationChecks } from 'langium';
 import { DiagnosticTag } from 'vscode-languageserver';
 import type { Model, PdlAstType } from '../generated/ast.js';
 import { toLspDiagnostic } from '../lsp/diagnostics.js';
 import { pathOf, toRange } from '../lsp/positions.js';
 import type { PdlServices, PdlSharedServices } from '../pdl-module.js';
+import { rate, type Rated } from '../project/settings.js';
 
 export function registerValidationChecks({ validation }: PdlServices): void {
   const validator = validation.PdlValidator;
@@ -16,9 +17,9 @@ export function registerValidationChecks({ validation }: PdlServices): void {
 
 const fileOf = (model: Model): string => pathOf(AstUtils.getDocument(model).uri);
 
-function report(diagnostics: readonly Diagnostic[], node: Model, accept: ValidationAcceptor): void {
+function report(diagnostics: readonly Rated[], node: Model, accept: ValidationAcceptor): void {
   for (const diagnostic of diagnostics)
-    accept(isError(diagnostic) ? 'error' : 'warning', messageOf(diagnostic), { node, ...toLspDiagnostic(diagnostic) });
+    accept(diagnostic.severity, messageOf(diagnostic), { node, ...toLspDiagnostic(diagnostic) });
 }
 
 /** Runs the checker for Langium. Every check is on the root, as a step's meaning depends on all the steps before it. */
@@ -26,12 +27,16 @@ export class PdlValidator {
   constructor(private readonly shared: PdlSharedServices) {}
 
   /** All that `pdl check` reports for the file, syntax errors included. */
-  checkDesign(model: Model, accept: ValidationAcceptor): void {
-    report(this.shared.workspace.Modules.at(fileOf(model))?.diagnostics ?? [], model, accept);
+  async checkDesign(model: Model, accept: ValidationAcceptor): Promise<void> {
+    const { Modules, Projects } = this.shared.workspace;
+    const diagnostics = Modules.at(fileOf(model))?.diagnostics;
+    if (diagnostics) report(rate(diagnostics, await Projects.settingsFor(fileOf(model)), 'design'), model, accept);
   }
 
   async checkQueries(model: Model, accept: ValidationAcceptor): Promise<void> {
-    report(await this.shared.workspace.Queries.diagnostics(fileOf(model)), model, accept);
+    const { Queries, Projects } = this.shared.workspace;
+    const diagnostics = await Queries.diagnostics(fileOf(model));
+    report(rate(diagnostics, await Projects.settingsFor(fileOf(model)), 'sql'), model, accept);
   }
 
   markUnusedBindings(model: Model, accept: ValidationAcceptor): void {

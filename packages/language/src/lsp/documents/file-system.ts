@@ -32,10 +32,15 @@ export class PdlFileSystemProvider extends NodeFileSystemProvider {
 
   /** Throws `Unreadable`. */
   read(file: string): string {
+    this.follow(file);
+    return readFromDisk(file);
+  }
+
+  /** Notes the file's version, or its absence, as if it had been read. */
+  follow(file: string): void {
     // Each importer tries a missing file again. If it appears between two tries, the first importer is out of date,
     // so the first version is the one to keep.
     if (!this.#versions.has(file)) this.#versions.set(file, versionOf(file));
-    return readFromDisk(file);
   }
 
   /** Every file that has been read or found missing, and not forgotten since. */

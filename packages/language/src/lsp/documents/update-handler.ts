@@ -6,8 +6,8 @@ import { DefaultDocumentUpdateHandler } from 'langium/lsp';
 import { DidChangeWatchedFilesNotification, WatchKind } from 'vscode-languageserver';
 import type { DidChangeWatchedFilesParams, FileSystemWatcher, TextDocumentChangeEvent } from 'vscode-languageserver';
 import type { PdlSharedServices } from '../../pdl-module.js';
+import { PROJECT_FILE, isWithin } from '../../project/find.js';
 import { withImports } from '../../workspace/design.js';
-import { isWithin } from '../folders.js';
 import { logError } from '../log.js';
 import { documentUriOf, pathOf } from '../positions.js';
 
@@ -77,6 +77,7 @@ export class PdlDocumentUpdateHandler extends DefaultDocumentUpdateHandler {
   protected override getWatchers(): FileSystemWatcher[] {
     return [
       { globPattern: '**/*.pdl', kind: WatchKind.Change },
+      { globPattern: `**/${PROJECT_FILE}`, kind: WatchKind.Change },
       { globPattern: '**/*', kind: WatchKind.Create | WatchKind.Delete },
     ];
   }

@@ -5,7 +5,7 @@ import type { TextEdit } from '../../fixes/edits.js';
 import { nameOf } from '../../syntax/parse.js';
 import type { Module } from '../../workspace/module.js';
 import { fileNamed, writtenIn } from '../../workspace/paths.js';
-import { isWithin } from '../folders.js';
+import { isWithin } from '../../project/find.js';
 import { spellForEditor } from '../positions.js';
 
 /** The move of a file, or of a folder with all that is in it. */

@@ -1,0 +1,54 @@
+// What the parts of one run of `pdl check` share.
+import { CATALOG, nearMiss, quote, unique, type Code } from '@pdl/core';
+import { enabledCodes, type Reader, type Settings, type Workspace } from '@pdl/language';
+import { Failure } from '../failure.js';
+import { Projects, type ProjectFlags } from '../projects.js';
+
+export interface CheckOptions extends ProjectFlags {
+  readonly fix?: boolean;
+  readonly strict?: boolean;
+  readonly watch?: boolean;
+  readonly model?: string;
+  readonly dbt?: string;
+  readonly dialect?: string;
+  readonly select?: readonly string[];
+  readonly state?: string;
+  readonly enable?: readonly string[];
+  readonly baseline?: string | false;
+  readonly writeBaseline?: boolean;
+  readonly forceExclude?: boolean;
+  readonly format: 'text' | 'json' | 'sarif' | 'github';
+}
+
+function codeNamed(word: string): Code {
+  if (Object.hasOwn(CATALOG, word)) return word as Code;
+  const meant = nearMiss(word, Object.keys(CATALOG));
+  throw new Failure(`--enable: there is no code ${quote(word)}${meant ? `; did you mean ${quote(meant)}?` : ''}`);
+}
+
+export class Run {
+  readonly #projects: Projects;
+  readonly #enabled: readonly Code[];
+
+  constructor(
+    readonly options: CheckOptions,
+    readonly workspace: Workspace,
+    readonly read: Reader,
+  ) {
+    this.#projects = new Projects(options, read);
+    this.#enabled = (options.enable ?? []).flatMap((list) => list.split(',')).map(codeNamed);
+  }
+
+  /** `--enable` wins over a severity of `off`. */
+  async settingsFor(file: string, how?: { isAskedFor: boolean }): Promise<Settings> {
+    const settings = await this.#projects.settingsFor(file, how);
+    const levels = Object.entries(settings.severity ?? {});
+    const kept = levels.filter(([code, level]) => level !== 'off' || !this.#enabled.includes(code as Code));
+    return { ...settings, severity: Object.fromEntries(kept) };
+  }
+
+  /** The codes whose optional findings are wanted. */
+  enabledBy(settings: Settings): Code[] {
+    return unique([...this.#enabled, ...enabledCodes(settings)]);
+  }
+}
