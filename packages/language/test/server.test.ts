@@ -102,6 +102,23 @@ describe('hover', () => {
     expect(text).toContain('one row per \\[a\\]\\(b\\) \\<i\\>\\|');
   });
 
+  test('a claim is proved only if no later write can undo it', async () => {
+    const design = `target t { region_id: int, grain {region_id} }
+      pipeline fill = regions |> upsert t post ‸all_there: input subset-of output by grain\n`;
+    const later = 'pipeline thin = regions |> filter(region_id > 1) |> merge-delete t';
+    expect(await hover(design)).toContain('**proved**');
+    expect(await hover(design + later)).toContain('**runtime**');
+  });
+
+  test('so is an assertion', async () => {
+    const design = `target t { region_id: int, region_name: string, grain {region_id} }
+      by_name = t |> declare-entity {region_name} checked
+      assert ‸one_each: {region_name} IsKeyOf by_name\n`;
+    const later = 'pipeline p = regions |> anti-join by_name on {region_name} |> upsert t';
+    expect(await hover(design)).toContain('**proved**');
+    expect(await hover(design + later)).toContain('**runtime**');
+  });
+
   test('there is none on a comment', async () => {
     expect(await hover('x = orders |> enrich { -- a ‸note\n a = 1 }')).toBeUndefined();
   });

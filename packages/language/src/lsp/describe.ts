@@ -20,6 +20,7 @@ import {
   unique,
 } from '@pdl/core';
 import {
+  checksOf,
   reasonFor,
   statusOf,
   type Documented,
@@ -30,6 +31,8 @@ import {
 } from '@pdl/core';
 import type { PatternDeclaration } from '../generated/ast.js';
 import type { Definition, Subject } from '../lowering/context.js';
+import { designOf } from '../workspace/design.js';
+import type { Module } from '../workspace/module.js';
 import { markdown } from '@pdl/emit';
 
 const { code, codeBlock, lines, paragraphs, plain, table } = markdown;
@@ -144,7 +147,17 @@ function describeParam(param: Param): string {
   );
 }
 
-function describeClaim(obligation: Obligation): string {
+/** As the ledger has it: a proof that a later write can undo is set aside, which only the whole design shows. */
+function asInLedger(obligation: Obligation, module: Module): Obligation {
+  if (!obligation.proof) return obligation;
+  const { file, start } = obligation.span;
+  const isSame = ({ name, span }: Obligation): boolean =>
+    name === obligation.name && span.file === file && span.start === start;
+  return checksOf(designOf(module)).find(isSame) ?? obligation;
+}
+
+function describeClaim(written: Obligation, module: Module): string {
+  const obligation = asInLedger(written, module);
   const { name, claim, proof } = obligation;
   const status = statusOf(obligation);
   const reason = reasonFor({ ...obligation, status });
@@ -158,7 +171,7 @@ export function signatureOf({ name, parameters }: PatternDeclaration): string {
   return `${spell(name.text)}(${parameters.map((parameter) => parameter.$cstNode!.text).join(', ')})`;
 }
 
-export function describeDefinition({ name, doc, result }: Definition): string {
+export function describeDefinition({ name, doc, result }: Definition, module: Module): string {
   const value = result?.value;
   const heading = (keyword: string): string =>
     paragraphs(codeBlock(`${keyword} ${spell(name.text)}`.trim()), doc && markdown.inline(doc));
@@ -178,7 +191,7 @@ export function describeDefinition({ name, doc, result }: Definition): string {
     case 'pattern':
       return paragraphs(codeBlock(`pattern ${signatureOf(value.declaration)}`), doc && markdown.inline(doc));
     case 'claim':
-      return paragraphs(describeClaim(value.obligation), doc && markdown.inline(doc));
+      return paragraphs(describeClaim(value.obligation, module), doc && markdown.inline(doc));
     case 'pipeline':
       return paragraphs(
         heading('pipeline'),
@@ -196,10 +209,10 @@ export function describeDefinition({ name, doc, result }: Definition): string {
 }
 
 /** Markdown for whatever a stretch of text stands for. */
-export function describe(subject: Subject): string | undefined {
+export function describe(subject: Subject, module: Module): string | undefined {
   switch (subject.kind) {
     case 'definition':
-      return describeDefinition(subject.definition);
+      return describeDefinition(subject.definition, module);
     case 'field':
       return describeField(subject.field, subject.relation);
     case 'param':
@@ -207,7 +220,7 @@ export function describe(subject: Subject): string | undefined {
     case 'parameter':
       return codeBlock(subject.parameter.$cstNode!.text);
     case 'claim':
-      return describeClaim(subject.obligation);
+      return describeClaim(subject.obligation, module);
     case 'rows':
       return describeRows(subject.node.relation);
     case 'function': {

@@ -13,7 +13,7 @@ export function hover(module: Module, offset: number): Hover | null {
   const token = tokens[tokenBefore(tokens, offset + 1)];
   if (!token || offset > token.endOffset + 1) return null;
   const occurrence = module.occurrencesAt(token.startOffset)[0];
-  const value = occurrence && describe(occurrence.subject);
+  const value = occurrence && describe(occurrence.subject, module);
   return value ? { contents: { kind: 'markdown', value }, range: toRange(spanOfToken(module.file, token)) } : null;
 }
 

@@ -85,8 +85,9 @@ export class PdlCompletionProvider extends ModuleProvider implements CompletionP
   resolveCompletion(item: CompletionItem): CompletionItem {
     if (!Array.isArray(item.data)) return item;
     const [file, namespace, name] = item.data as unknown as Address;
-    const definitions = this.shared.workspace.Modules.at(file)?.findAll(namespace, name) ?? [];
-    const text = definitions.map(describeDefinition).join('\n\n---\n\n');
+    const module = this.shared.workspace.Modules.at(file);
+    const definitions = module?.findAll(namespace, name).map((definition) => describeDefinition(definition, module));
+    const text = definitions?.join('\n\n---\n\n');
     return text ? { ...item, documentation: asMarkdown(text) } : item;
   }
 }
