@@ -13,7 +13,6 @@ import type { Span } from '../base/source.js';
 import type { Collection, PlanNode } from '../plan/plan.js';
 import type { Doubt } from '../plan/provenance.js';
 import { madeBy, type Identity } from '../plan/relation.js';
-import { collectionsRead } from '../plan/walk.js';
 import { amountsAt, isOfRows, isSameColumn, ROWS, type Amount, type SourceColumn } from './amounts.js';
 import { intersect, isEmpty } from './domain.js';
 import { onesAt } from './ones.js';
@@ -23,6 +22,8 @@ interface Shared {
   readonly source: Collection;
   /** The value is a count of its rows. */
   readonly isCount?: boolean;
+  /** One side has it through a target, which another file may fill in another way. */
+  readonly isCopied?: boolean;
   readonly doubt?: Doubt;
   /** The fields that have one value for a stored row, whichever side it comes by. */
   readonly agreeing: ReadonlySet<string>;
@@ -32,6 +33,12 @@ interface Shared {
 export interface Repeat extends Pick<Shared, 'agreeing'> {
   readonly identity: Identity;
 }
+
+type Pair = readonly [ours: Path, theirs: Path];
+
+const isCopied = (pair: Pair): boolean => pair.some((path) => path.isCopied);
+
+const surestFirst = (a: Pair, b: Pair): number => Number(isCopied(a)) - Number(isCopied(b));
 
 function agree(a: Path, b: Path, name: string): boolean {
   return a.formulas.fields.has(name) && a.formulas.fields.get(name) === b.formulas.fields.get(name);
@@ -55,9 +62,9 @@ function takenByBoth(left: PlanNode, right: PlanNode): Map<string, Shared> {
   const { fields, denotation } = left.relation;
   const [ourPaths, theirPaths] = [pathsOf(left), pathsOf(right)];
   charge('comparison', ourPaths.length * theirPaths.length * (1 + denotation.grain.length));
-  const risky = ourPaths.flatMap((a) =>
-    theirPaths.filter((b) => canRepeat(a, b, denotation.grain)).map((b) => [a, b] as const),
-  );
+  const risky = ourPaths
+    .flatMap((a) => theirPaths.filter((b) => canRepeat(a, b, denotation.grain)).map((b) => [a, b] as const))
+    .sort(surestFirst);
   const known = new Map<Path, Shared>();
   const sharedOf = (path: Path): Shared => {
     const { source, doubt } = path;
@@ -78,15 +85,15 @@ function takenByBoth(left: PlanNode, right: PlanNode): Map<string, Shared> {
       if (hasOnes && path.isRow && isSameColumn(column, ROWS)) return true;
       return path.columns.fields.get(name)?.some((other) => isSameColumn(other, column)) ?? false;
     };
-    const pathOf = (ours: Amount, theirs: Amount): Path | undefined => {
+    const pairOf = (ours: Amount, theirs: Amount): Pair | undefined => {
       if (ours.length !== theirs.length || ours.some(({ id }, index) => id !== theirs[index]!.id)) return undefined;
       // A factor that no path holds was computed from nothing stored, and may well be the same on both sides.
-      const paths = ours.flatMap((column, index) =>
+      const pairs = ours.flatMap((column, index) =>
         ourPaths.some((path) => holds(path, column))
-          ? [risky.find(([a, b]) => holds(a, column) && holds(b, theirs[index]!))?.[0]]
+          ? [risky.find(([a, b]) => holds(a, column) && holds(b, theirs[index]!))]
           : [],
       );
-      return paths.includes(undefined) ? undefined : paths[0];
+      return pairs.includes(undefined) ? undefined : (pairs.find((pair) => isCopied(pair!)) ?? pairs[0]);
     };
     const [ours = [], theirs = []] = [left, right].map((side) => [
       ...(amountsAt(side).fields.get(name) ?? []),
@@ -95,11 +102,13 @@ function takenByBoth(left: PlanNode, right: PlanNode): Map<string, Shared> {
     const [stored, counted] = [false, true].map((isCount) =>
       ours
         .filter((amount) => isOfRows(amount) === isCount)
-        .flatMap((a) => theirs.map((b) => pathOf(a, b)))
-        .find(Boolean),
+        .flatMap((a) => theirs.map((b) => pairOf(a, b)))
+        .filter((pair) => pair !== undefined)
+        .sort(surestFirst)
+        .at(0),
     );
-    const path = stored ?? counted;
-    if (path) shared.set(name, { ...sharedOf(path), isCount: !stored });
+    const pair = stored ?? counted;
+    if (pair) shared.set(name, { ...sharedOf(pair[0]), isCount: !stored, isCopied: isCopied(pair) });
   }
   return shared;
 }
@@ -107,10 +116,9 @@ function takenByBoth(left: PlanNode, right: PlanNode): Map<string, Shared> {
 /** For each field that the union at `span` would repeat, the stored rows that it repeats. */
 export function repeatsAcross(left: PlanNode, right: PlanNode, span: Span): Map<string, Repeat> {
   return new Map(
-    Array.from(takenByBoth(left, right), ([name, { source, agreeing, isCount, doubt: shared }]) => {
+    Array.from(takenByBoth(left, right), ([name, { source, agreeing, isCount, isCopied, doubt: shared }]) => {
       const { relation } = source.node;
       const stored = madeBy(relation.grainSpan, relation, relation.denotation.grain);
-      const isCopied = [left, right].some((side) => !collectionsRead([side]).includes(source));
       const doubt: Doubt | undefined = isCount || isCopied ? { kind: isCount ? 'count' : 'copy', span } : shared;
       const identity = { ...stored, of: source.name, multipliedBy: span, doubt };
       return [name, { identity, agreeing }];

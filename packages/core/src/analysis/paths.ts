@@ -64,6 +64,8 @@ export interface Path {
   readonly isRow: boolean;
   /** It starts from a value that several stored rows share, for this reason, and not from one of those rows. */
   readonly doubt?: Doubt;
+  /** It leads through a target that a pipeline fills. */
+  readonly isCopied?: boolean;
 }
 
 /** Past these sizes detail is forgotten, which can only make two paths look more alike. */
@@ -185,8 +187,8 @@ const descriptions = new WeakMap<Path, string>();
 function describe(path: Path): string {
   let text = descriptions.get(path);
   if (text === undefined) {
-    const { columns, formulas, slice, isRow, doubt } = path;
-    text = JSON.stringify([columns, formulas, slice, isRow, doubt?.kind], asJson);
+    const { columns, formulas, slice, isRow, doubt, isCopied } = path;
+    text = JSON.stringify([columns, formulas, slice, isRow, doubt?.kind, isCopied], asJson);
     charge('character', text.length);
     descriptions.set(path, text);
   }
@@ -205,7 +207,8 @@ function bounded(paths: readonly Path[]): Path[] {
       const columns = own
         .map((path) => path.columns)
         .reduce((a, b) => merge(a, b, (x, y) => distinctColumns([...x, ...y])));
-      return { source, columns, formulas: EMPTY_TREE, slice: new Map(), isRow: own.some(({ isRow }) => isRow) };
+      const [isRow, isCopied] = [own.some((it) => it.isRow), own.some((it) => it.isCopied)];
+      return { source, columns, formulas: EMPTY_TREE, slice: new Map(), isRow, isCopied };
     },
   );
 }
@@ -236,7 +239,7 @@ export const pathsOf: (node: PlanNode) => readonly Path[] = analysis<readonly Pa
     const own = { source, columns, formulas, slice: new Map(), isRow: true };
     const others = [
       ...sharedValues(own, relation),
-      ...copied.map((path) => keep(path, unchanged([...columns.fields.keys()]))),
+      ...copied.map((path) => ({ ...keep(path, unchanged([...columns.fields.keys()])), isCopied: true })),
     ];
     return others.length === 0 ? [own] : bounded([own, ...others]);
   }

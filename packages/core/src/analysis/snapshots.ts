@@ -125,6 +125,11 @@ export function snapshotsSummedAcross(total: Expr, { relation, attrs }: Groups):
   return balancesIn(total, relation).find(isAcross)?.snapshots;
 }
 
+/** What an entity keeps from one time to the next. An account can change its branch, and so be in the totals of two. */
+function lastingIn({ dependencies }: Relation, { snapshots, matched }: Balance): ReadonlySet<Attr> {
+  return dependencies.closure([...(snapshots.entity ?? []), ...snapshots.per, ...matched]);
+}
+
 /** Totals of balances, or of versions, for each time are balances too. These are the snapshots that the groups then are. */
 export function groupedSnapshots(totals: readonly Expr[], groups: Groups): Snapshots | undefined {
   const { relation, attrs } = groups;
@@ -136,9 +141,11 @@ export function groupedSnapshots(totals: readonly Expr[], groups: Groups): Snaps
     const versions = own && isNumeric(value.type) ? [{ snapshots: own, matched: [] }] : [];
     return [...versions, ...balancesFrom(relation, provenanceOf(value, relation))];
   };
-  const snapshots = totals.flatMap(kept).find(({ snapshots }) => groups.fix([snapshots.time]))?.snapshots;
-  if (!snapshots) return undefined;
-  const entity = attrs.filter((attr) => !relation.dependencies.determines([attr], snapshots.time));
+  const balance = totals.flatMap(kept).find(({ snapshots }) => groups.fix([snapshots.time]));
+  if (!balance) return undefined;
+  const { snapshots } = balance;
+  const lasting = lastingIn(relation, balance);
+  const entity = attrs.filter((attr) => lasting.has(attr) && !relation.dependencies.determines([attr], snapshots.time));
   const per = groups.fix(snapshots.per) ? snapshots.per : [];
   return { ...snapshots, exploded: undefined, per, entity: entity.length > 0 ? entity : undefined };
 }
@@ -208,7 +215,7 @@ export function storedSnapshots(
   field: Field,
   names: readonly string[],
   accumulates: boolean,
-): { snapshots: Snapshots; time?: string } | undefined {
+): { snapshots: Snapshots; time?: string; lasting: ReadonlySet<Attr> } | undefined {
   for (const balance of field.isRate ? [] : balancesFrom(flow, field)) {
     const { snapshots, matched } = balance;
     const isTime = (name: string): boolean =>
@@ -217,7 +224,8 @@ export function storedSnapshots(
     const time =
       names.find((name) => fieldOf(flow, name).attr === snapshots.time) ??
       names.find((name) => isTemporal(fieldOf(flow, name).type) && isTime(name));
-    if (spansTimes(flow, balance) || (accumulates && time !== undefined)) return { snapshots, time };
+    if (spansTimes(flow, balance) || (accumulates && time !== undefined))
+      return { snapshots, time, lasting: lastingIn(flow, balance) };
   }
   return undefined;
 }

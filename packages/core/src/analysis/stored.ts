@@ -137,7 +137,9 @@ class Carrier {
     if (!found && time === undefined) return [];
     const attr = this.#identity(`balance ${time}`, (attr) => {
       this.#dependencies.push({ from: [attr], to: [target.row] }, { from: [target.row], to: [attr] });
-      const entity = grain.filter((name) => name !== time);
+      const entity = grain.filter(
+        (name) => name !== time && (!found || found.lasting.has(fieldOf(this.#flow, name).attr)),
+      );
       const snapshot: Snapshots = {
         time: time === undefined ? this.#attrs.fresh() : fieldOf(target, time).attr,
         timeLabel: time ?? found!.snapshots.timeLabel,
