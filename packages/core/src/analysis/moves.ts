@@ -4,56 +4,91 @@
 //   orders |> semi-join (orders |> cdc(seen)) on {customer_id} |> ...    a changed row names only its new group
 //   history |> checkout now |> groupby-entity {tier} {...} |> upsert t   a group that it leaves empty is not deleted
 //
-// A field is taken to move if it is payload of a history or a snapshot, or of rows that a `cdc` watches. Nothing says that
-// any other IsEntity ever changes.
+// A field is taken to move if it is payload of a history, a snapshot or an IsEntity. An incremental flow, though, takes it
+// for granted that an IsEntity which no `cdc` watches stays as it is, as it would not even see the change.
 import type { Span } from '../base/source.js';
 import { fieldsRead } from '../plan/expr/expr.js';
-import { isTimeOfRun, makerOf } from '../plan/maker.js';
+import { isTimeOfRun } from '../plan/maker.js';
 import type { Collection, PlanNode } from '../plan/plan.js';
-import { fieldOf } from '../plan/relation.js';
-import { comparesRows, inputsOf, isUnion, nodesGivingRows } from '../plan/walk.js';
+import { findField, isKey } from '../plan/relation.js';
+import { comparesRows, inputsOf, isUnion, nodesGivingRows, spineOf } from '../plan/walk.js';
 import { collectionsFeeding, nodesFeeding } from '../plan/writers.js';
 import { hasStates } from './histories.js';
 import { partialReadsOf } from './partial.js';
-import { isFixed, joinsByTime } from './providers.js';
+import { isFixed, joinsByTime, withStaging } from './providers.js';
+import { shiftIn, type Shift } from './shifts.js';
+
+/** A field of a step, on the way back from a flow's field to the stored ones. */
+interface Ancestor {
+  readonly node: PlanNode;
+  readonly name: string;
+  /** It comes from the changed rows alone. */
+  readonly isCaptured: boolean;
+}
 
 /** A stored field that a flow's field is made from. */
 interface Root {
   readonly collection: Collection;
   readonly field: string;
-  /** It comes from the changed rows alone. */
   readonly isCaptured: boolean;
+  /** The collection is a copy of a flow, whose own roots say whether it changes. */
+  readonly isCopy: boolean;
 }
 
-/** Without those that are taken as they were at a fixed time, which no later row alters. */
-function rootsOf(flow: PlanNode, names: readonly string[]): Root[] {
-  const roots: Root[] = [];
+export const isGrouped = (flow: PlanNode): boolean => spineOf(flow).some(({ operation }) => operation.kind === 'group');
+
+/** What a step makes a field from, less what it takes as it was at a fixed time, which no later row alters. */
+function parentsOf({ operation }: PlanNode, name: string): [node: PlanNode, names: readonly string[]][] {
+  if (operation.kind === 'read')
+    return operation.copies && findField(operation.copies.relation, name) ? [[operation.copies, [name]]] : [];
+  if (operation.kind === 'state' && isFixed(operation.at)) return [];
+  if (isUnion(operation)) return inputsOf(operation).map((side) => [side, [name]]);
+  if (operation.kind === 'join') {
+    const added = operation.added.find(({ to }) => to === name);
+    if (added) return joinsByTime(operation) ? [] : [[operation.right, [added.from]]];
+  }
+  const output = 'outputs' in operation ? operation.outputs.find((it) => it.name === name) : undefined;
+  return [[operation.input, output ? fieldsRead(output.expr) : [name]]];
+}
+
+/**
+ * The same, and the other side of a join's key where that side has the rows that are grouped. A payment that is given to
+ * another order moves in `orders |> lookup-low payments` too.
+ */
+function parentsAndPartnersOf(node: PlanNode, name: string): ReturnType<typeof parentsOf> {
+  const { operation } = node;
+  if (operation.kind !== 'join' || operation.mode !== 'inner' || joinsByTime(operation)) return parentsOf(node, name);
+  const { right, pairs } = operation;
+  const key = pairs.map((pair) => pair.right);
+  const partners = pairs.filter(({ left }) => left === name).map((pair) => pair.right);
+  const isLookedUp = isKey(right.relation, key) && !isGrouped(right);
+  return [...parentsOf(node, name), [right, isLookedUp ? [] : partners]];
+}
+
+function ancestorsOf(flow: PlanNode, names: readonly string[], parents = parentsOf): Ancestor[] {
+  const ancestors = names.map((name) => ({ node: flow, name, isCaptured: false }));
   const seen = new Map<PlanNode, Set<string>>();
-  const pending = names.map((name) => ({ node: flow, name, isCaptured: false }));
-  for (const { node, name, isCaptured: wasCaptured } of pending) {
+  for (const { node, name, isCaptured: wasCaptured } of ancestors) {
     const visited = seen.get(node) ?? seen.set(node, new Set()).get(node)!;
     if (visited.size === visited.add(`${wasCaptured} ${name}`).size) continue;
-    const { operation, step, relation } = node;
-    const isCaptured = wasCaptured || step === 'delta' || step === 'cdc';
-    const follow = (to: PlanNode, fields: readonly string[]): number =>
-      pending.push(...fields.map((field) => ({ node: to, name: field, isCaptured })));
-    if (operation.kind === 'read') {
-      roots.push({
-        collection: operation.collection,
-        field: name,
-        isCaptured: isCaptured || relation.partialReads.length > 0,
-      });
-      continue;
-    }
-    const added = operation.kind === 'join' ? operation.added.find(({ to }) => to === name) : undefined;
-    const output = 'outputs' in operation ? operation.outputs.find((it) => it.name === name) : undefined;
-    if (operation.kind === 'join' && added) {
-      if (!joinsByTime(operation)) follow(operation.right, [added.from]);
-    } else if (isUnion(operation)) for (const side of inputsOf(operation)) follow(side, [name]);
-    else if (operation.kind !== 'state' || !isFixed(operation.at))
-      follow(operation.input, output ? fieldsRead(output.expr) : [name]);
+    const isCaptured = wasCaptured || node.step === 'delta' || node.step === 'cdc';
+    for (const [parent, fields] of parents(node, name))
+      ancestors.push(...fields.map((field) => ({ node: parent, name: field, isCaptured })));
   }
-  return roots;
+  return ancestors;
+}
+
+function rootsAmong(ancestors: readonly Ancestor[]): Root[] {
+  return ancestors.flatMap(({ node: { operation, relation }, name, isCaptured }) =>
+    operation.kind === 'read'
+      ? {
+          collection: operation.collection,
+          field: name,
+          isCaptured: isCaptured || relation.partialReads.length > 0,
+          isCopy: operation.copies !== undefined,
+        }
+      : [],
+  );
 }
 
 export interface Move {
@@ -61,27 +96,50 @@ export interface Move {
   readonly field: string;
 }
 
-function moveAmong(roots: readonly Root[], flow: PlanNode): Move | undefined {
-  const watched = nodesFeeding([flow]).flatMap(({ relation }) =>
+function moveAmong(roots: readonly Root[], flow: PlanNode, watchesAll = false): Move | undefined {
+  const watched = nodesFeeding(withStaging(flow)).flatMap(({ relation }) =>
     relation.partialReads.some(({ before }) => before) ? [relation.readFrom?.collection] : [],
   );
-  return roots.find(({ collection, field }) => {
+  return roots.find(({ collection, field, isCopy }) => {
     const { denotation, fields } = collection.node.relation;
     if (denotation.grain.includes(field) || !fields.some(({ name }) => name === field)) return false;
     // A group of one time is made of rows that never change.
     const isDated = roots.some((it) => it.collection === collection && it.field === denotation.time);
-    return hasStates(denotation) ? !isDated : denotation.time === undefined && watched.includes(collection);
+    if (hasStates(denotation)) return !isDated;
+    return denotation.time === undefined && ((watchesAll && !isCopy) || watched.includes(collection));
   });
 }
 
-/** A field that moves, among those that these are made from. */
-export function moveIn(flow: PlanNode, names: readonly string[]): Move | undefined {
-  return moveAmong(rootsOf(flow, names), flow);
+/** Whether each run works out all rows again, and under the same names: with the time of the run, each has its own. */
+function seesAll(flow: PlanNode, names: readonly string[]): boolean {
+  return partialReadsOf(flow.relation).length === 0 && !names.some((name) => isTimeOfRun(flow, name));
+}
+
+/** A field that shifts, among those that these are made from. */
+export function shiftBehind(flow: PlanNode, names: readonly string[]): Shift | undefined {
+  const ancestors = seesAll(flow, names) ? ancestorsOf(flow, names, parentsAndPartnersOf) : [];
+  return ancestors.map(({ node, name }) => shiftIn(node, name)).find(Boolean);
+}
+
+/** The same for one that moves or shifts. */
+export function moveIn(flow: PlanNode, names: readonly string[]): Move | Shift | undefined {
+  const roots = rootsAmong(ancestorsOf(flow, names, parentsAndPartnersOf));
+  return moveAmong(roots, flow, seesAll(flow, names)) ?? shiftBehind(flow, names);
+}
+
+/** Whether a filter of the flow reads the collection's payload, so that a change in it can bring a row in. */
+export function filtersByPayload(flow: PlanNode, collection: Collection): boolean {
+  const { grain } = collection.node.relation.denotation;
+  return nodesFeeding([flow])
+    .flatMap(({ operation }) =>
+      operation.kind === 'filter' ? rootsAmong(ancestorsOf(operation.input, fieldsRead(operation.predicate))) : [],
+    )
+    .some((root) => root.collection === collection && !grain.includes(root.field));
 }
 
 /** A join that finds the groups to work out again by a field that moves, and knows only its new values. */
 export function forgottenGroupIn(flow: PlanNode): (Move & { readonly join: Span }) | undefined {
-  const content = nodesGivingRows(flow);
+  const content = withStaging(flow, nodesGivingRows).flatMap(nodesGivingRows);
   if (!content.some(({ operation }) => comparesRows(operation))) return undefined;
   for (const { operation, span } of content) {
     if (operation.kind !== 'join' || (operation.mode !== 'semi' && operation.mode !== 'inner')) continue;
@@ -92,30 +150,13 @@ export function forgottenGroupIn(flow: PlanNode): (Move & { readonly join: Span 
     for (const [changes, rows, key] of sides) {
       const reads = partialReadsOf(changes.relation);
       if (reads.length === 0 || partialReadsOf(rows.relation).length > 0) continue;
-      const roots = rootsOf(changes, key);
+      const roots = rootsAmong(ancestorsOf(changes, key));
       const recallsOld = roots.some(
         ({ collection, isCaptured }) => !isCaptured || reads.some(({ before }) => before === collection),
       );
       const move = recallsOld ? undefined : moveAmong(roots, flow);
       if (move && collectionsFeeding([rows]).includes(move.collection)) return { ...move, join: span };
     }
-  }
-  return undefined;
-}
-
-/** A rank among these fields that a later row can shift. None can if the rows are ranked by their time, or within it. */
-export function shiftingRankIn(flow: PlanNode, names: readonly string[]): { field: string; span: Span } | undefined {
-  if (names.some((name) => isTimeOfRun(flow, name))) return undefined;
-  for (const field of names) {
-    const { node, expr } = makerOf(flow, field);
-    if (expr?.kind !== 'window' || !('input' in node.operation)) continue;
-    const { input } = node.operation;
-    // What a capture does to a rank is for `partial-aggregate` to say.
-    if (input.relation.partialReads.some(({ bounds }) => bounds)) continue;
-    const first = expr.order.slice(0, 1).flatMap((key) => (key.descending ? [] : [key.field]));
-    const isTime = (name: string): boolean =>
-      name === input.relation.denotation.time && !fieldOf(input.relation, name).truncates;
-    if (![...expr.partition, ...first].some(isTime)) return { field, span: expr.span };
   }
   return undefined;
 }

@@ -10,7 +10,7 @@ import { hasTime } from '../plan/denotation.js';
 import { partsOf, type Expr } from '../plan/expr/expr.js';
 import type { Collection, JoinOperation, PlanNode } from '../plan/plan.js';
 import { isKey } from '../plan/relation.js';
-import { analysis, collectionsRead, comparesRows, inputsOf, isUnion, nodesOf, spineOf } from '../plan/walk.js';
+import { analysis, collectionsRead, comparesRows, inputsOf, isUnion, nodesOf } from '../plan/walk.js';
 import { collectionsFeeding, nodesFeeding } from '../plan/writers.js';
 import { isCutAlong } from './groups.js';
 import { isOpen } from './histories.js';
@@ -20,12 +20,17 @@ const isRead = ({ operation }: PlanNode): boolean => operation.kind === 'read';
 const readsPart = ({ step }: PlanNode): boolean => step === 'delta' || step === 'cdc';
 
 /** The flow, and those that fill the staging tables which it reads. */
-function withStaging(flow: PlanNode): PlanNode[] {
+export function withStaging(flow: PlanNode, nodesIn = (it: PlanNode): PlanNode[] => nodesFeeding([it])): PlanNode[] {
   const flows = new Set([flow]);
   for (const found of flows)
-    for (const { operation } of nodesFeeding([found]))
+    for (const { operation } of nodesIn(found))
       if (operation.kind === 'read' && operation.stages) flows.add(operation.stages);
   return [...flows];
+}
+
+/** The flow's spine, and that of each side of its unions. */
+function branchesOf(flow: PlanNode): PlanNode[] {
+  return nodesOf([flow], undefined, ({ operation }) => inputsOf(operation).slice(0, isUnion(operation) ? 2 : 1));
 }
 
 function partsOfDriver({ operation }: PlanNode): PlanNode[] {
@@ -71,6 +76,7 @@ function contentOf(flow: PlanNode): PlanNode[] {
     const { operation } = node;
     if (among.has(node) || seesAllChanges(node) || (operation.kind === 'state' && isFixed(operation.at))) continue;
     among.add(node);
+    if (operation.kind === 'read' && operation.stages) pending.push({ node: operation.stages, among });
     if (isDriver(node) || operation.kind === 'read') continue;
     pending.push({ node: operation.input, among: comparesRows(operation) ? changing : among });
     if (!('right' in operation) || (operation.kind === 'join' && joinsByTime(operation))) continue;
@@ -95,12 +101,16 @@ function watchedByDriver(content: readonly PlanNode[]): Collection[] | undefined
  */
 function watchedByCaptures(flow: PlanNode, content: readonly PlanNode[], feeding: readonly PlanNode[]): Collection[] {
   const captured = feeding.filter(({ relation }) => partialReadsOf(relation).length > 0);
-  const rejoined = spineOf(flow).flatMap(({ operation }) => {
-    if (operation.kind !== 'join' || !content.includes(operation.right)) return [];
-    const { input, right, pairs } = operation;
-    const key = pairs.map(({ left }) => left);
-    return partialReadsOf(right.relation).length > 0 || isCutAlong(input.relation, key) ? [] : collectionsRead([right]);
-  });
+  const rejoined = withStaging(flow, branchesOf)
+    .flatMap(branchesOf)
+    .flatMap(({ operation }) => {
+      if (operation.kind !== 'join' || !content.includes(operation.right)) return [];
+      const { input, right, pairs } = operation;
+      const key = pairs.map(({ left }) => left);
+      if (partialReadsOf(right.relation).length > 0 || isCutAlong(input.relation, key)) return [];
+      const own = collectionsFeeding(withStaging(input));
+      return collectionsRead([right]).filter((it) => own.includes(it));
+    });
   const watched = captured.flatMap((node) => (seesAllChanges(node) || isRead(node) ? collectionsFeeding([node]) : []));
   return watched.filter((it) => !rejoined.includes(it));
 }

@@ -1,5 +1,6 @@
 // analysis/providers.ts has the search, and an example.
 import { hasStates } from '../analysis/histories.js';
+import { filtersByPayload } from '../analysis/moves.js';
 import { countsOnce } from '../analysis/origins.js';
 import { holdsJustThePart, partialReadsOf, partialTotalsIn } from '../analysis/partial.js';
 import { hasDriver, unwatchedCollections } from '../analysis/providers.js';
@@ -7,8 +8,10 @@ import type { Wording } from '../base/message.js';
 import { quote, quotedList, spell } from '../base/names.js';
 import { hasTime } from '../plan/denotation.js';
 import type { Collection, PlanNode } from '../plan/plan.js';
+import { comparesRows, inputsOf, nodesOf } from '../plan/walk.js';
+import { nodesFeeding } from '../plan/writers.js';
 import { defineRule, type Located } from './rule.js';
-import type { Writing } from './subjects.js';
+import type { Loading } from './subjects.js';
 
 interface MissedChange extends Located {
   readonly target: string;
@@ -17,11 +20,31 @@ interface MissedChange extends Located {
 }
 
 /** A row that is stored once is meant to keep the state that it found. It is still lost if it was never read. */
-function isMeantAsFound({ step, flow }: Writing, collection: Collection): boolean {
+function isMeantAsFound(loading: Loading, collection: Collection): boolean {
+  const { step, flow } = loading;
   const isStoredOnce = step.name === 'append' || partialReadsOf(flow.relation).some(({ isUnseen }) => isUnseen);
+  return isStoredOnce && isState(loading, collection) && !givesGrain(flow, collection);
+}
+
+/** A target that is made from a log is no mere state if it decides which rows are taken: a later event lets earlier rows in. */
+function isState({ flow, writers }: Loading, collection: Collection): boolean {
   const { denotation } = collection.node.relation;
-  const isState = hasStates(denotation) || (collection.role === 'target' && !hasTime(denotation.class));
-  return isStoredOnce && isState && !givesGrain(flow, collection);
+  if (collection.role !== 'target' || hasTime(denotation.class)) return hasStates(denotation);
+  const isLog = ({ node: { relation } }: Collection): boolean =>
+    hasTime(relation.denotation.class) && !hasStates(relation.denotation);
+  if (![...writers.upstreamOf([collection.node])].some(isLog)) return true;
+  // A mere copy of events has each one by the time that it is looked up.
+  const sumsUp = nodesFeeding(writers.of(collection).map((write) => write.flow)).some(({ operation }) =>
+    comparesRows(operation),
+  );
+  return !filtersByPayload(flow, collection) && !(sumsUp && needsMatchIn(flow, collection));
+}
+
+/** Whether the flow reads the collection other than by a left join. */
+function needsMatchIn(flow: PlanNode, collection: Collection): boolean {
+  return nodesOf([flow], undefined, ({ operation }) =>
+    inputsOf(operation).slice(0, operation.kind === 'join' && operation.mode === 'left' ? 1 : 2),
+  ).some(({ operation }) => operation.kind === 'read' && operation.collection === collection);
 }
 
 /** Whether a new row of the collection makes a new row of the flow. */
@@ -29,7 +52,7 @@ function givesGrain({ relation }: PlanNode, { name }: Collection): boolean {
   return [...relation.identities].some(([attr, { of }]) => of === name && countsOnce(relation, [attr]));
 }
 
-function write(writing: Writing): MissedChange | undefined {
+function load(writing: Loading): MissedChange | undefined {
   const { step, flow, target } = writing;
   // What is wrong with a total of a part is said by `partial-aggregate`.
   if (
@@ -67,7 +90,7 @@ export const missedChange = defineRule({
     'A flow works out only the rows that its captures give it, or the keys that `reach` or `complete` does, and reads ' +
     'a history, snapshot or log of events whose changes none of those brings. An `IsEntity` has no time to tell its ' +
     'changes by, and is reported only if it goes into a `cdc`, or is a target that is loaded from rows with a time. Not reported is what a row is joined to at its own time, the state that an appended ' +
-    'row is given, or a target when a provider may be what it is loaded from.',
+    'row is given (unless totals of a log decide whether it is appended), or a target when a provider may be what it is loaded from.',
   examples: {
     wrong: `
       target segments { customer_id: int, segment: string, grain {customer_id} }
@@ -78,6 +101,6 @@ export const missedChange = defineRule({
       changed = customer_history |> delta(lo, hi) |> reach segments
       pipeline p = customer_history |> checkout now |> semi-join changed |> declare-entity ek |> upsert segments`,
   },
-  checks: { write },
+  checks: { load },
   inDesign,
 });

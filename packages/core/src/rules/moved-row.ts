@@ -1,10 +1,14 @@
 // analysis/moves.ts has the search, and examples.
 import { isMadeOfTotals } from '../analysis/amounts.js';
-import { forgottenGroupIn, moveIn, shiftingRankIn, type Move } from '../analysis/moves.js';
+import { forgottenGroupIn, isGrouped, moveIn, shiftBehind, type Move } from '../analysis/moves.js';
 import { partialReadsOf } from '../analysis/partial.js';
+import { shiftingWindowIn, type Shift } from '../analysis/shifts.js';
 import type { Wording } from '../base/message.js';
 import { quote } from '../base/names.js';
 import type { Span } from '../base/source.js';
+import { isCommit } from '../plan/applies.js';
+import { hasTime } from '../plan/denotation.js';
+import { isTimeOfRun } from '../plan/maker.js';
 import { findField, storedFields, type Field } from '../plan/relation.js';
 import { replaceWith } from './fixes.js';
 import { defineRule, type Located } from './rule.js';
@@ -15,48 +19,84 @@ interface Written extends Located {
   readonly target: string;
 }
 
-interface ShiftedRank extends Written {
-  readonly rank: { readonly field: string; readonly span: Span };
+interface ShiftedValue extends Written {
+  readonly shift: Shift;
 }
 
-interface MovedRow extends Written, Move {
+interface MovedRow extends Written {
+  readonly move: Move | Shift;
   /** The join that misses the old group. Without one, the apply keeps a group that has become empty. */
   readonly join?: Span;
   readonly isWhole: boolean;
 }
 
-function write({ step, flow, target }: Writing): MovedRow | ShiftedRank | undefined {
+/** A group that is kept with no rows does harm if it has a total, or if it is a version, which ends the one before. */
+function keptGroupIn({ step, flow, target }: Writing): Move | Shift | undefined {
   const { relation } = target.node;
-  if (step.name === 'append') {
-    const rank = shiftingRankIn(flow, relation.denotation.grain);
-    return rank && { span: step.span, step, target: target.name, rank };
+  const { grain, time } = relation.denotation;
+  if (isCommit(step.name)) {
+    // A version's time is meant to move on. If it is the time of the run, no past version is worked out again.
+    const isOfPast = !isTimeOfRun(flow, time!) && !moveIn(flow, [time!]);
+    return isGrouped(flow) && isOfPast ? moveIn(flow, grain) : undefined;
   }
   const isTotal = ({ name }: Field): boolean =>
     findField(flow.relation, name)?.isSum === true || isMadeOfTotals(flow, name);
-  const keepsTotals = step.name === 'upsert' && storedFields(relation).some(isTotal);
-  const move = forgottenGroupIn(flow) ?? (keepsTotals ? moveIn(flow, relation.denotation.grain) : undefined);
-  const isWhole = partialReadsOf(flow.relation).length === 0;
-  return move && { ...move, span: step.span, step, target: target.name, isWhole };
+  return step.name === 'upsert' && storedFields(relation).some(isTotal) ? moveIn(flow, grain) : undefined;
 }
 
-function wordRank({ target, rank }: ShiftedRank): Wording {
+/** A value that shifts, and by which the apply tells new rows: `append` by the grain, `commit-append` by every field. */
+function comparedShiftIn({ step, flow, target: { node } }: Writing): Shift | undefined {
+  const { grain, time } = node.relation.denotation;
+  if (step.name === 'append') return shiftingWindowIn(flow, grain);
+  // A value may shift along with the version's time.
+  if (step.name !== 'commit-append' || moveIn(flow, [time!])) return undefined;
+  const names = storedFields(node.relation).flatMap(({ name }) => (findField(flow.relation, name) ? name : []));
+  return shiftingWindowIn(flow, names) ?? shiftBehind(flow, names);
+}
+
+function load(writing: Writing): MovedRow | ShiftedValue | undefined {
+  const { step, flow, target } = writing;
+  const written = { span: step.span, step, target: target.name };
+  const shift = comparedShiftIn(writing);
+  if (shift) return { ...written, shift };
+  if (step.name === 'append') return undefined;
+  const forgotten = forgottenGroupIn(flow);
+  const move = forgotten ?? keptGroupIn(writing);
+  const isWhole = partialReadsOf(flow.relation).length === 0;
+  return move && { ...written, move, join: forgotten?.join, isWhole };
+}
+
+function wordShift({ step, target, shift }: ShiftedValue): Wording {
   return {
-    title: `a row whose ${quote(rank.field)} changes could be stored again in ${quote(target)}, or not at all`,
-    label: '`append` tells new rows by the grain, and this grain has a rank',
-    related: [{ span: rank.span, label: 'a later row can shift these ranks' }],
-    help: 'rank the rows by their time, or write them with `replace`',
+    title: `a row whose ${quote(shift.field)} changes could be stored again in ${quote(target)}, or not at all`,
+    label: `${quote(step.name)} goes by ${quote(shift.field)} to tell which rows are new`,
+    related: [{ span: shift.span, label: 'a later row can change this' }],
+    help: 'work it out from no rows later than its own, or write the rows with `replace`',
   };
 }
 
-function inDesign(found: MovedRow | ShiftedRank): Wording {
-  if ('rank' in found) return wordRank(found);
-  const { step, collection, field, target, join, isWhole } = found;
+function helpFor({ step, move, join }: MovedRow): string {
+  const mend =
+    isCommit(step.name) && !join
+      ? "group by what held at each row's own time, with `asof`"
+      : 'work out every group, and write them with `merge-delete`';
+  const isEntity = 'collection' in move && !hasTime(move.collection.node.relation.denotation.class);
+  return isEntity
+    ? `${mend}; or, if the rows of ${quote(move.collection.name)} never change, declare them \`IsEvent\``
+    : mend;
+}
+
+function inDesign(found: MovedRow | ShiftedValue): Wording {
+  if ('shift' in found) return wordShift(found);
+  const { step, move, target, join, isWhole } = found;
+  const row = 'collection' in move ? `a row of ${quote(move.collection.name)}` : 'a row';
+  const shift = 'span' in move ? [{ span: move.span, label: 'a later row can change this' }] : undefined;
   return {
-    title: `a row of ${quote(collection.name)} whose ${quote(field)} changes could stay in its old group in ${quote(target)} too`,
-    label: join ? 'only its new group is worked out again' : '`upsert` keeps a group that has no rows left',
-    related: join && [{ span: join, label: 'the changed rows have only their new values' }],
-    help: 'work out every group, and write them with `merge-delete`',
-    fixes: isWhole ? [replaceWith(step.keyword, 'merge-delete')] : undefined,
+    title: `${row} whose ${quote(move.field)} changes could stay in its old group in ${quote(target)} too`,
+    label: join ? 'only its new group is worked out again' : `${quote(step.name)} keeps a group that has no rows left`,
+    related: join ? [{ span: join, label: 'the changed rows have only their new values' }] : shift,
+    help: helpFor(found),
+    fixes: isWhole && !isCommit(step.name) ? [replaceWith(step.keyword, 'merge-delete')] : undefined,
   };
 }
 
@@ -66,9 +106,11 @@ export const movedRow = defineRule({
   layer: 'class',
   summary: 'A row that moves to another group would count in both.',
   explanation:
-    'The groups go by the payload of a history, of a snapshot, or of rows that a `cdc` watches. Either the changed rows ' +
-    'pick the groups to work out again, and name only their new ones, or `upsert` keeps the total of a group that ' +
-    'has lost its last row. A rank in the grain of an appended table moves too, unless it goes by time.',
+    'The groups go by something that changes: the payload of a history, of a snapshot, or of an `IsEntity` that is read ' +
+    "whole or through a `cdc`; or a value from several rows, such as a customer's latest order. Either the changed rows " +
+    'pick the groups to work out again, and name only their new ones, or `upsert` or a commit keeps a group that ' +
+    'has lost its last row. A rank in the grain of an appended table moves too, ' +
+    'unless it goes by time. So does any value in a `commit-append` that later rows change.',
   examples: {
     wrong: `
       target sizes { segment: string, n: int, grain {segment} }
@@ -77,6 +119,6 @@ export const movedRow = defineRule({
       target sizes { segment: string, n: int, grain {segment} }
       pipeline p = customer_history |> checkout now |> groupby-entity {segment} {n = count(*)} |> merge-delete sizes`,
   },
-  checks: { write },
+  checks: { load },
   inDesign,
 });

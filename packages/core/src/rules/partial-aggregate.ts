@@ -1,3 +1,4 @@
+import { accumulates } from '../analysis/accumulation.js';
 import { partialChoicesIn, type PartialChoice } from '../analysis/choices.js';
 import { growthsIn } from '../analysis/growth.js';
 import { holdsJustThePart, partialTotalsIn } from '../analysis/partial.js';
@@ -35,7 +36,10 @@ function storedTotal({ step, flow, target }: Writing): (PartialTotal & { field: 
   const isRight = ({ field, read, addsUp, aggregate }: PartialTotal & { field: string }): boolean =>
     field === start ||
     (!stored.includes(field) && partialChoicesIn(flow).some((choice) => choice.aggregate === aggregate)) ||
-    (read.isUnseen === true && addsUp === true && growthsIn(flow, target).some((growth) => growth.field === field));
+    (read.isUnseen === true &&
+      addsUp === true &&
+      growthsIn(flow, target).some((growth) => growth.field === field) &&
+      accumulates(flow, field, target));
   return partialTotalsIn(flow.relation, relation).find((total) => isCutShort(total) && !isRight(total));
 }
 
