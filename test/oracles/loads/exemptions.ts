@@ -29,6 +29,8 @@ const isCommit = ({ apply }: Write) => apply === 'commit-append' || apply === 'c
 const isStamped = ({ flow }: Write) => spineOf(flow).some(isStamp);
 const isEntity = ({ operation, relation }: PlanNode) =>
   operation.kind === 'read' && relation.denotation.class === 'IsEntity';
+/** An `anti-join` that a `delta` has hidden rows from only drops what is read again, and watches nothing. */
+const isAfterDelta = (node: PlanNode) => isUnseen(node) && partsOfFlow(node).some(isDelta);
 const buildsOnItself = ({ flow, target }: Write) => collectionsIn(partsOfFlow(flow)).includes(target);
 
 /** It replaces a table with the rows that differ from another or that another lacks, for a later write to read. */
@@ -61,16 +63,6 @@ function logsEachLoad(write: Write, writes: readonly Write[]): boolean {
   return write.apply === 'append' && isStamped(write) && parts.some(isCapture) && parts.some(isMore);
 }
 
-/**
- * An `upsert` or a commit deletes nothing, so a group that loses its last row keeps its total. That is held against an
- * `upsert` alone, and only where the design itself says that rows change: by a `cdc`, a history or a snapshot.
- */
-function knowsOfChange({ flow }: Write): boolean {
-  const parts = partsOfFlow(flow);
-  const isWatched = (node: PlanNode) => parts.some((it) => isCdc(it) && spineOf(it).includes(node));
-  return parts.every((node) => !isEntity(node) || isWatched(node));
-}
-
 export function standardsOf(design: Design): Standard[] {
   const all = writesOf(design);
   return [...new Set(all.map(({ target }) => target))].map((target) => {
@@ -84,7 +76,7 @@ export function standardsOf(design: Design): Standard[] {
       compared: isOfOneLoad ? 'first-load' : writes.some(isStamped) ? 'latest' : 'rows',
       keepsGone: writes.some((write) => !deletes(write) || buildsOnItself(write)),
       keepsFirst: writes.some((write) => appends(write) || partsOfFlow(write.flow).some(isUnseen)),
-      isTotals: writes.every((write) => storesTotal(write) && !isStamped(write) && knowsOfChange(write)),
+      isTotals: writes.every((write) => storesTotal(write) && !isStamped(write)),
       lasting: writes.length < 2 || writes.some(buildsOnItself) ? [] : writes,
     };
   });
@@ -109,12 +101,15 @@ export function allowedChanges(design: Design): Allows {
 
   for (const write of writes) {
     const parts = partsBehind(write.flow, writes, (it) => isStaging(it, writes));
-    const captures = parts.filter(isCapture);
+    // A target that keeps the rows which a flow does not bring again is an `upsert` written out, and captures nothing.
+    const captures = parts.filter((node) => isCapture(node) && spineOf(node).at(-1) !== write.target.node);
     const watched = (is: (node: PlanNode) => boolean) => captures.filter(is).map((node) => spineOf(node).at(-1)!);
     // An entity that no capture watches does not change, where only some rows are worked out, or where a change would
     // rewrite past versions.
     if (captures.length > 0 || (isCommit(write) && !isStamped(write))) {
-      const seen = watched(() => true).flatMap((root) => (isEntity(root) ? partsBehind(root, writes, () => true) : []));
+      const seen = watched((node) => !isAfterDelta(node)).flatMap((root) =>
+        isEntity(root) ? partsBehind(root, writes, () => true) : [],
+      );
       const entities = partsBehind(write.flow, writes, () => true).filter(isEntity);
       const unwatched = collectionsIn(entities.filter((node) => !seen.includes(node)));
       for (const { name } of unwatched)

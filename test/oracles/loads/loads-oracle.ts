@@ -48,18 +48,27 @@ function addedUp(row: Row | undefined, interpreter: Interpreter): string[] {
     : [];
 }
 
-/** `origins` has each stored row with the latest full load that gives it. */
+/**
+ * `origins` has each stored row with the latest full load that gives it. A total that a full load itself puts on two rows,
+ * as a customer's on each of their orders, is no fault of the loads.
+ */
 function countedTwice(standard: Standard, origins: ReadonlyMap<Row, Run>): Finding | undefined {
   const key = keyOf(standard);
   for (const write of standard.writes) {
-    const totals = new Map<string, Row>();
-    for (const [row, run] of origins) {
+    const membersOf = (row: Row, run: Run) => {
       const stage = stageOf(write, run);
       const made = stage.rows(write.flow).find((it) => agreeOn(key, asStored(it, write, key), row));
-      for (const member of addedUp(made, stage)) {
-        const other = totals.get(member);
+      return addedUp(made, stage);
+    };
+    const totals = new Map<string, Row[]>();
+    for (const [row, run] of origins) {
+      for (const member of membersOf(row, run)) {
+        const isCopy = (other: Row) =>
+          membersOf(other, run).includes(member) || membersOf(row, origins.get(other)!).includes(member);
+        const others = totals.get(member) ?? [];
+        const other = others.find((it) => !isCopy(it));
         if (other) return ['row counted twice', listRows(`${member} is in both of these`, [other, row])];
-        totals.set(member, row);
+        totals.set(member, [...others, row]);
       }
     }
   }

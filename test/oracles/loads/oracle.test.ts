@@ -62,6 +62,7 @@ describe('the loads oracle', () => {
       'row counted twice',
       'tiers |> checkout now |> declare-entity {customer_id} |> rename {region = tier} |> groupby-entity {region} {credit = sum(quota)} |> upsert by_region',
     ],
+    ['row counted twice', 'customers |> groupby-entity {region} {credit = sum(credit)} |> upsert by_region'],
     [
       'row lost to another writer',
       'customers |> filter(customer_id = 1) |> upsert dim',
