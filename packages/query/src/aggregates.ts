@@ -7,8 +7,8 @@ import { isOne, opaque, operation } from './values.js';
 
 /** For each of our aggregates, those that a repeated row affects in the same way. */
 const KINDS: readonly (readonly [AggregateExpr['name'], RegExp])[] = [
-  ['sum', /^((try_|f|kahan_)?sum(_if|kahan)?|ratio_to_report)$/],
-  ['count', /^(count(_?if)?|approx_(count_)?distinct)$/],
+  ['sum', /^((try_|f|kahan_)?sum(_if|kahan)?|total|ratio_to_report)$/],
+  ['count', /^(count(_?if|_big)?|approx_(count_)?distinct)$/],
   ['min', /^min$/],
   [
     'max',
@@ -19,10 +19,16 @@ const KINDS: readonly (readonly [AggregateExpr['name'], RegExp])[] = [
   ['avg', /^((try_)?avg|mean)$/],
   [
     'other',
-    /^(median|mode|skewness|kurtosis|std(dev)?(_pop|_samp)?|var(iance|_pop|_samp)|corr|(covar|regr)_\w+|(approx_)?(percentile|quantile)\w*)$/,
+    /^(median|mode|skewness|kurtosis|product|std(dev)?(_pop|_samp)?|stdevp?|var(iance|_pop|_samp|p)|corr|(covar|regr)_\w+|(approx_)?(percentile|quantile)\w*)$/,
   ],
 ];
 const RANKS = ['row_number', 'rank', 'dense_rank'] as const;
+
+/** Whether the aggregate keeps each value, repeats and all. */
+export const makesList = ({ args: [value] }: Expr): boolean =>
+  value?.kind === 'opaque' &&
+  /^(list|collect_list|array_agg|jsonb?_agg)$/.test(value.name) &&
+  !value.detail?.includes('"distinct":true');
 
 const kindNamed = (name: string): AggregateExpr['name'] | undefined => KINDS.find(([, names]) => names.test(name))?.[0];
 
@@ -64,13 +70,16 @@ export function lowerAggregate(node: Node, lowering: Lowering): AggregateExpr {
 
   const isCountIf = /^count_?if$/.test(name);
   if (isCountIf || name === 'sum_if') conditions.push(values.pop()!);
-  const countsRows = isCountIf || (name === 'count' && (star || values.every(({ kind }) => kind === 'literal')));
+  const countsRows =
+    isCountIf ||
+    (/^count(_big)?$/.test(name) &&
+      (star || operands.some((it) => kindOf(it) === 'star') || values.every(({ kind }) => kind === 'literal')));
   const aggregate = (ours: AggregateExpr['name'], args: Expr[], isDistinct = false): AggregateExpr => ({
     kind: 'aggregate',
     name: ours,
     distinct: isDistinct,
     args,
-    type: ours === 'count' ? INT : UNKNOWN,
+    type: ours === 'count' ? INT : ours === 'min' || ours === 'max' ? args[0]!.type : UNKNOWN,
     nullable: ours !== 'count',
     span,
   });
@@ -78,7 +87,7 @@ export function lowerAggregate(node: Node, lowering: Lowering): AggregateExpr {
   if (countsRows && conditions.length === 0) return aggregate('count', []);
 
   const ours = kindNamed(name) ?? 'other';
-  const isPlain = values.length === 1 && (ours === 'sum' || ours === name);
+  const isPlain = values.length === 1 && (ours === 'sum' || name.startsWith(ours + '_big') || ours === name);
   let value = countsRows
     ? numberLiteral('1', span)
     : isPlain
@@ -88,10 +97,8 @@ export function lowerAggregate(node: Node, lowering: Lowering): AggregateExpr {
     value = operation('case', [condition, value, literal(null, NULL, span)], value.span);
   if (ours === 'count' && (distinct || name.startsWith('approx'))) return aggregate('count', [value], true);
   if (ours === 'min' || ours === 'max') return aggregate(ours, [value]);
-  if (distinct) return aggregate('max', [opaque(name, [value], span, 'distinct')]);
-  return aggregate(ours, [
-    context.allows('fan-trap', span) ? { ...value, kind: 'call', name: 'per_row', args: [value] } : value,
-  ]);
+  if (!context.allows('fan-trap', span)) return aggregate(ours, [value], distinct);
+  return aggregate(ours, [{ ...value, kind: 'call', name: 'per_row', args: [value] }], distinct);
 }
 
 /** A window function, whose partition and ordering are still expressions: they follow its own operands in `args`. */
@@ -136,8 +143,8 @@ export function lowerWindow(node: Node, lowering: Lowering): OpenWindow {
     ...place,
     arity: args.length,
     args: [...args, ...keys],
-    type: RANKS.some((rank) => rank === ours) ? INT : UNKNOWN,
-    nullable: true,
+    type: RANKS.some((rank) => rank === ours) ? INT : ours === 'min' || ours === 'max' ? args[0]!.type : UNKNOWN,
+    nullable: !RANKS.some((rank) => rank === ours),
     span,
   });
 
@@ -171,8 +178,9 @@ export function lowerWindow(node: Node, lowering: Lowering): OpenWindow {
   const aggregate = lowerAggregate(call, lowering);
   if (frame && !spansAll && order.length === 0)
     throw notAnalysed(aggregate.span, `${quote(excerpt(aggregate.span))} has a frame but no order`);
-  const lowered = aggregate.distinct
-    ? window('max', [opaque(name, aggregate.args, aggregate.span, 'distinct')], aggregate.span)
-    : window(aggregate.name as WindowExpr['name'], aggregate.args, aggregate.span);
+  const lowered =
+    aggregate.distinct && aggregate.name === 'count'
+      ? window('max', [opaque(name, aggregate.args, aggregate.span, 'distinct')], aggregate.span)
+      : window(aggregate.name as WindowExpr['name'], aggregate.args, aggregate.span);
   return spansAll ? { ...lowered, descending: [] } : lowered;
 }

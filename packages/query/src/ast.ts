@@ -71,7 +71,11 @@ export interface Select {
   readonly expressions: readonly Node[];
   readonly from?: { readonly expressions: readonly Node[] } | null;
   readonly joins: readonly Join[];
-  readonly lateral_views: readonly unknown[];
+  readonly lateral_views: readonly (Wrapper & {
+    readonly table_alias?: Identifier | null;
+    readonly column_aliases: readonly Identifier[];
+    readonly outer: boolean;
+  })[];
   readonly connect?: unknown;
   readonly where_clause?: Wrapper | null;
   readonly group_by?: { readonly expressions: readonly Node[]; readonly all?: boolean | null } | null;

@@ -1,19 +1,21 @@
-import { Budget, quote, type Diagnostic, type SourceFile, type Span } from '@pdl/core';
+import { Budget, quote, textOf, type Diagnostic, type SourceFile, type Span } from '@pdl/core';
+import { isAggregate } from './aggregates.js';
 import { as, contentOf, isQuery, kindOf, partsOfName, someBelow, unwrap } from './ast.js';
 import type { Identifier, Node, TableRef, Wrapper } from './ast.js';
 import { Context, notAnalysed, type QueryOccurrence } from './context.js';
 import type { QueryDialect } from './dialects.js';
+import { assumedKeys, toReport, type AssumedKey } from './findings.js';
 import { statementsOf, type SqlParser, type Statement, type Unparsed } from './parser.js';
 import { attempt, environmentOf, lowerQuery, pathOf, withColumnNames } from './queries.js';
 import type { NamedTable, QueryModel } from './queries.js';
-import { checkResult } from './result.js';
+import { checkRepeats, checkResult, settled } from './result.js';
 import type { Table } from './table.js';
 
 export interface QueryResult {
   /** That of the view or table that the statement creates, if it creates one. */
   readonly name?: string;
   readonly span: Span;
-  /** Absent if the query has an error that leaves its rows in doubt, or could not be analysed. */
+  /** Absent if the query could not be analysed, or names what is not there. */
   readonly table?: Table;
 }
 
@@ -22,6 +24,8 @@ export interface QueryReport {
   /** One for each statement that is a query or creates a table from one. */
   readonly results: readonly QueryResult[];
   readonly occurrences: readonly QueryOccurrence[];
+  /** The keys that `unknown-grain` has taken on trust, also where a comment silences it. */
+  readonly assumed: readonly AssumedKey[];
 }
 
 interface Creation {
@@ -61,10 +65,11 @@ function checkStatement(
   const whole = insert?.with ? { [kindOf(query)]: { ...contentOf(query), with: insert.with } } : query;
   const names = creation?.columns?.map(({ name }) => name) ?? [];
   // A view is read by other queries, which may yet choose a version.
-  const lower = (): Table =>
-    creation
-      ? withColumnNames(lowerQuery(whole, environment), names)
-      : checkResult(lowerQuery(whole, environment), context);
+  const lower = (): Table => {
+    const rows = withColumnNames(lowerQuery(whole, environment), names);
+    if (creation) checkRepeats(rows, context);
+    return settled(creation ? rows : checkResult(rows, context));
+  };
   const table = attempt(context, lower);
   const parts = creation && pathOf(partsOfName(creation.name), context).map(({ name }) => name);
   const span = creation ? statement.nameSpan(creation.name.name) : statement.head;
@@ -96,15 +101,15 @@ function overwritten(node: Node, tables: readonly NamedTable[], context: Context
   return [{ parts: made.parts }];
 }
 
-/** A finding about a table that another file read first stands where this one reads that result. */
-function placedIn(file: SourceFile, found: Diagnostic, occurrences: readonly QueryOccurrence[]): Diagnostic {
-  if (found.span.file === file) return found;
-  const read = occurrences.find(
-    (occurrence) =>
-      occurrence.kind === 'table' &&
-      occurrence.table.scans.some(({ span }) => span.file === found.span.file && span.start === found.span.start),
-  );
-  return { ...found, span: read?.span ?? { file, start: 0, end: 0 } };
+/** The name of the aggregate that the statement defines: outright, or as a macro that holds one. */
+function aggregateDefinedBy({ span }: Statement): string | undefined {
+  const [, kind, name, body = ''] =
+    /^create\s+(?:or\s+replace\s+)?(?:temp\w*\s+)?(aggregate(?:\s+function)?|macro|function)\s+(?:if\s+not\s+exists\s+)?(?:\w+\.)*(\w+)(.*)/is.exec(
+      textOf(span),
+    ) ?? [];
+  const calls = Array.from(body.matchAll(/\b(\w+)\s*\(/g), ([, called]) => ({ function: { name: called } }));
+  const isAggregating = /^aggregate/i.test(kind ?? '') || (!/\bselect\b|\$/i.test(body) && calls.some(isAggregate));
+  return isAggregating ? name?.toLowerCase() : undefined;
 }
 
 /** Checks each statement of a SQL file against the model, by the rules that check a design. */
@@ -116,6 +121,8 @@ export function checkQueries(
 ): QueryReport {
   const diagnostics: Diagnostic[] = [];
   const occurrences: QueryOccurrence[] = [];
+  const allowed: Diagnostic[] = [];
+  const aggregates = new Set<string>();
   const results: QueryResult[] = [];
   const tables = [...(model.tables ?? [])];
   const unreadable = ({ span, reason, isTooLarge }: Unparsed): void => {
@@ -128,16 +135,14 @@ export function checkQueries(
   };
   const check = (statement: Statement): void => {
     if (statement.failure) unreadable(statement.failure);
-    const context = new Context(statement, dialect, diagnostics, occurrences);
+    const context = new Context(statement, dialect, diagnostics, occurrences, aggregates);
     const result = statement.node && checkStatement(statement, context, { ...model, tables });
     if (statement.node) tables.push(...overwritten(unwrap(statement.node), tables, context));
     if (result?.parts) tables.push({ parts: result.parts, table: result.table });
-    if (result)
-      results.push({
-        name: result.name,
-        span: result.span,
-        table: result.table?.node.relation.tainted ? undefined : result.table,
-      });
+    if (result) results.push({ name: result.name, span: result.span, table: result.table });
+    const aggregate = aggregateDefinedBy(statement);
+    if (aggregate) aggregates.add(aggregate);
+    allowed.push(...context.allowed);
   };
   const budget = new Budget();
   const report = (found: Diagnostic): void => void diagnostics.push(found);
@@ -145,7 +150,6 @@ export function checkQueries(
     budget.attempt({ file, start: 0, end: 0 }, () => statementsOf(file, parser, dialect), report) ?? [];
   if (!Array.isArray(statements)) unreadable(statements);
   else for (const statement of statements) budget.attempt(statement.head, () => check(statement), report);
-  const placed = diagnostics.map((found) => placedIn(file, found, occurrences));
-  const distinct = new Map(placed.map((found) => [`${found.span.start} ${found.code}`, found]));
-  return { diagnostics: [...distinct.values()].sort((a, b) => a.span.start - b.span.start), results, occurrences };
+  const assumed = assumedKeys([...diagnostics, ...allowed]);
+  return { diagnostics: toReport(diagnostics, file, model, occurrences), results, occurrences, assumed };
 }

@@ -1,10 +1,11 @@
-import { attrsOf, canonicalText, conjunctsOf, derived, findField, isHistory, isOperator, narrow } from '@pdl/core';
-import type { Expr } from '@pdl/core';
+import { attrsOf, canonicalText, conjunctsOf, derived, disjunctsOf, fieldOf, findField, isHistory } from '@pdl/core';
+import { isOperator, isUnset, narrow, notNullWhen, type Dependency, type Expr, type Relation } from '@pdl/core';
 import type { Frame } from './frame.js';
 import { afterConditions, versionFacts } from './histories.js';
+import { equated } from './one-to-one.js';
 import { withMinimalGrain } from './table.js';
 import { timelinesJoinedBack } from './timelines.js';
-import { equated, isOne, operation } from './values.js';
+import { isOne, operation, type Determined } from './values.js';
 
 /** The conditions that all hold, with those that every side of an OR has: a join key is often written in each. */
 export function conditionsOf(predicate: Expr): Expr[] {
@@ -15,8 +16,17 @@ export function conditionsOf(predicate: Expr): Expr[] {
   });
 }
 
-/** The field that the condition holds to 1, if it numbers rows from there. */
-function firstOf(condition: Expr, frame: Frame): string | undefined {
+/** The flag that a condition holds to be set: `is_latest`, `is_latest = 'Y'`, `is_latest > 0`. */
+function flagOf(condition: Expr): string | undefined {
+  const [a, b] = condition.args;
+  if (condition.kind === 'field') return condition.name;
+  if (a?.kind !== 'field' || b?.kind !== 'literal') return undefined;
+  const isSet = isOperator(condition, '=') ? !isUnset(b) : isOperator(condition, '>') && isOne(b, '0');
+  return isSet ? a.name : undefined;
+}
+
+/** The field that the condition holds to 1, if it numbers rows from there, or the flag that says so. */
+export function firstOf(condition: Expr, { rankings, node }: Frame): string | undefined {
   const [a, b] = condition.args;
   const keepsFirst =
     ((isOperator(condition, '=') ||
@@ -25,39 +35,78 @@ function firstOf(condition: Expr, frame: Frame): string | undefined {
       isOne(b)) ||
     (isOperator(condition, '<') && isOne(b, '2'));
   const field = keepsFirst ? a : isOperator(condition, '=') && isOne(a) ? b : undefined;
-  return field?.kind === 'field' && frame.rankings.has(field.name) ? field.name : undefined;
+  const isFlag = (name: string | undefined): boolean => findField(node.relation, name ?? '')?.whereSet !== undefined;
+  const flag = flagOf(condition);
+  const name = isFlag(flag) ? flag : field?.kind === 'field' && !isFlag(field.name) ? field.name : undefined;
+  return name !== undefined && rankings.has(name) ? name : undefined;
+}
+
+/** `l.line_no = 1 OR l.line_no IS NULL`, where only padding makes it NULL: a row is the first line, or has none. */
+function factsUnlessPadded(condition: Expr, frame: Frame, relation: Relation): Determined[] {
+  const tested = (part: Expr): string =>
+    isOperator(part, 'is-null') && part.args[0]!.kind === 'field' ? part.args[0]!.name : '';
+  const parts = disjunctsOf(condition);
+  const [padded, ...more] = parts.flatMap((part) => frame.unmatched.get(tested(part)) ?? []);
+  const [own, ...others] = parts.filter((part) => !frame.unmatched.has(tested(part)));
+  if (!padded?.probe || more.length > 0 || !own || others.length > 0) return [];
+  return conjunctsOf(own)
+    .flatMap((part) => factsOf(part, frame, relation))
+    .filter(({ to }) => padded.fields.includes(to))
+    .map(({ from, to }) => ({ from: [...from, ...padded.probe!], to }));
+}
+
+function factsOf(condition: Expr, frame: Frame, relation: Relation): readonly Determined[] {
+  const [a, b] = condition.args;
+  const first = firstOf(condition, frame);
+  if (first) return [{ from: [], to: first }];
+  if (isOperator(condition, '=')) return equated(a!, b!, relation);
+  if (isOperator(condition, 'or')) return factsUnlessPadded(condition, frame, relation);
+  if (isOperator(condition, 'is-null') && a!.kind === 'field')
+    return [a!.name, ...(frame.unmatched.get(a!.name)?.fields ?? [])].map((to) => ({ from: [], to }));
+  return (isOperator(condition, 'not') ? frame.absences.get(a!) : frame.implications.get(condition)) ?? [];
+}
+
+const allOf = (conditions: readonly Expr[]): Expr => conditions.reduce((a, b) => operation('and', [a, b], a.span));
+
+/** What is known of those of the rows on which the frame's conditions are TRUE. */
+function narrowed(relation: Relation, conditions: readonly Expr[], frame: Frame): Relation {
+  const predicate = allOf(conditions);
+  const facts = [
+    ...conditions.flatMap((condition) => factsOf(condition, frame, relation)),
+    ...frame.scans.filter(isHistory).flatMap((scan) => versionFacts(scan, conditions)),
+  ].filter(({ from, to }) => [...from, to].every((name) => findField(relation, name)));
+  const flags = conditions.flatMap((condition) => flagOf(condition) ?? []);
+  const matched = notNullWhen(predicate).flatMap((name) => fieldOf(relation, name).matched ?? []);
+  const kept = narrow(relation, predicate);
+  const dependencies = kept.dependencies.with(
+    facts.map(({ from, to }) => ({ from: attrsOf(relation, from), to: attrsOf(relation, [to]) })),
+    flags.flatMap((name) => fieldOf(relation, name).whereSet ?? []),
+    matched.length > 0 ? [{ from: [], to: matched }] : [],
+  );
+  return { ...kept, dependencies };
+}
+
+/** The dependencies that hold among those of the rows on which the frame's conditions are TRUE, and not among all. */
+export function dependenciesWhere(
+  relation: Relation,
+  conditions: readonly Expr[],
+  frame: Frame,
+): readonly Dependency[] {
+  if (conditions.length === 0) return [];
+  return narrowed(relation, conditions, frame).dependencies.all.slice(relation.dependencies.all.length);
 }
 
 /** Keeps the frame's rows on which the conditions are TRUE. */
 export function applyConditions(frame: Frame, conditions: readonly Expr[]): void {
   if (conditions.length === 0) return;
   const { node: input, context } = frame;
-  const predicate = conditions.reduce((a, b) => operation('and', [a, b], a.span));
+  const predicate = allOf(conditions);
   const firsts = conditions.flatMap((condition) => firstOf(condition, frame) ?? []);
   if (!input.relation.tainted) context.reportFindings(firsts.flatMap((name) => frame.rankings.get(name)!));
-
-  const learnt = [
-    ...firsts.map((to) => ({ from: [], to })),
-    ...conditions.flatMap((condition) => {
-      const [a, b] = condition.args;
-      if (isOperator(condition, '=')) return equated(a!, b!);
-      if (isOperator(condition, 'is-null') && a!.kind === 'field')
-        return (frame.unmatched.get(a!.name) ?? []).flatMap((to) =>
-          findField(input.relation, to) ? [{ from: [], to }] : [],
-        );
-      return (isOperator(condition, 'not') ? frame.absences.get(a!) : frame.implications.get(condition)) ?? [];
-    }),
-    ...frame.scans.filter(isHistory).flatMap((scan) => versionFacts(scan, conditions)),
-  ];
-  const narrowed = narrow(input.relation, predicate);
-  const dependencies = narrowed.dependencies.with(
-    learnt.map(({ from, to }) => ({ from: attrsOf(narrowed, from), to: attrsOf(narrowed, [to]) })),
-  );
+  const relation = narrowed(input.relation, conditions, frame);
   frame.scans = [
     ...frame.scans.map((scan) => (isHistory(scan) ? afterConditions(scan, conditions, input.relation) : scan)),
     ...frame.scans.flatMap((scan) => timelinesJoinedBack(scan, conditions)),
   ];
-  frame.node = withMinimalGrain(
-    derived('where', predicate.span, { kind: 'filter', input, predicate }, { ...narrowed, dependencies }),
-  );
+  frame.node = withMinimalGrain(derived('where', predicate.span, { kind: 'filter', input, predicate }, relation));
 }

@@ -15,8 +15,10 @@ import type {
   Step,
   Subjects,
 } from '@pdl/core';
+import { asAmount } from './amounts.js';
 import type { Identifier } from './ast.js';
 import { rulesOf, type DialectRules, type QueryDialect } from './dialects.js';
+import { withInverses } from './one-to-one.js';
 import type { Statement } from './parser.js';
 import type { Table } from './table.js';
 
@@ -50,12 +52,16 @@ function isNamed({ name, quoted }: Identifier, wanted: string, { folds }: Dialec
 /** What the lowering of one statement shares. */
 export class Context {
   #fieldCount = 0;
+  /** The warnings that a comment has silenced. */
+  readonly allowed: Diagnostic[] = [];
 
   constructor(
     readonly statement: Statement,
     readonly dialect: QueryDialect,
     readonly diagnostics: Diagnostic[],
     readonly occurrences: QueryOccurrence[],
+    /** The aggregates that earlier statements have defined. */
+    readonly aggregates: ReadonlySet<string> = new Set(),
   ) {}
 
   get rules(): DialectRules {
@@ -90,7 +96,8 @@ export class Context {
   }
 
   report(diagnostic: Diagnostic): void {
-    if (isError(diagnostic) || !this.allows(diagnostic.code, diagnostic.span)) this.diagnostics.push(diagnostic);
+    const isAllowed = !isError(diagnostic) && this.allows(diagnostic.code, diagnostic.span);
+    (isAllowed ? this.allowed : this.diagnostics).push(diagnostic);
   }
 
   reportFindings(findings: readonly Finding[]): void {
@@ -122,11 +129,12 @@ export class Context {
     name = 'enrich',
   ): [PlanNode, string[]] {
     if (values.length === 0) return [input, []];
-    const assignments = values.map(([label, value]) => assign(this.fresh(label, value.span), value));
-    return [
-      this.step({ name, span: values[0]![1].span, sets: [], assignments }, input),
-      assignments.map(({ name }) => name.text),
-    ];
+    const assignments = values.map(([label, value]) =>
+      assign(this.fresh(label, value.span), asAmount(value, input.relation)),
+    );
+    const names = assignments.map(({ name }) => name.text);
+    const node = this.step({ name, span: values[0]![1].span, sets: [], assignments }, input);
+    return [withInverses(node, new Map(values.map(([, value], index) => [names[index]!, value]))), names];
   }
 }
 

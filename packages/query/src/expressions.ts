@@ -1,40 +1,43 @@
-import { BOOL, NULL, STRING, charge, literal, numberLiteral, parseTimeUnit, quote, sameSet } from '@pdl/core';
+import {
+  BOOL,
+  DATE,
+  STRING,
+  TIMESTAMP,
+  charge,
+  literal,
+  numberLiteral,
+  parseTemporal,
+  parseTimeUnit,
+  quote,
+} from '@pdl/core';
 import type { Expr, Operator, Span } from '@pdl/core';
 import { isAggregate, lowerAggregate, lowerWindow } from './aggregates.js';
-import { as, contentOf, functionName, isQuery, kindOf, takeApart, unwrap } from './ast.js';
-import type { Binary, ColumnRef, Identifier, Node, Wrapper } from './ast.js';
+import { as, contentOf, functionName, isQuery, kindOf, unwrap } from './ast.js';
+import type { Binary, ColumnRef, Identifier, Node, Star, Wrapper } from './ast.js';
+import { lowerCall } from './calls.js';
+import { lowerCast, type DataType } from './casts.js';
 import { isSwallowed } from './chains.js';
 import { notAnalysed } from './context.js';
+import { determinedValue } from './determined-value.js';
 import type { Frame } from './frame.js';
+import { equated } from './one-to-one.js';
 import { lowerExists, lowerMembership, lowerScalar } from './subqueries.js';
-import { compared, equated, negatedIf, opaque, operation, typeOf } from './values.js';
+import { elementsOf, makesRows, placeOfCall } from './table-functions.js';
+import { UNLISTED } from './table.js';
+import { compared, negatedIf, nullAt, opaque, operation } from './values.js';
 
-const OPERATORS: Readonly<Record<string, Operator>> = {
-  and: 'and',
-  or: 'or',
-  add: '+',
-  sub: '-',
-  mul: '*',
-  div: '/',
-  safe_divide: '/',
-  try_divide: '/',
-  div0: '/',
-};
 const COMPARISONS: Readonly<Record<string, Operator>> = { eq: '=', neq: '!=', lt: '<', lte: '<=', gt: '>', gte: '>=' };
-const FIRST_NOT_NULL = /^(coalesce|if_?null|nvl)$/;
-const VOLATILE =
-  /^(rand\w*|uuid\w*|gen_random_uuid|generate_uuid|next_?val\w*|seq\d|monotonically_increasing_id|clock_timestamp)$/;
-const TOTALS_A_LIST = /^((list|array)_(sum|avg|aggr(egate)?|reduce|median)|aggregate|reduce)$/;
-const MAKES_ROWS =
-  /^(unnest|unlist|(pos|variant_)?explode(_outer)?|inline(_outer)?|stack|generate_series|generate_subscripts|(regexp_split|string)_to_table|jsonb?_(array_elements(_text)?|each(_text)?|path_query|\w+_recordset))$/;
-/** Elsewhere these names give one value. */
-const MAKES_ROWS_IN_POSTGRES = /^(regexp_matches|jsonb?_object_keys|each|skeys|svals)$/;
 const NOT_COLUMNS =
   /^(current_\w+|localtime(stamp)?|sysdate|dayofweek|dayofyear|isoweek|isoyear|dow|doy|epoch|mm|dd|yy|yyyy|(milli|micro|nano)seconds?)$/i;
 
 /** Lowers the expressions of one SELECT. A subquery among them becomes a field of the frame. */
 export class Lowering {
   readonly #expanding = new Set<Node>();
+  /** The parameters of the lambdas around. */
+  readonly #bound = new Set<string>();
+  #isOutput = false;
+  /** The `COLUMNS(...)` of this entry of the select list, and the column that it stands for this time. */
+  #columns?: { readonly node: Node; readonly value: Expr };
 
   /** `place` stands for an expression that has no name in it. */
   constructor(
@@ -62,7 +65,9 @@ export class Lowering {
     const span = this.spanOf(node);
     if (isSwallowed(wrapped)) throw notAnalysed(span, 'it is unclear where this subquery ends');
     if (isQuery(node)) return lowerScalar(node, this.frame, span);
-    if (isAggregate(node)) return lowerAggregate(node, this);
+    if (node === this.#columns?.node) return { ...this.#columns.value, span };
+    if (name === 'columns') throw notAnalysed(span, 'a set of columns outside the select list');
+    if (isAggregate(node) || this.frame.context.aggregates.has(name)) return lowerAggregate(node, this);
     if (Object.hasOwn(COMPARISONS, kind)) return this.#compare(COMPARISONS[kind]!, content, span);
     switch (kind) {
       case 'column':
@@ -72,7 +77,7 @@ export class Lowering {
       case 'literal':
         return this.#literal(node, span);
       case 'null':
-        return literal(null, NULL, span);
+        return nullAt(span);
       case 'boolean':
         return literal(contentOf<{ value: boolean }>(node).value, BOOL, span);
       case 'alias':
@@ -111,25 +116,83 @@ export class Lowering {
       case 'cast':
       case 'try_cast':
       case 'safe_cast':
-        return this.#cast(node, span);
+        return lowerCast(this.lower(content.this), contentOf<{ to: DataType }>(node).to, kind !== 'cast', span);
       case 'window_function':
         return lowerWindow(node, this);
+      case 'method_call':
+        return this.#method(node);
       case 'star':
-      case 'columns':
-      case 'lambda':
-        throw notAnalysed(span, `${kind === 'lambda' ? 'a lambda' : 'a set of columns'} inside an expression`);
+        return (
+          this.#row(contentOf<Star>(node).table, span) ?? this.#column({ name: contentOf<Star>(node).table! }, span)
+        );
+      case 'lambda': {
+        const { parameters, body } = contentOf<{ parameters: Identifier[]; body: Node }>(node);
+        return this.#lambda(
+          parameters.map((parameter) => parameter.name),
+          [body],
+          span,
+        );
+      }
+      case 'comprehension': {
+        const { expression, iterator, condition } = contentOf<{ expression: Node; iterator: Node; condition?: Node }>(
+          node,
+        );
+        const parameter = as<ColumnRef>(expression, 'column')?.name.name ?? '';
+        return this.#lambda([parameter], [content.this, iterator, ...(condition ? [condition] : [])], span);
+      }
     }
-    if (this.#makesRows(node)) throw notAnalysed(span, `${quote(name)} makes rows of its own`);
-    return this.#call(node, span);
+    return makesRows(node, this.frame.context.dialect) ? this.#element(node, span) : this.#call(node, span);
   }
 
-  #makesRows(node: Node): boolean {
-    const name = functionName(node);
-    const { dialect } = this.frame.context;
-    // Spark's `window` with a slide puts a row in several windows.
-    const slides =
-      dialect === 'spark' && name === 'window' && (contentOf<{ args?: Node[] }>(node).args?.length ?? 0) > 2;
-    return slides || MAKES_ROWS.test(name) || (dialect === 'postgres' && MAKES_ROWS_IN_POSTGRES.test(name));
+  /** Lowers a select list, the one place where a function may make rows. */
+  output(node: Node, columns?: { readonly node: Node; readonly value: Expr }): Expr {
+    [this.#isOutput, this.#columns] = [true, columns];
+    const value = this.lower(node);
+    [this.#isOutput, this.#columns] = [false, undefined];
+    return value;
+  }
+
+  /** lateral.ts makes the rows, once the grouping and the windows are done. */
+  #element(node: Node, span: Span): Expr {
+    if (!this.#isOutput && this.#expanding.size === 0)
+      throw notAnalysed(span, `${quote(functionName(node))} makes rows of its own`);
+    const { args, areDistinct, type } = elementsOf(node, this);
+    const place = placeOfCall(node, this.frame.context, span === this.place ? this.frame.context.statement.head : span);
+    return opaque(areDistinct ? 'distinct element' : 'element', args, place, functionName(node), type);
+  }
+
+  /** DuckDB's `email.upper()` is `upper(email)`, and `util.tidy(city)` is a function in a schema. */
+  #method(node: Node): Expr {
+    const { this: owner, method, args = [] } = contentOf<Wrapper & { method: Identifier; args?: Node[] }>(node);
+    const column = as<ColumnRef>(owner, 'column');
+    const isSchema =
+      column &&
+      !this.#aliased(column) &&
+      !this.frame.column(column, this.spanOf(owner)) &&
+      !this.#bound.has(column.name.name);
+    return this.lower({ function: { name: method.name, args: isSchema ? args : [owner, ...args] } });
+  }
+
+  /** A lambda's parameters stand for elements, which hold nothing that its list does not. */
+  #lambda(parameters: readonly string[], parts: readonly Node[], span: Span): Expr {
+    const added = parameters.filter((name) => !this.#bound.has(name));
+    for (const name of added) this.#bound.add(name);
+    const value = opaque('lambda', this.all(parts), span, parameters.join());
+    for (const name of added) this.#bound.delete(name);
+    return value;
+  }
+
+  /** `o.*` or `o` as one value. */
+  #row(table: Identifier | null | undefined, span: Span): Expr | undefined {
+    const columns = table ? this.frame.columnsOf(table) : this.frame.star;
+    return (
+      columns &&
+      opaque(
+        'row',
+        columns.map(({ field }) => this.frame.field(field, span)),
+        span,
+      )
+    );
   }
 
   #compare(operator: Operator, { left, right }: Binary, span: Span): Expr {
@@ -143,42 +206,62 @@ export class Lowering {
 
   /** `IS NOT DISTINCT FROM` ties values as `=` does, and lets NULLs through. */
   #sameAs({ left, right }: Binary, span: Span): Expr {
-    const [a, b] = this.all([left, right]) as [Expr, Expr];
+    const [a, b] = compared(this.all([left, right])) as [Expr, Expr];
     const test = opaque('same', [a, b], span);
-    this.frame.implications.set(test, equated(a, b));
+    this.frame.implications.set(test, equated(a, b, this.frame.node.relation));
     return test;
+  }
+
+  /** The entry of the select list that a name is the alias of, unless a table has such a column. */
+  #aliased(reference: ColumnRef): Node | undefined {
+    const { frame } = this;
+    if (reference.table || frame.ownColumn(reference, false)) return undefined;
+    return frame.select?.expressions.find((item) => {
+      const alias = as<{ alias: Identifier }>(item, 'alias')?.alias;
+      return alias && frame.context.is(reference.name, alias.name) && !this.#expanding.has(item);
+    });
+  }
+
+  /** `rowid`, which the engine keeps for each stored row. */
+  #pseudoColumn({ name, table }: ColumnRef, span: Span): Expr | undefined {
+    const { frame } = this;
+    const { context } = frame;
+    const item = frame.items.find(({ alias }) => !table || context.is(table, alias));
+    if (!item || !context.rules.pseudoColumns?.includes(name.name.toLowerCase())) return undefined;
+    const field = context.fresh(name.name, span);
+    frame.node = determinedValue(frame.node, field, item.grain, { identifies: /rowid|^oid$/i.test(name.name) });
+    return frame.field(field.text, span);
   }
 
   #column(reference: ColumnRef, span: Span): Expr {
     const { frame } = this;
     const { name, table } = reference;
-    const aliased =
-      table || frame.ownColumn(reference)
-        ? undefined
-        : frame.select?.expressions.find((item) => {
-            const alias = as<{ alias: Identifier }>(item, 'alias')?.alias;
-            return alias && frame.context.is(name, alias.name) && !this.#expanding.has(item);
-          });
+    if (this.#bound.has((table ?? name).name)) return opaque('variable', [], span, `${table?.name}.${name.name}`);
+    const aliased = this.#aliased(reference);
     if (aliased) {
       this.#expanding.add(aliased);
       const value = this.lower(aliased);
       this.#expanding.delete(aliased);
       return value;
     }
-    const column = frame.column(reference, span);
+    const column = frame.column(reference, span) ?? this.#pseudoColumn(reference, span);
     if (column) return column;
-    if (
-      !table &&
-      !name.quoted &&
-      (name.name.startsWith('@') || parseTimeUnit(name.name) || NOT_COLUMNS.test(name.name))
-    )
-      return opaque('variable', [], span, name.name.toLowerCase());
+    const isKeyword = !table && !name.quoted && (name.name.startsWith('@') || NOT_COLUMNS.test(name.name));
+    const isUnit = !table && !name.quoted && parseTimeUnit(name.name) !== undefined;
+    const guess = isKeyword ? undefined : frame.column(reference, span, true);
+    if (guess) return guess;
+    if (isKeyword || isUnit) return opaque('variable', [], span, name.name.toLowerCase());
     // Spark's variables are session.name and system.session.name.
     if (/^(session|system)$/i.test(table?.name ?? ''))
       return opaque('variable', [], span, `${table!.name}.${name.name}`);
     // It may be a member of a struct.
     const struct = table && frame.column({ name: table }, span);
     if (struct) return opaque('member', [struct], span, name.name);
+    const row = table ? undefined : this.#row(name, span);
+    if (row) return row;
+    if (!table && name.quoted && frame.context.rules.unknownNameIsString) return literal(name.name, STRING, span);
+    const rest = table && frame.column({ name: { name: UNLISTED, quoted: true } }, span);
+    if (rest) return opaque('member', [rest], span, `${table.name}.${name.name}`);
     throw frame.unknownColumn(reference, span);
   }
 
@@ -196,6 +279,8 @@ export class Lowering {
     const { literal_type: type, value } = contentOf<{ literal_type: string; value: string }>(node);
     if (type === 'number')
       return /^\d{1,30}(\.\d+)?$/.test(value) ? numberLiteral(value, span) : opaque('literal', [], span, value);
+    const time = type === 'date' || type === 'timestamp' ? parseTemporal(value) : undefined;
+    if (time) return literal(time.value, time.kind === 'date' ? DATE : TIMESTAMP, span);
     return ['string', 'date', 'timestamp'].includes(type) ? literal(value, STRING, span) : this.#call(node, span);
   }
 
@@ -209,59 +294,10 @@ export class Lowering {
       operand ? this.#compare('=', { left: operand, right: test }, span) : this.lower(test),
       this.lower(value),
     ]);
-    return operation('case', [...branches, otherwise ? this.lower(otherwise) : literal(null, NULL, span)], span);
-  }
-
-  /** A cast that keeps different values different is the value itself, so a join through one still has its key. */
-  #cast(node: Node, span: Span): Expr {
-    const { this: operand, to } = contentOf<
-      Wrapper & { to: { data_type: string; name?: string; length?: number | null } }
-    >(node);
-    const value = this.lower(operand);
-    const type = (to.name ?? to.data_type).toLowerCase();
-    const keeps = {
-      int: /^(big_?int|int(eger|64|8)?|text|string|var_?char)$/,
-      string: /^(text|string|var_?char)$/,
-      date: /^(date|timestamp(_?ntz)?|datetime)$/,
-    }[typeOf(value).kind as string];
-    if (value.kind === 'literal' && value.type.kind === 'string' && /^(date|timestamp)/.test(type)) return value;
-    return keeps?.test(type) && !to.length ? value : opaque('cast', [value], span, JSON.stringify(to));
+    return operation('case', [...branches, otherwise ? this.lower(otherwise) : nullAt(span)], span);
   }
 
   #call(node: Node, span: Span): Expr {
-    const name = functionName(node);
-    const operands: Node[] = [];
-    const text = takeApart(node, (operand) => operands.push(operand));
-    const args = this.all(operands);
-    if (TOTALS_A_LIST.test(name))
-      throw notAnalysed(span, `${quote(name)} totals a list, in which a value may be repeated`);
-    if (Object.hasOwn(OPERATORS, name) && args.length === 2) return operation(OPERATORS[name]!, args, span);
-    if (/^(if_func|iff?|iif|nvl2)$/.test(name) && args.length > 1)
-      return operation('case', [args[0]!, args[1]!, args[2] ?? literal(null, NULL, span)], span);
-    if (FIRST_NOT_NULL.test(name) && args.length > 0) {
-      const names = args.map((arg) => (arg.kind === 'field' ? arg.name : undefined));
-      const merged = this.frame.merged.findLast(({ pair }) => sameSet(names, pair));
-      if (merged) return this.frame.field(merged.field, span);
-      return {
-        kind: 'call',
-        name: 'coalesce',
-        args: compared(args),
-        type: args[0]!.type,
-        nullable: args.every((arg) => arg.nullable),
-        span,
-      };
-    }
-    if (!VOLATILE.test(name)) return opaque(name, args, span, text);
-    const row = this.frame.node.relation.denotation.grain.map((field) => this.frame.field(field, span));
-    // In a condition, the row decides the value without being what it is made of.
-    return operation(
-      'case',
-      [
-        opaque(name, [...args, ...row], span, `${text} ${span.start}`),
-        literal(null, NULL, span),
-        literal(null, NULL, span),
-      ],
-      span,
-    );
+    return lowerCall(node, this, span);
   }
 }

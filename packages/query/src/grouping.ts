@@ -2,7 +2,9 @@
 // the key becomes a field, the whole expression over aggregates becomes one output of the step, and the select list is
 // rewritten to read those two. With ROLLUP the step is run again on the keys that every set has, to check the subtotals.
 import {
+  Groups,
   canonicalText,
+  countsOnce,
   excerpt,
   fieldOf,
   fieldsRead,
@@ -10,6 +12,8 @@ import {
   labelOf,
   mapExpr,
   partsOf,
+  provenanceOf,
+  shownName,
   quote,
   structuralFields,
   unique,
@@ -17,11 +21,14 @@ import {
   withSubtotals,
 } from '@pdl/core';
 import type { Assignment, Diagnostic, Expr, NewName, PlanNode } from '@pdl/core';
+import { makesList } from './aggregates.js';
+import { asAmount, unlessUnmoved } from './amounts.js';
 import { assign, notAnalysed } from './context.js';
 import type { Frame } from './frame.js';
 import { asksForEntities, checkUse } from './histories.js';
+import { blameFanOuts } from './joined-rows.js';
 import { scansAfterGrouping, type TableScan } from './scans.js';
-import { has, opaqueName } from './values.js';
+import { has, opaque, opaqueName } from './values.js';
 
 const isAggregate = ({ kind }: Expr): boolean => kind === 'aggregate';
 const ignoresRepeats = (expr: Expr): boolean =>
@@ -66,13 +73,71 @@ function marksOf(
     : undefined;
 }
 
+/** SQLite takes a column that the groups do not determine from the row of the one `min` or `max`, or else from any. */
+function withBareColumns(frame: Frame, groups: Groups, isKey: (expr: Expr) => boolean, exprs: readonly Expr[]): Expr[] {
+  const { context } = frame;
+  const totals = exprs.flatMap((expr) => partsOf(expr).filter(isAggregate));
+  const extremes = totals.filter(
+    (total) => 'name' in total && /^m(in|ax)$/.test(total.name) && !opaqueName(total.args[0]),
+  );
+  const [extreme, other] = new Map(extremes.map((total) => [excerpt(total.span).toLowerCase(), total])).values();
+  const by = context.rules.bareColumns === 'extreme' && extreme && !other ? extreme.args : [];
+  const taken = (expr: Expr): Expr => {
+    if (isAggregate(expr) || isKey(expr)) return expr;
+    if (expr.kind !== 'field') return { ...expr, args: expr.args.map(taken) };
+    if (groups.determine([expr.name])) return expr;
+    const { span, type } = expr;
+    const { relation } = groups;
+    const bare = shownName(fieldOf(relation, expr.name));
+    if (by.length === 0 && !relation.tainted)
+      context.reportFindings([
+        { code: 'ambiguous-pick', span, bare, partition: [], differing: [], grainSpan: relation.grainSpan },
+      ]);
+    return {
+      kind: 'aggregate',
+      name: 'max',
+      distinct: false,
+      args: [opaque('any', [expr, ...by], span)],
+      type,
+      nullable: true,
+      span,
+    };
+  };
+  return exprs.map(taken);
+}
+
+/** The grouped rows, with a mark on each list that can hold one value several times, for whoever takes it apart. */
+function withListsMarked(node: PlanNode, groups: Groups, assignments: readonly Assignment[]): PlanNode {
+  const isRepeated = (list: Expr): boolean =>
+    provenanceOf(list.args[0]!, groups.relation).origins.some((origin) => !countsOnce(groups.relation, origin));
+  const lists = new Map(
+    assignments.map(({ name, value }) => [
+      name.text,
+      value.kind === 'typed' &&
+        partsOf(value.expr).find((part) => isAggregate(part) && makesList(part) && isRepeated(part)),
+    ]),
+  );
+  if (![...lists.values()].some(Boolean)) return node;
+  const fields = node.relation.fields.map((field) => {
+    const list = lists.get(field.name);
+    return list ? { ...field, overlapping: list.span } : field;
+  });
+  return withRelation(node, { ...node.relation, fields });
+}
+
 /** Groups the frame's rows, and gives the expressions as they read over the groups. */
-export function group(frame: Frame, grouping: Grouping, exprs: readonly Expr[]): Expr[] {
+export function group(frame: Frame, grouping: Grouping, written: readonly Expr[]): Expr[] {
   const { context, place } = frame;
   const { keys, common, word } = grouping;
   const names = frame.keyFields(keys);
   const keyNames = unique(names);
   const keyOf = new Map(keys.map((key, index) => [canonicalText(key), names[index]!]));
+  // A subtotal has fewer keys, so only those that every set has can be relied on.
+  const always = unique((common ?? keys).map((key) => keyOf.get(canonicalText(key))!));
+  if (always.length > 0) blameFanOuts(frame, always);
+  const groups = new Groups(frame.node.relation, always);
+  const isKey = (expr: Expr): boolean => keyOf.has(canonicalText(expr) ?? '');
+  const exprs = context.rules.bareColumns && !common ? withBareColumns(frame, groups, isKey, written) : written;
   const aggregates = exprs.flatMap((expr) => partsOf(expr).filter(isAggregate));
   const read = [...keyNames, ...aggregates.flatMap((aggregate) => fieldsRead(aggregate))];
   const { relation } = frame.node;
@@ -85,7 +150,12 @@ export function group(frame: Frame, grouping: Grouping, exprs: readonly Expr[]):
   const assignments: Assignment[] = [];
   const carried = new Map(keyNames.map((name) => [name, name]));
   const computed = (name: NewName, expr: Expr): string => {
-    assignments.push(assign(name, expr));
+    assignments.push(
+      assign(
+        name,
+        mapExpr(asAmount(expr, relation), (part) => unlessUnmoved(part, groups)),
+      ),
+    );
     return name.text;
   };
   const carry = (name: string, span = place): string => {
@@ -121,11 +191,15 @@ export function group(frame: Frame, grouping: Grouping, exprs: readonly Expr[]):
   };
   const isBare = ({ span }: Diagnostic): boolean => exprs.some((expr) => expr.kind === 'field' && expr.span === span);
   const found: Diagnostic[] = [];
-  frame.node = run(keyNames, (diagnostic) => found.push(diagnostic));
+  frame.node = withListsMarked(
+    run(keyNames, (diagnostic) => found.push(diagnostic)),
+    groups,
+    assignments,
+  );
   if (common) {
     // A subtotal is a grouping by fewer keys, in which a value can be repeated although it is not in the finest.
     const totals: Diagnostic[] = [];
-    run(unique(common.map((key) => keyOf.get(canonicalText(key))!)), (diagnostic) => totals.push(diagnostic));
+    run(always, (diagnostic) => totals.push(diagnostic));
     found.push(
       ...totals.filter(({ code, span }) => code !== 'not-aggregated' && !found.some((other) => other.span === span)),
     );
@@ -146,6 +220,7 @@ export function group(frame: Frame, grouping: Grouping, exprs: readonly Expr[]):
       );
   }
   frame.unmatched = new Map();
+  frame.isGrouped = true;
   frame.rankings = new Map([...frame.rankings].filter(([name]) => carried.has(name)));
   return rewritten.map((expr) =>
     mapExpr(expr, (part) => (part.kind === 'field' ? frame.field(part.name, part.span) : part)),

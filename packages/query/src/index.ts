@@ -1,5 +1,6 @@
 export { checkQueries, type QueryReport, type QueryResult } from './check.js';
 export type { QueryOccurrence } from './context.js';
+export type { AssumedKey } from './findings.js';
 export { modelLineOf, type ModelLine } from './model-line.js';
 export { QUERY_DIALECTS, type QueryDialect } from './dialects.js';
 export { loadSqlParser, type SqlParser } from './parser.js';

@@ -2,7 +2,6 @@
 // whether a row can match several: in `o LEFT JOIN h ON h.id = o.id AND h.is_current`, the filtered pairs have the key of
 // `o`. An inner join is then done. An outer or ASOF join is made again with core's join rule, given that answer.
 import {
-  attrsOf,
   derived,
   fieldOf,
   fieldsRead,
@@ -16,25 +15,27 @@ import {
   sameSet,
   withRelation,
 } from '@pdl/core';
-import type { Expr, JoinPair, PlanNode, Span } from '@pdl/core';
+import type { Attr, Expr, JoinPair, PlanNode, Span } from '@pdl/core';
 import type { Identifier, Join } from './ast.js';
-import { applyConditions, conditionsOf } from './conditions.js';
+import { applyConditions, conditionsOf, dependenciesWhere } from './conditions.js';
 import { notAnalysed } from './context.js';
 import { Lowering } from './expressions.js';
 import { Frame } from './frame.js';
 import { asksForEntities, checkJoinedHistories } from './histories.js';
 import { withMinimalGrain, type Column } from './table.js';
-import { operation } from './values.js';
+import { compared, operation } from './values.js';
 
 /** Both sides' names, over their joined rows. */
 function beside(left: Frame, right: Frame, node: PlanNode): Frame {
   const frame = new Frame(left.environment, node, left.select);
   frame.items = [...left.items, ...right.items];
+  frame.named = [...left.named, ...right.named];
   frame.star = [...left.star, ...right.star];
   frame.scans = [...left.scans, ...right.scans];
   frame.rankings = new Map([...left.rankings, ...right.rankings]);
   frame.nullableKeys = [...left.nullableKeys, ...right.nullableKeys];
   frame.restrictions = [...left.restrictions, ...right.restrictions];
+  frame.matches = [...left.matches, ...right.matches];
   frame.unmatched = new Map([...left.unmatched, ...right.unmatched]);
   frame.merged = [...left.merged, ...right.merged];
   return frame;
@@ -45,21 +46,32 @@ interface Matching {
   /** The other fields of the first side that decide which rows match. */
   readonly reads: readonly string[];
   readonly toOne: boolean;
+  /** The fields of the second side that have a value wherever it is matched. */
+  readonly neverNull?: readonly string[];
+  readonly lateral?: Lateral['rows'];
 }
 
-function joined(
+/** How a LATERAL subquery or a table function depends on the tables before it. */
+export interface Lateral {
+  readonly reads: readonly string[];
+  /** What its rows or its totals are made anew for. */
+  readonly anchors: readonly Attr[];
+  /** If it can give several rows. */
+  readonly rows?: { readonly given: readonly Attr[]; readonly shown: readonly Attr[] };
+}
+
+export function joined(
   first: PlanNode,
   second: PlanNode,
   outer: boolean,
-  { pairs, reads, toOne }: Matching,
+  { reads, ...matching }: Matching,
   span: Span,
 ): PlanNode {
   const added = second.relation.fields.map(({ name }) => ({ from: name, to: name }));
   const relation = joinRelations(first.relation, second.relation, {
-    pairs,
+    ...matching,
     outer,
     added,
-    toOne,
     asofReads: reads,
     span,
   });
@@ -67,7 +79,7 @@ function joined(
   return derived(
     'join',
     span,
-    { kind: 'join', input: first, right: second, mode: outer ? 'left' : 'inner', pairs, added },
+    { kind: 'join', input: first, right: second, mode: outer ? 'left' : 'inner', pairs: matching.pairs, added },
     { ...relation, tainted },
   );
 }
@@ -104,7 +116,7 @@ function conditionsOfJoin(
   span: Span,
 ): { conditions: Expr[]; shared: [Column, Column][] } {
   const common = left.star
-    .filter(({ name }) => right.ownColumn({ name: { name, quoted: false } }))
+    .filter(({ name, isGuess }) => !isGuess && right.ownColumn({ name: { name, quoted: false } }, false))
     .map(({ name }): Identifier => ({ name, quoted: false }));
   const shared = (clause.kind.startsWith('Natural') ? common : clause.using).map(
     (name) =>
@@ -115,11 +127,7 @@ function conditionsOfJoin(
       }) as [Column, Column],
   );
   const equalities = shared.map((pair) =>
-    operation(
-      '=',
-      pair.map(({ field }) => both.field(field, span)),
-      span,
-    ),
+    operation('=', compared(pair.map(({ field }) => both.field(field, span))), span),
   );
   const written = new Lowering(both, span).all([clause.on, clause.match_condition].filter((node) => node != null));
   // The last column of an ASOF join's USING is the time, which need not be equal.
@@ -131,31 +139,75 @@ function conditionsOfJoin(
 }
 
 /** A LATERAL subquery's totals are made anew for each of the outer values that it reads. */
-function tieTotals(frame: Frame, { node: { relation: own } }: Frame, reads: readonly string[]): void {
+function tieTotals(frame: Frame, { node: { relation: own } }: Frame, { anchors }: Lateral): void {
   const total = own.fields.find(({ origins }) => sameSet(origins.flat(), [own.row]));
   if (!total || own.identities.get(own.row)?.grain.length !== 0) return;
   const { relation } = frame.node;
-  const tie = { from: fieldOf(relation, total.name).origins[0]!, to: attrsOf(relation, reads) };
+  const tie = { from: fieldOf(relation, total.name).origins[0]!, to: anchors };
   frame.node = withRelation(frame.node, { ...relation, dependencies: relation.dependencies.with([tie]) });
 }
 
-/** `reads` are the fields of `left` that a LATERAL `right` reads. */
-export function joinFrames(left: Frame, right: Frame, reads: readonly string[], clause: Join): Frame {
+/** The padded side's fields can no longer say whether an earlier join found a match. */
+const withoutProbes = ({ unmatched }: Frame): Frame['unmatched'] =>
+  new Map(Array.from(unmatched, ([name, { fields }]) => [name, { fields }]));
+
+/**
+ * A LEFT or RIGHT join. Its matched rows are those of the `inner` join, so all that the conditions say holds among them:
+ * in `c LEFT JOIN o LEFT JOIN l ON l.order_id = o.order_id`, a row that has a line has an order too.
+ */
+function outerJoin(
+  kept: Frame,
+  padded: Frame,
+  inner: Frame,
+  conditions: readonly Expr[],
+  lateral?: Lateral,
+): [PlanNode, Frame['unmatched']] {
+  const { span } = inner.items.findLast((item) => item === kept.items[0] || item === padded.items[0])!;
+  const match = matching(kept, inner, conditions);
+  const fields = padded.node.relation.fields.map(({ name }) => name);
+  const neverNull = fields.filter((name) => findField(inner.node.relation, name)?.nullable === false);
+  applyConditions(
+    padded,
+    conditions.filter((condition) => fieldsRead(condition).every((name) => fields.includes(name))),
+  );
+  const reads = [...match.reads, ...(lateral?.reads ?? [])];
+  const node = joined(kept.node, padded.node, true, { ...match, reads, neverNull, lateral: lateral?.rows }, span);
+
+  const { relation } = node;
+  const marker = findField(relation, fields[0] ?? '')?.matched?.slice(-1) ?? [];
+  const known = conditions.filter((condition) => fieldsRead(condition).every((name) => findField(relation, name)));
+  const learnt = marker.length > 0 ? dependenciesWhere(relation, known, inner) : [];
+  const dependencies = relation.dependencies.with(learnt.map(({ from, to }) => ({ from: [...from, ...marker], to })));
+  const probe = [...match.pairs.map((pair) => pair.left), ...reads];
+  return [
+    withMinimalGrain(withRelation(node, { ...relation, dependencies })),
+    new Map([
+      ...kept.unmatched,
+      ...withoutProbes(padded),
+      ...neverNull.map((name) => [name, { fields, probe }] as const),
+    ]),
+  ];
+}
+
+const SIDES: Readonly<Record<string, string>> = { Outer: 'Full', OuterApply: 'Left' };
+
+export function joinFrames(left: Frame, right: Frame, lateral: Lateral | undefined, clause: Join): Frame {
   const { span } = right.items[0]!;
-  const side = /^(?:Natural)?(Left|Right|Full)(?:Lateral)?$/.exec(clause.kind)?.[1] ?? { Outer: 'Full' }[clause.kind];
+  const side = /^(?:Natural)?(Left|Right|Full)(?:Lateral)?$/.exec(clause.kind)?.[1] ?? SIDES[clause.kind];
   const filters = /^(Left)?(Semi|Anti)$/.test(clause.kind);
   if (
     clause.pivots?.length ||
-    !(side || filters || /^(Inner|Cross|Natural|Implicit|Straight|Lateral|AsOf|AsOfLeft)$/.test(clause.kind))
+    !(side || filters || /^(Inner|Cross|Natural|Implicit|Straight|Lateral|CrossApply|AsOf|AsOfLeft)$/.test(clause.kind))
   ) {
     throw notAnalysed(span, `this kind of join (${clause.pivots?.length ? 'PIVOT' : clause.kind})`);
   }
   // What is known of a LATERAL subquery's rows holds only among those for the same outer values, as in an outer join.
-  const isLateral = reads.length > 0;
+  const isOneEach = lateral !== undefined && !lateral.rows;
+  const reads = isOneEach ? lateral.reads : [];
   const inner = beside(
     left,
     right,
-    joined(left.node, right.node, isLateral, { pairs: [], reads, toOne: isLateral }, span),
+    joined(left.node, right.node, isOneEach, { pairs: [], reads, toOne: isOneEach, lateral: lateral?.rows }, span),
   );
   const { conditions, shared } = conditionsOfJoin(clause, left, right, inner, span);
   const before = inner.node.relation;
@@ -170,7 +222,7 @@ export function joinFrames(left: Frame, right: Frame, reads: readonly string[], 
   }
 
   let frame = inner;
-  let merged = shared.map(([ours, theirs]) => (side === 'Right' ? theirs : ours));
+  let merged = shared.map(([ours, theirs]) => ({ ...(side === 'Right' ? theirs : ours), isGuess: false }));
   if (clause.kind.startsWith('AsOf')) {
     // It takes the nearest row. Snowflake's, which has a MATCH_CONDITION, keeps a row that has none.
     const match = { ...matching(left, inner, conditions), toOne: true };
@@ -180,20 +232,9 @@ export function joinFrames(left: Frame, right: Frame, reads: readonly string[], 
     frame = beside(left, right, withMinimalGrain(joined(left.node, right.node, isOuter, match, span)));
   } else if (side === 'Left' || side === 'Right') {
     const [kept, padded] = side === 'Left' ? [left, right] : [right, left];
-    const match = matching(kept, inner, conditions);
-    const isPadded = (name: string): boolean => findField(padded.node.relation, name) !== undefined;
-    applyConditions(
-      padded,
-      conditions.filter((condition) => fieldsRead(condition).every(isPadded)),
-    );
-    frame = beside(
-      left,
-      right,
-      withMinimalGrain(joined(kept.node, padded.node, true, { ...match, reads: [...match.reads, ...reads] }, span)),
-    );
-    const added = padded.node.relation.fields.map(({ name }) => name);
-    const telling = added.filter((name) => findField(inner.node.relation, name)?.nullable === false);
-    frame.unmatched = new Map([...frame.unmatched, ...telling.map((name) => [name, added] as const)]);
+    const [node, unmatched] = outerJoin(kept, padded, inner, conditions, lateral);
+    frame = beside(left, right, node);
+    frame.unmatched = unmatched;
   } else if (side === 'Full') {
     const [forwards, backwards] = [matching(left, inner, conditions), matching(right, inner, conditions)];
     const names = forwards.pairs.map(({ left: name }) => left.context.fresh(labelOf(fieldOf(before, name)), span).text);
@@ -210,20 +251,22 @@ export function joinFrames(left: Frame, right: Frame, reads: readonly string[], 
     );
     const either = forwards.pairs.map((pair, index) => ({ pair: [pair.left, pair.right], field: names[index]! }));
     frame.merged = [...frame.merged, ...either];
+    frame.unmatched = withoutProbes(frame);
     // Rows that are matched on their time are compared version by version.
     const matched = forwards.pairs.flatMap((pair) => [pair.left, pair.right]);
     frame.scans = frame.scans.filter((scan) => !isHistory(scan) || !matched.includes(scan.denotation.time!));
-    merged = shared.map(([ours], index) => ({ ...ours, field: names[index]! }));
+    if (shared.length > names.length) throw notAnalysed(span, 'a FULL JOIN USING columns of different types');
+    merged = shared.map(([ours], index) => ({ ...ours, field: names[index]!, isGuess: false }));
   } else {
     const nullable = conditions
       .filter((condition) => isOperator(condition, '='))
-      .flatMap((condition) => fieldsRead(condition))
-      .flatMap((name) => findField(before, name) ?? [])
+      .flatMap(({ args }) => args.flatMap((arg) => (arg.kind === 'field' ? (findField(before, arg.name) ?? []) : [])))
       .filter((field) => field.nullable);
     frame.restrictions = [...frame.restrictions, ...conditions];
     frame.nullableKeys = [...frame.nullableKeys, ...nullable.map((field) => ({ field, span }))];
   }
-  if (isLateral) tieTotals(frame, right, reads);
+  if (isOneEach) tieTotals(frame, right, lateral);
+  frame.matches = [...left.matches, ...right.matches, ...conditions];
   const isInPlace = left.context.rules.usingStaysInPlace;
   const others = frame.star.flatMap((column) => {
     const index = shared.findIndex((pair) => pair.includes(column));

@@ -4,13 +4,17 @@ import type { Identifier, Node, Select, SetOperation, TableRef, With, Wrapper } 
 import { regrouped } from './chains.js';
 import { GiveUp, notAnalysed, type Context } from './context.js';
 import type { Environment } from './frame.js';
+import { lowerRecursion, partsOfUnion } from './recursion.js';
 import { lowerSelect } from './select.js';
 import { lowerSubset, lowerUnion, lowerValues } from './sets.js';
 import { tableOf, type Table } from './table.js';
+import { unknownTable } from './unlisted.js';
 
 /** A view, or the result of another query. Its `table` is absent if it could not be analysed, which has been said. */
 export interface NamedTable {
   readonly parts: readonly string[];
+  /** What messages call it, if not by its last part. */
+  readonly name?: string;
   readonly table?: Table;
 }
 
@@ -18,6 +22,12 @@ export interface NamedTable {
 export interface QueryModel {
   readonly collections: readonly Collection[];
   readonly tables?: readonly NamedTable[];
+  /** A table that it lacks is one with no key and unknown columns, and does not end the analysis. */
+  readonly isOpen?: boolean;
+  /** The codes whose optional findings are wanted. */
+  readonly enabled?: readonly string[];
+  /** Nothing declares its rates, so a name such as `unit_price` lowers a fan trap to a warning. */
+  readonly guessesRates?: boolean;
 }
 
 /** Lowers a query, and reports why if it cannot. */
@@ -43,6 +53,15 @@ export function withColumnNames(table: Table, names: readonly Identifier[]): Tab
   };
 }
 
+function hasTable(environment: Environment, name: Identifier, span: Span): boolean {
+  try {
+    return environment.table([name], span) !== undefined;
+  } catch (error) {
+    if (error instanceof GiveUp) return false;
+    throw error;
+  }
+}
+
 /** Each CTE is checked once, used or not. */
 function withCtes(clause: With | null | undefined, outer: Environment): Environment {
   const { context } = outer;
@@ -53,12 +72,27 @@ function withCtes(clause: With | null | undefined, outer: Environment): Environm
       const reference = as<TableRef>(node, 'table');
       return reference !== undefined && !reference.schema && isOwn([reference.name]);
     };
+    const withOwn = (own: Table | undefined): Environment => ({
+      ...environment,
+      table: (parts, at) => (isOwn(parts) ? known(own) : environment.table(parts, at)),
+    });
     const table = attempt(context, () => {
-      if (clause!.recursive && someBelow(query, isSelf)) throw notAnalysed(span, `${quote(alias.name)} is recursive`);
-      return withColumnNames(lowerQuery(query, environment), columns);
+      const [first, ...others] = partsOfUnion(query);
+      // Some dialects need no RECURSIVE. There, as anywhere, a name that nothing else has can mean only the CTE.
+      const isRecursive = clause!.recursive
+        ? someBelow(query, isSelf)
+        : others.some((part) => someBelow(part, isSelf)) && !hasTable(environment, alias, span);
+      const start = withColumnNames(lowerQuery(isRecursive ? first! : query, environment), columns);
+      if (!isRecursive) return start;
+      return lowerRecursion(
+        start,
+        others.map((part) => (own) => lowerQuery(part, withOwn(own))),
+        context,
+        span,
+      );
     });
     if (table) context.occurrences.push({ span, kind: 'table', name: alias.name, table });
-    return { ...environment, table: (parts, at) => (isOwn(parts) ? known(table) : environment.table(parts, at)) };
+    return withOwn(table);
   }, outer);
 }
 
@@ -101,7 +135,7 @@ export function environmentOf(model: QueryModel, context: Context): Environment 
     const matches = (path: readonly string[]): boolean =>
       path.toReversed().every((name, index) => !parts[index] || context.is(parts[index], name));
     const made = model.tables?.findLast((candidate) => matches(candidate.parts));
-    if (made) return known(made.table);
+    if (made) return { ...known(made.table), stored: { table: made.name ?? made.parts.at(-1)! } };
     const byTable = model.collections.filter((collection) => collection.table && matches(collection.table));
     // A name stands for its declaration in any schema, unless the declaration says that its table is in another.
     const byName = model.collections.filter(
@@ -119,7 +153,8 @@ export function environmentOf(model: QueryModel, context: Context): Environment 
         `${quote(name)} could be ${quote(collection!.name)} or ${quote(other.name)}`,
         'say which schema',
       );
-    if (collection) return tableOf(collection, span);
+    if (collection) return { ...tableOf(collection, span), stored: { table: collection.name, collection } };
+    if (model.isOpen) return { ...unknownTable(context, span), stored: { table: parts[0]!.name } };
     const { help = 'declare it, as a source' } = didYouMean(
       { text: parts[0]!.name, span },
       model.collections.map((candidate) => candidate.name),

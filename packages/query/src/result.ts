@@ -1,5 +1,6 @@
 import { determines, entity, fieldOf, isKey, labelOf, renameDenotation, sameSet, survivingKeys } from '@pdl/core';
-import type { Column, Denotation } from '@pdl/core';
+import { foldName, isNumeric, isOpen, joinSiteAt, repeatedIdentity, withRelation } from '@pdl/core';
+import type { Column, Denotation, Field, JoinSite, PlanNode } from '@pdl/core';
 import type { Context } from './context.js';
 import { checkUse } from './histories.js';
 import { keyColumns, type Table } from './table.js';
@@ -25,12 +26,13 @@ function columnFor({ node: { relation }, columns }: Table, name: string): string
 
 export function shapeOf(table: Table): Shape {
   const { relation } = table.node;
-  const columns = table.columns.map(({ name, field }) => ({
+  const key = keyColumns(table)?.map(({ name }) => name);
+  const shown = table.columns.filter(({ name, isGuess }) => !isGuess || key?.includes(name));
+  const columns = shown.map(({ name, field }) => ({
     name,
     type: fieldOf(relation, field).type,
     nullable: fieldOf(relation, field).nullable,
   }));
-  const key = keyColumns(table)?.map(({ name }) => name);
   if (!key) return { columns, keys: [] };
   // The rows are still those of a stored collection if its grain is theirs, and is shown.
   const classed = table.scans
@@ -61,11 +63,52 @@ export function guaranteesKey({ node, columns }: Table, key: readonly string[]):
   return fields.every((field) => field !== undefined) && isKey(node.relation, fields);
 }
 
+/** A number that is called as a key or a part of a date is no amount. */
+const NO_AMOUNT = /(^|_)(id|key|no|nr|num|number|code|index|year|quarter|month|week|day|date|type)$|[a-z]I[dD]$/;
+
+function isAmount({ relation }: PlanNode, name: string, field: Field): boolean {
+  const isInGrain = [...relation.identities.values()].some(({ grain }) =>
+    grain.some((label) => label.name === field.label?.name),
+  );
+  return (
+    isNumeric(field.type) &&
+    !field.overlapping &&
+    !isInGrain &&
+    !NO_AMOUNT.test(name) &&
+    !NO_AMOUNT.test(foldName(name))
+  );
+}
+
+/** Joins that repeat what the result lists, although no total takes it in. */
+export function checkRepeats(table: Table, context: Context): void {
+  const { node, columns } = table;
+  const { relation } = node;
+  const hasKey = isKey(
+    relation,
+    columns.map(({ field }) => field),
+  );
+  const joins = new Map<JoinSite, Field | undefined>();
+  for (const { name, field: own, isGuess } of columns) {
+    const field = fieldOf(relation, own);
+    const join = isGuess ? undefined : joinSiteAt(repeatedIdentity(relation, field)?.multipliedBy);
+    if (join?.kind === 'keyless' && join.isJoined && !hasKey && !field.overlapping) joins.set(join, undefined);
+    if (join?.kind === 'many-to-many' && !joins.has(join) && isAmount(node, name, field)) joins.set(join, field);
+  }
+  for (const [join, amount] of joins) context.inspect('repeatedRows', { join, amount }, relation);
+}
+
 /** A result may hold every version of a history, so long as it shows which is which. */
 export function checkResult(table: Table, context: Context): Table {
   const shown = table.columns.map(({ field }) => field);
-  return {
-    ...table,
-    node: table.scans.reduce((node, scan) => checkUse(context, node, scan, { kind: 'result' }, shown), table.node),
-  };
+  const node = table.scans.reduce((node, scan) => checkUse(context, node, scan, { kind: 'result' }, shown), table.node);
+  checkRepeats({ ...table, node }, context);
+  return { ...table, node };
+}
+
+/** A history that was read wrongly has been reported, and its versions are rows like any others to whoever reads on. */
+export function settled(table: Table): Table {
+  const { node, scans } = table;
+  if (!node.relation.tainted) return table;
+  const relation = { ...node.relation, tainted: false };
+  return { ...table, node: withRelation(node, relation), scans: scans.filter((scan) => !isOpen(relation, scan)) };
 }

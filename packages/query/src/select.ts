@@ -1,27 +1,41 @@
-import { canonicalText, excerpt, fieldsRead, quote, unique, type Expr } from '@pdl/core';
+import {
+  canonicalText,
+  clearUndonePairs,
+  withRelation,
+  excerpt,
+  fieldOf,
+  fieldsRead,
+  partsOf,
+  quote,
+  unique,
+  type Expr,
+} from '@pdl/core';
 import { isAggregate } from './aggregates.js';
 import { as, contentOf, functionName, someBelow, unwrap } from './ast.js';
-import type { ColumnRef, Identifier, Node, Select, Star } from './ast.js';
-import { applyConditions, conditionsOf } from './conditions.js';
+import type { Aliased, ColumnRef, Identifier, Node, Select, Star } from './ast.js';
+import { applyConditions, conditionsOf, firstOf } from './conditions.js';
 import { notAnalysed } from './context.js';
 import { Lowering } from './expressions.js';
 import type { Environment, Frame } from './frame.js';
 import { lowerFrom } from './from.js';
 import { group, type Grouping } from './grouping.js';
-import { constantRows, keyedBy, type Column, type Table } from './table.js';
+import { hasElements, takeElements } from './lateral.js';
+import { operandsOf } from './table-functions.js';
+import { constantRows, isKeyless, keyedBy, type Column, type Table } from './table.js';
 import { withShownEnd } from './timelines.js';
-import { has } from './values.js';
+import { has, opaque } from './values.js';
 import { computeWindows, findingsOfFirst } from './windows.js';
 
 interface Output {
   readonly name: string;
   readonly value: Expr;
+  readonly isGuess?: boolean;
 }
 
 function expandStar({ table, except, replace, rename }: Star, lowering: Lowering): Output[] {
   const { frame, place } = lowering;
   const { context } = frame;
-  const columns = table ? frame.items.find(({ alias }) => context.is(table, alias))?.columns : frame.star;
+  const columns = table ? frame.columnsOf(table) : frame.star;
   if (!columns) throw notAnalysed(lowering.spanOf(table), `${quote(`${table!.name}.*`)} is not a table's columns`);
   // The parser gives `o.amount` in these lists as one name.
   const names = (written: Identifier, { name, field }: Column): boolean =>
@@ -31,17 +45,44 @@ function expandStar({ table, except, replace, rename }: Star, lowering: Lowering
     );
   return columns
     .filter((column) => !except?.some((left) => names(left, column)))
-    .map(({ name, field }) => {
+    .map(({ name, field, isGuess }) => {
       const replacement = replace?.find(({ alias }) => context.is(alias, name));
       const value = replacement ? lowering.lower(replacement.this) : frame.field(field, place);
-      return { name: rename?.find(([old]) => names(old, { name, field }))?.[1].name ?? name, value };
+      return { name: rename?.find(([old]) => names(old, { name, field }))?.[1].name ?? name, value, isGuess };
     });
+}
+
+/** The columns that DuckDB's `COLUMNS(*)` or `COLUMNS('pattern')` stands for. */
+function columnsNamed(node: Node, lowering: Lowering): Output[] {
+  const [argument] = operandsOf(node);
+  const star = as<Star>(argument, 'star');
+  const pattern = as<{ value: string }>(argument, 'literal')?.value;
+  // A repeated group can take for ever to match.
+  const isSimple =
+    pattern !== undefined &&
+    /^(?:[\w^$|]|[\w.][*+?]?|\\[wd_][*+?]?|\[[\w-]+\][*+?]?)*$/.test(pattern.slice(0, 24)) &&
+    pattern.length <= 24;
+  if (!star && !isSimple) throw notAnalysed(lowering.spanOf(node), 'this set of columns');
+  return expandStar(star ?? {}, lowering).filter(
+    ({ name, isGuess }) => !isGuess && (star || new RegExp(pattern!).test(name)),
+  );
 }
 
 function lowerOutput(node: Node, lowering: Lowering): Output[] {
   const star = as<Star>(unwrap(node), 'star');
   if (star) return expandStar(star, lowering);
-  const value = lowering.lower(node);
+  let set: Node | undefined;
+  if (lowering.frame.context.dialect === 'duckdb')
+    someBelow(node, (part) => functionName(part) === 'columns' && !!(set = part));
+  if (set)
+    return columnsNamed(set, lowering).map(({ name, value }) => ({
+      name,
+      value: lowering.output(node, { node: set!, value }),
+    }));
+  const value = lowering.output(node);
+  // Spark's `explode(map) AS (key, value)`.
+  const { column_aliases: names = [] } = as<Aliased>(node, 'alias') ?? {};
+  if (names.length > 0) return names.map(({ name }) => ({ name, value: opaque('member', [value], value.span, name) }));
   const inner = unwrap(as<{ this: Node }>(unwrap(node), 'cast')?.this ?? node);
   const name =
     as<{ alias: Identifier }>(inner, 'alias')?.alias ??
@@ -128,37 +169,56 @@ function isOneRow({ limit, top, fetch }: Select): boolean {
 
 function tableOfFrame(frame: Frame, outputs: readonly Output[]): Table {
   const fields = frame.materialize(outputs.map(({ name, value }) => [name, value]));
-  const { node, rankings } = frame;
+  const node = withRelation(frame.node, clearUndonePairs(frame.node.relation));
   const values = outputs.map(({ value }) => value);
+  // Keeping the rows that have `row_number() = 1 AS is_latest` set is keeping the first.
+  const rankings = new Map(frame.rankings);
+  values.forEach((value, index) => {
+    const first =
+      fieldOf(node.relation, fields[index]!).whereSet &&
+      partsOf(value).flatMap((part) => firstOf(part, frame) ?? [])[0];
+    if (first) rankings.set(fields[index]!, frame.rankings.get(first)!);
+  });
   const scans = frame.scans.map((scan) => withShownEnd(scan, values, fields));
-  return { node, scans, rankings, columns: outputs.map(({ name }, index) => ({ name, field: fields[index]! })) };
+  return {
+    node,
+    scans,
+    rankings,
+    columns: outputs.map(({ name, isGuess }, index) => ({ name, field: fields[index]!, isGuess })),
+  };
 }
 
 export function distinct(frame: Frame, outputs: readonly Output[], word: string): Table {
   const values = outputs.map(({ value }) => value);
+  const isDistinctOnly = isKeyless(frame);
   const grouped = values.every(({ kind }) => kind === 'literal')
     ? values
     : group(frame, { keys: values, word }, values);
   if (grouped === values) frame.node = keyedBy(frame.node, []);
-  return tableOfFrame(
+  const table = tableOfFrame(
     frame,
-    outputs.map(({ name }, index) => ({ name, value: grouped[index]! })),
+    outputs.map((output, index) => ({ ...output, value: grouped[index]! })),
   );
+  return { ...table, isDistinctOnly };
 }
 
 /** One SELECT, clause by clause in the order in which they apply. */
 export function lowerSelect(select: Select, environment: Environment): Table {
   const { statement } = environment.context;
-  if (select.lateral_views.length > 0 || select.connect) {
-    throw notAnalysed(
-      statement.spanOf(select.connect ?? select.lateral_views) ?? statement.head,
-      select.connect ? 'CONNECT BY' : 'LATERAL VIEW',
-    );
-  }
+  if (select.connect) throw notAnalysed(statement.spanOf(select.connect) ?? statement.head, 'CONNECT BY');
   const frame = lowerFrom(select, environment, () => constantRows([], [], statement.head));
   const lowering = new Lowering(frame, frame.place);
-  const outputs = select.expressions.flatMap((node) => lowerOutput(node, lowering));
-  const grouping = groupingOf(select, outputs, lowering);
+  let outputs = select.expressions.flatMap((node) => lowerOutput(node, lowering));
+  let grouping = groupingOf(select, outputs, lowering);
+  if (grouping?.keys.some(hasElements)) {
+    const values = takeElements(
+      frame,
+      outputs.map(({ value }) => value),
+    );
+    outputs = outputs.map((output, index) => ({ ...output, value: values[index]! }));
+    grouping = groupingOf(select, outputs, lowering);
+    if (grouping!.keys.some(hasElements)) throw notAnalysed(frame.place, 'GROUP BY names a function that makes rows');
+  }
   const order = select.order_by?.expressions ?? [];
   const clauses = {
     outputs: outputs.map(({ value }) => value),
@@ -175,7 +235,10 @@ export function lowerSelect(select: Select, environment: Environment): Table {
     for (const name of names) clauses[name] = rewritten.splice(0, clauses[name].length);
   };
 
-  if (grouping || select.having || Object.values(clauses).flat().some(isTotal)) {
+  const hasTotals = Object.values(clauses).flat().some(isTotal);
+  const [only, ...joined] = frame.items;
+  const wasKeyless = isKeyless(frame) || (only !== undefined && joined.length === 0 && only.undeclared.length > 0);
+  if (grouping || select.having || hasTotals) {
     rewrite(['having', 'qualify', 'order'], (exprs) =>
       exprs.map((expr) => withTotalsNamed(expr, outputs, grouping?.keys ?? [], frame)),
     );
@@ -187,7 +250,8 @@ export function lowerSelect(select: Select, environment: Environment): Table {
   rewrite(['outputs', 'qualify', 'on', 'order'], (exprs) => computeWindows(frame, exprs));
   applyConditions(frame, clauses.qualify.flatMap(conditionsOf));
 
-  const named = outputs.map(({ name }, index) => ({ name, value: clauses.outputs[index]! }));
+  rewrite(['outputs', 'on', 'order'], (exprs) => takeElements(frame, exprs));
+  const named = outputs.map((output, index) => ({ ...output, value: clauses.outputs[index]! }));
   if (select.distinct_on) {
     const partition = frame.keyFields(clauses.on);
     const sorted = frame
@@ -203,5 +267,11 @@ export function lowerSelect(select: Select, environment: Environment): Table {
   }
   const table =
     select.distinct && !select.distinct_on ? distinct(frame, named, 'DISTINCT') : tableOfFrame(frame, named);
-  return isOneRow(select) ? { ...table, node: keyedBy(table.node, []) } : table;
+  if (isOneRow(select)) return { ...table, node: keyedBy(table.node, []) };
+  // Dropping duplicates says nothing of which columns are the key. A total for each group, or a pick, does.
+  const isPicked =
+    select.qualify != null ||
+    select.distinct_on != null ||
+    (!frame.isGrouped && table.node.relation.denotation.grain.length < (only?.grain.length ?? 0));
+  return { ...table, isDistinctOnly: wasKeyless && !hasTotals && !isPicked && (frame.isGrouped || !isKeyless(table)) };
 }

@@ -14,14 +14,14 @@ import {
   uniteRelations,
   withRelation,
 } from '@pdl/core';
-import type { Expr, NewName, PlanNode, Span } from '@pdl/core';
+import type { Expr, Field, NewName, PlanNode, Span } from '@pdl/core';
 import { as, type Node, type SetOperation } from './ast.js';
 import { notAnalysed } from './context.js';
 import { determinedValue } from './determined-value.js';
 import { Lowering } from './expressions.js';
 import { Frame, type Environment } from './frame.js';
 import { distinct } from './select.js';
-import { constantRows, keyColumns, type Table } from './table.js';
+import { UNLISTED, constantRows, isKeyless, keyColumns, type Table } from './table.js';
 import { literalKey } from './values.js';
 
 function frameOf(table: Table, environment: Environment): Frame {
@@ -87,7 +87,12 @@ function aligned(sides: readonly Table[], byName: boolean, environment: Environm
   const { context } = environment;
   if (!byName) {
     if (sides.some(({ columns }) => columns.length !== sides[0]!.columns.length))
-      throw notAnalysed(span, 'the sides of the union have different numbers of columns in the model');
+      throw notAnalysed(
+        span,
+        sides.some(({ columns }) => columns.some(({ name }) => name === UNLISTED))
+          ? 'the columns of one side of the union are not known'
+          : 'the sides of the union have different numbers of columns in the model',
+      );
     return [...sides];
   }
   const all = sides.flatMap(({ columns }) => columns.map(({ name }) => name));
@@ -101,6 +106,11 @@ function aligned(sides: readonly Table[], byName: boolean, environment: Environm
     return { ...side, node, columns: names.map((name) => ({ name, field: fieldFor(name) })) };
   });
 }
+
+const withoutGuesses = (table: Table): Table => ({
+  ...table,
+  columns: table.columns.filter(({ isGuess }) => !isGuess),
+});
 
 /** The sides of a chain of unions of one kind. */
 function sidesOf(node: Node, like: SetOperation): Node[] {
@@ -116,7 +126,7 @@ export function lowerUnion(union: SetOperation, environment: Environment): Table
   const { statement } = context;
   const span = statement.spanOf(as<{ from?: unknown }>(union.right, 'select')?.from ?? union.right) ?? statement.head;
   const written = aligned(
-    sidesOf({ union }, union).map((side) => environment.lower(side, environment)),
+    sidesOf({ union }, union).map((side) => withoutGuesses(environment.lower(side, environment))),
     union.by_name,
     environment,
     span,
@@ -142,7 +152,18 @@ export function lowerUnion(union: SetOperation, environment: Environment): Table
   const key = tag && keys.every((own) => own !== undefined) ? [tag, ...keys.flat()] : undefined;
   const { relation } = node;
   const dependencies = relation.dependencies.with(key ? [{ from: attrsOf(relation, key), to: [relation.row] }] : []);
-  return { node: withRelation(node, { ...relation, dependencies }), columns, scans: [], rankings: new Map() };
+  // If one side has no key, nothing is declared of what tells the union's rows apart either.
+  const isUndeclared = written.some((side) => side.isDistinctOnly || (isKeyless(side) && !keyColumns(side)));
+  const tagged = relation.fields.map((field): Field =>
+    isUndeclared && field.label?.isUnionTag ? { ...field, role: 'external' } : field,
+  );
+  return {
+    node: withRelation(node, { ...relation, fields: tagged, dependencies }),
+    columns,
+    scans: [],
+    rankings: new Map(),
+    isDistinctOnly: isUndeclared && !union.all,
+  };
 }
 
 /** INTERSECT and EXCEPT keep some of the left side's rows. */
@@ -155,7 +176,7 @@ export function lowerSubset({ left, right, all }: SetOperation, word: string, en
   return kept!;
 }
 
-/** A column in which every row has another literal is a key. */
+/** A column in which every row has another literal is a key. Failing that, the first few columns may be. */
 export function lowerValues(
   rows: readonly { readonly expressions: readonly Node[] }[],
   environment: Environment,
@@ -169,10 +190,13 @@ export function lowerValues(
     name: context.dialect === 'duckdb' ? `col${index}` : `column${index + 1}`,
     field,
   }));
-  const isUnique = (index: number): boolean =>
-    values.every((row) => row[index]?.kind === 'literal') &&
-    new Set(values.map((row) => literalKey(row[index]))).size === values.length;
-  const key = fields.find((_, index) => isUnique(index)) ?? context.fresh('row of VALUES', span);
-  const node = constantRows(unique([...fields, key]), rows.length > 1 ? [key.text] : [], span);
+  const literals = values.map((row) => row.map(literalKey));
+  const isUnique = (indexes: readonly number[]): boolean =>
+    literals.every((row) => indexes.every((index) => row[index] !== undefined)) &&
+    new Set(literals.map((row) => JSON.stringify(indexes.map((index) => row[index])))).size === literals.length;
+  const all = fields.map((_, index) => index);
+  const indexes = [...all.map((index) => [index]), ...all.map((index) => all.slice(0, index + 1))].find(isUnique);
+  const key = indexes?.map((index) => fields[index]!) ?? [context.fresh('row of VALUES', span)];
+  const node = constantRows(unique([...fields, ...key]), rows.length > 1 ? key.map(({ text }) => text) : [], span);
   return { node, columns, scans: [], rankings: new Map() };
 }

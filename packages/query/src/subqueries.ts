@@ -1,17 +1,18 @@
-import { BOOL, attrsOf, entityKey, excerpt, isHistory, isOperator, partsOf, sameSet } from '@pdl/core';
+import { BOOL, attrsOf, entityKey, excerpt, findField, isHistory, isOperator, partsOf, sameSet } from '@pdl/core';
 import type { Expr, PlanNode, Span } from '@pdl/core';
 import { as, contentOf, kindOf, partsOfName, unwrap } from './ast.js';
 import type { Node, Select, TableRef, Wrapper } from './ast.js';
 import { determinedValue } from './determined-value.js';
-import type { Correlation, Frame } from './frame.js';
+import { correlationTo, type Correlation, type Frame } from './frame.js';
 import { asksForEntities, checkUse } from './histories.js';
+import { homesOfLists } from './lateral.js';
 import type { TableScan } from './scans.js';
 import type { Table } from './table.js';
 import { negatedIf, opaque } from './values.js';
 
 /** Checks a subquery. `probe` is how many of its first columns the outer row fixes; without it, it gives a value. */
 function run(query: Node, frame: Frame, probe?: number): { table: Table; correlation: Correlation } {
-  const correlation: Correlation = { frame, reads: new Set(), conditions: [] };
+  const correlation = correlationTo(frame);
   const table = frame.environment.lower(query, { ...frame.environment, outer: correlation });
   const { relation } = table.node;
   const fixed = table.columns.slice(0, probe ?? 0).map(({ field }) => field);
@@ -28,13 +29,18 @@ function run(query: Node, frame: Frame, probe?: number): { table: Table; correla
 
 /** A subquery's value is one for all the rows that give it the same outer values, as if it had been joined on them. */
 export function lowerScalar(query: Node, frame: Frame, span: Span): Expr {
-  const { reads, conditions } = run(query, frame).correlation;
+  const { table, correlation } = run(query, frame);
+  const { reads, lists, conditions } = correlation;
   const compared = conditions
     .filter((condition) => isOperator(condition, '='))
     .flatMap((condition) => partsOf(condition));
   const keys = [...reads].filter((read) => compared.some((part) => part.kind === 'param' && part.name === read));
   const name = frame.context.fresh(`(${excerpt(span, 32)})`, span);
-  frame.node = determinedValue(frame.node, name, keys.length > 0 ? keys : [...reads], { narrowedBy: [...reads] });
+  frame.node = determinedValue(frame.node, name, keys.length > 0 ? keys : [...reads], {
+    narrowedBy: [...reads],
+    homes: homesOfLists(frame.node.relation, lists, span),
+    like: findField(table.node.relation, table.columns[0]?.field ?? ''),
+  });
   frame.subqueries.add(name.text);
   return frame.field(name.text, span);
 }

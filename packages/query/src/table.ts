@@ -2,6 +2,7 @@ import {
   UNKNOWN,
   attrsOf,
   clearUndoneFanOuts,
+  collectionsRead,
   derived,
   entity,
   establishKey,
@@ -17,7 +18,7 @@ import {
   structuralFields,
   withRelation,
 } from '@pdl/core';
-import type { Collection, Finding, NewName, PlanNode, Span } from '@pdl/core';
+import type { Collection, Field, Finding, Label, NewName, PlanNode, Span } from '@pdl/core';
 import type { Context } from './context.js';
 import { scanOf, type TableScan } from './scans.js';
 
@@ -25,7 +26,12 @@ import { scanOf, type TableScan } from './scans.js';
 export interface Column {
   readonly name: string;
   readonly field: string;
+  /** The query uses this name, and the table may have such a column among those that nothing lists. */
+  readonly isGuess?: boolean;
 }
+
+/** Stands for the columns that nothing lists, so that `DISTINCT *` is not taken to be on the listed ones alone. */
+export const UNLISTED = '(unlisted columns)';
 
 /**
  * The rows of a query or of a table in one. The node has more fields than there are columns: its grain is never dropped,
@@ -37,6 +43,10 @@ export interface Table {
   readonly scans: readonly TableScan[];
   /** For each field that numbers rows: what would be wrong with keeping the first. */
   readonly rankings: ReadonlyMap<string, readonly Finding[]>;
+  /** For one that a query names, and that is no CTE. */
+  readonly stored?: { readonly table: string; readonly collection?: Collection };
+  /** It is the DISTINCT rows of a table with no key, so fewer of its columns may well be one. */
+  readonly isDistinctOnly?: boolean;
 }
 
 export function tableOf(collection: Collection, span = collection.span): Table {
@@ -66,13 +76,15 @@ export function keyedBy(node: PlanNode, key: readonly string[]): PlanNode {
 }
 
 /** Whether only something that is not stored tells its rows apart. */
-export function isKeyless({ node: { relation } }: Table): boolean {
+export function isKeyless({ node: { relation } }: Pick<Table, 'node'>): boolean {
   return relation.denotation.grain.some((name) => fieldOf(relation, name).role === 'external');
 }
 
-/** A table that had no key takes the one that it now has for its grain. */
-function withKeyAsGrain(table: Table): Table {
-  const key = isKeyless(table) && keyColumns(table)?.map(({ field }) => field);
+/** A table whose rows nothing stored told apart takes the key that it now has for its grain. */
+export function withKeyAsGrain(table: Table): Table {
+  const { relation } = table.node;
+  const isTagged = relation.denotation.grain.some((name) => fieldOf(relation, name).label?.isUnionTag);
+  const key = (isKeyless(table) || isTagged) && keyColumns(table)?.map(({ field }) => field);
   return key
     ? { ...table, node: withRelation(table.node, { ...table.node.relation, denotation: entity(key) }) }
     : table;
@@ -85,15 +97,20 @@ export function withKeys(table: Table, keys: readonly (readonly string[])[]): Ta
 
 /** The table under an alias: with only the fields that still matter, each under a name that the statement has not used. */
 export function aliased(table: Table, alias: string, context: Context, span: Span): Table {
-  const { node, columns, scans, rankings } = table;
-  const { relation } = node;
-  const shown = columns.map(({ name, field }) => ({ from: field, to: context.fresh({ name, table: alias }, span) }));
+  const { node, columns, scans, rankings, stored, isDistinctOnly } = table;
+  const relation = clearUndoneFanOuts(node.relation);
+  const storedAs = (column: string, field: string): Label['stored'] =>
+    stored ? { ...stored, column } : fieldOf(relation, field).label?.stored;
+  const shown = columns.map(({ name, field }) => ({
+    from: field,
+    to: context.fresh({ name, table: alias, stored: storedAs(name, field) }, span),
+  }));
   const names = new Map(shown.toReversed().map(({ from, to }) => [from, to.text]));
   const hidden = [...relation.denotation.grain, ...scans.flatMap(({ denotation }) => structuralFields(denotation))];
   const carried = [...shown];
   for (const from of hidden) {
     if (names.has(from)) continue;
-    const to = context.fresh(labelOf(fieldOf(relation, from)), span);
+    const to = context.fresh({ ...labelOf(fieldOf(relation, from)), stored: storedAs(from, from) }, span);
     names.set(from, to.text);
     carried.push({ from, to });
   }
@@ -111,7 +128,8 @@ export function aliased(table: Table, alias: string, context: Context, span: Spa
       { kind: 'project', input: node, outputs },
       { ...relation, fields, denotation, versions: undefined },
     ),
-    columns: columns.map(({ name }, index) => ({ name, field: shown[index]!.to.text })),
+    columns: columns.map((column, index) => ({ ...column, field: shown[index]!.to.text })),
+    isDistinctOnly,
     scans: scans.map((scan) => ({ ...scan, denotation: renameDenotation(scan.denotation, to) })),
     rankings: new Map([...rankings].flatMap(([field, faults]) => (names.has(field) ? [[to(field), faults]] : []))),
   };
@@ -134,16 +152,30 @@ export function keyColumns({ node: { relation }, columns }: Table): Column[] | u
   );
 }
 
-/** Rows that the query itself spells out. */
-export function constantRows(fields: readonly NewName[], grain: readonly string[], span: Span): PlanNode {
+const MADE_BY_QUERY = 'VALUES';
+
+/** Whether it reads no stored table, as a series or a list of literals does not. */
+export const isGenerated = (node: PlanNode): boolean =>
+  collectionsRead([node]).every(({ name }) => name === MADE_BY_QUERY);
+
+export type NewColumn = NewName & Partial<Pick<Field, 'type' | 'role' | 'nullable'>>;
+
+/** Rows that the query itself makes. */
+export function constantRows(fields: readonly NewColumn[], grain: readonly string[], span: Span): PlanNode {
   const relation = plainRelation(
-    fields.map(({ text: name, label }) => ({ name, label, type: UNKNOWN, nullable: true })),
+    fields.map(({ text: name, label, type = UNKNOWN, role, nullable = true }) => ({
+      name,
+      label,
+      type,
+      role,
+      nullable,
+    })),
     entity(grain),
     span,
   );
   const collection: Collection = {
     role: 'source',
-    name: 'VALUES',
+    name: MADE_BY_QUERY,
     span,
     get node() {
       return node;

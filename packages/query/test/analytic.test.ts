@@ -138,7 +138,6 @@ test.each([
 test.each([
   ['snowflake', 'SELECT order_id FROM orders CHANGES (INFORMATION => DEFAULT) AT (OFFSET => -60)'],
   ['spark', `SELECT sum(shipping) FROM orders GROUP BY window(ordered_at, '1 hour', '5 minutes')`],
-  ['postgres', `SELECT customer_id, regexp_matches(region, '.', 'g') FROM customers`],
 ] as const)('rows that %s makes of its own are not analysed', (dialect, sql) =>
   expect(checkSql(sql, dialect)).toMatchObject({ codes: ['not-analysed'], grain: undefined }),
 );

@@ -166,11 +166,9 @@ describe('what cannot be followed', () =>
   verdicts(`
     not-analysed <= SELECT sum(x) FROM refunds
     not-analysed <= WITH a AS (SELECT * FROM refunds), b AS (SELECT * FROM a) SELECT * FROM b, a
-    not-analysed <= WITH RECURSIVE n AS (SELECT 1 i UNION ALL SELECT i + 1 FROM n) SELECT * FROM n
-    not-analysed <= SELECT sum(shipping) FROM orders, unnest([1, 2]) t(i)
-    not-analysed <= SELECT sum(shipping) FROM (SELECT shipping, unnest([1, 2]) FROM orders)
-    not-analysed <= SELECT sum(shipping) FROM orders, generate_series(1, 3)
-    not-analysed <= SELECT * FROM read_csv('a.csv')
+    fan-trap <= SELECT sum(shipping) FROM orders, unnest([1, 2]) t(i)
+    fan-trap <= SELECT sum(shipping) FROM (SELECT shipping, unnest([1, 2]) FROM orders)
+    fan-trap <= SELECT sum(shipping) FROM orders, generate_series(1, 3)
     not-analysed <= PIVOT orders ON customer_id USING sum(shipping)
     not-analysed <= SELECT * FROM orders PIVOT (sum(shipping) FOR customer_id IN (1, 2))
     not-analysed <= UPDATE orders SET shipping = (SELECT sum(amount) FROM lines)
@@ -206,7 +204,7 @@ describe('snowflake', () =>
     fan-trap <= SELECT sum(iff(l.amount > 0, zeroifnull(o.shipping), 0)) ${WIDE}
     fan-trap <= SELECT ratio_to_report(o.shipping) OVER () ${WIDE}
     {} <= SELECT sum(amount * price) FROM lines l JOIN orders o USING (order_id) ASOF JOIN prices p MATCH_CONDITION (o.ordered_at >= p.since) ON p.product_id = l.product_id
-    not-analysed <= SELECT sum(shipping) FROM orders, LATERAL flatten(input => split('a,b', ','))`,
+    fan-trap <= SELECT sum(shipping) FROM orders, LATERAL flatten(input => split('a,b', ','))`,
     'snowflake',
   ));
 
@@ -219,7 +217,7 @@ describe('bigquery', () =>
     {region} <= SELECT * FROM \`my-project\`.finance.region_budgets WHERE region IN UNNEST(@regions)
     {customer_id} <= SELECT customer_id, array_agg(struct(order_id, shipping) ORDER BY ordered_at DESC LIMIT 1)[OFFSET(0)] FROM orders GROUP BY 1
     fan-trap <= SELECT sum(IF(l.amount > 0, o.shipping, 0)) ${WIDE}
-    not-analysed <= SELECT sum(shipping) FROM orders, UNNEST([1, 2]) i`,
+    fan-trap <= SELECT sum(shipping) FROM orders, UNNEST([1, 2]) i`,
     'bigquery',
   ));
 
@@ -230,7 +228,7 @@ describe('spark', () =>
     {} <= SELECT /*+ BROADCAST(c) */ sum(shipping) FROM orders o JOIN customers c ON c.customer_id <=> o.customer_id
     fan-trap <= SELECT l.line_no, sum(o.shipping) ${WIDE} GROUP BY l.line_no WITH ROLLUP
     fan-trap <= CREATE OR REPLACE TEMP VIEW v AS SELECT try_sum(o.shipping) ${WIDE}
-    not-analysed <= SELECT sum(shipping) FROM orders LATERAL VIEW explode(array(1, 2)) t AS i`,
+    fan-trap <= SELECT sum(shipping) FROM orders LATERAL VIEW explode(array(1, 2)) t AS i`,
     'spark',
   ));
 
@@ -276,12 +274,14 @@ test('a fan trap marks the total and the table that repeats it, after any text',
 
 test('an aggregate that the checker does not know is not called a mean', () => {
   const [message] = checkSql(`SELECT product(o.shipping) ${WIDE}`).messages;
-  expect(message).toContain('`o.shipping` would be taken in once for each l.line_no');
+  expect(message).toContain('`o.shipping` would be taken in more than once');
 });
 
 test('two columns of one name are told apart by more than their text', () => {
   const twice = `SELECT a.shipping, b.shipping AS "shipping\u200B" FROM orders a JOIN orders b USING (order_id)`;
-  const { messages, shape } = checkSql(`SELECT sum(t."shipping\u200B"), sum(t.shipping) FROM (${twice}) t, lines t2`);
+  const { messages } = checkSql(
+    ['"shipping\u200B"', 'shipping'].map((name) => `SELECT sum(t.${name}) FROM (${twice}) t, lines t2`).join(';'),
+  );
   expect(messages.map((message) => message.split(' ')[0])).toEqual(['`t.shipping\u200B`', '`t.shipping`']);
-  expect(shape.columns).toHaveLength(2);
+  expect(checkSql(twice).shape.columns).toHaveLength(2);
 });

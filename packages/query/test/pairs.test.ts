@@ -28,8 +28,12 @@ const PAIRS = read('pairs.txt')
     };
   });
 
-test('every rule that has words for SQL has a pair, but for the one about keys that dbt declares', () => {
-  const shared = Object.values(CATALOG).flatMap(({ code, inSql }) => (inSql && code !== 'not-a-key' ? [code] : []));
+const SQL_ALONE = ['not-a-key', 'unknown-grain', 'many-to-many'];
+
+test('every rule that has words for SQL has a pair, but for those about what a design cannot say', () => {
+  const shared = Object.values(CATALOG).flatMap(({ code, inSql }) =>
+    inSql && !SQL_ALONE.includes(code) ? [code] : [],
+  );
   expect(new Set(PAIRS.flatMap(({ codes }) => codes))).toEqual(new Set(shared));
 });
 
@@ -39,7 +43,8 @@ describe.each(PAIRS)('$title', ({ codes, design, sql }) => {
     const query = checkSql(sql);
     expect({ design: diagnostics.map(({ code }) => code), query: query.codes }).toEqual({
       design: codes,
-      query: codes,
+      // SQL has one finding for all the totals that a join spoils.
+      query: [...new Set(codes)],
     });
     if (codes.length > 0) return;
     const { keys } = collections.find(({ name }) => name === 'x');

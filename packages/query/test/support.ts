@@ -10,7 +10,12 @@ const parser = await loadSqlParser();
 const STORE = compile(read('store.pdl'));
 
 export function checkSql(text: string, dialect: QueryDialect = 'duckdb', model = STORE) {
-  const { diagnostics, results } = checkQueries({ path: 'q.sql', text }, model, dialect, parser);
+  const { diagnostics, results, assumed } = checkQueries(
+    { path: 'q.sql', text },
+    { enabled: ['chasm-trap'], ...model },
+    dialect,
+    parser,
+  );
   const table = results.at(-1)?.table;
   const shape = table && shapeOf(table);
   return {
@@ -19,6 +24,7 @@ export function checkSql(text: string, dialect: QueryDialect = 'duckdb', model =
     places: diagnostics.map(({ code, span }) => `${lineOf(span)} ${code}`),
     messages: diagnostics.map(messageOf),
     shape,
+    assumed,
     grain: shape && (shape.denotation?.grain.join() ?? 'no key'),
   };
 }

@@ -13,6 +13,8 @@ import type { Identity, Relation } from '../plan/relation.js';
 //   share        `shipping / n`, where `n` counts other rows than those of the order
 //   count        both sides of a union count the same stored row
 //   copy         one side of a union reads a target that was filled from the other side's rows
+//   recursion    a recursive query may reach one row by several paths
+//   name         it is surely repeated, but its name, such as `unit_price`, suggests a rate
 //
 // Each is one more origin of the value, with an identity that carries the `Doubt`. So it goes through joins, products and
 // groupings as any origin does.
@@ -45,6 +47,8 @@ const SPOILS: Record<Doubt['kind'], readonly string[]> = {
   share: ['sum', 'avg'],
   count: ['sum'],
   copy: ['sum', 'avg'],
+  recursion: ['sum', 'avg'],
+  name: ['sum', 'avg', 'count', 'other'],
 };
 
 /** Whether a repeat of this origin matters to the aggregate of that name. */

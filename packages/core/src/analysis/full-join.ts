@@ -9,6 +9,7 @@ import type { Span } from '../base/source.js';
 import { entity } from '../plan/denotation.js';
 import { Dependencies, equivalent, type Attr, type Dependency } from '../plan/dependencies.js';
 import type { JoinPair } from '../plan/plan.js';
+import { detachedProvenance } from '../plan/provenance.js';
 import { AttrSupply, attrsOf, fieldOf, isKey, madeBy } from '../plan/relation.js';
 import type { Field, Identity, Relation } from '../plan/relation.js';
 import { compact } from './compact.js';
@@ -81,7 +82,7 @@ export function fullJoinRelations(
     name: merged[index]!,
     attr: attrs.fresh(),
     nullable: a.nullable || b.nullable,
-    origins: [[row]],
+    ...detachedProvenance({ origins: [] }, [[row]]),
   }));
   // With a key on both sides and no other condition, each value of it is on one row.
   const isKeyed =
@@ -97,7 +98,9 @@ export function fullJoinRelations(
     );
   const keys = either.map(({ attr }) => attr);
   const grain = isKeyed ? merged : [...left.denotation.grain, ...right.denotation.grain];
-  const fields = [...[...left.fields, ...right.fields].map((field) => ({ ...field, nullable: true })), ...either];
+  const padded = ({ relation, assumed }: Side): Field[] =>
+    relation.fields.map((field) => ({ ...field, nullable: true, matched: [...(field.matched ?? []), assumed] }));
+  const fields = [...padded(ours!), ...padded(theirs!), ...either];
   return compact({
     ...left,
     fields,

@@ -9,7 +9,7 @@
 import { unique } from '../base/sets.js';
 import type { Span } from '../base/source.js';
 import { entity, inadmissible, renameDenotation, type Denotation } from '../plan/denotation.js';
-import { equivalent, type Attr, type Dependency } from '../plan/dependencies.js';
+import { Dependencies, equivalent, type Attr, type Dependency } from '../plan/dependencies.js';
 import type { Carried, JoinPair } from '../plan/plan.js';
 import type { Headcount } from '../plan/provenance.js';
 import {
@@ -39,6 +39,13 @@ export interface Join {
   readonly toOne: boolean;
   /** With `asof`: the primary's fields that its time reads. */
   readonly asofReads?: readonly string[];
+  /**
+   * The other side's fields that are NULL on a padded row alone, and so show whether a row is one. A design names none:
+   * its grains are stored in its targets, and knowing more would shorten some.
+   */
+  readonly neverNull?: readonly string[];
+  /** The other side is made anew for each value of the primary's `given`. Each of its rows is for one value of `shown`. */
+  readonly lateral?: { readonly given: readonly Attr[]; readonly shown: readonly Attr[] };
   readonly span: Span;
 }
 
@@ -49,7 +56,7 @@ const DIVISIBLE = ['IsEvent', 'IsMultiVersion', 'IsSnapshot', 'IsOrdered'];
 export function joinRelations(primary: Relation, supplementary: Relation, join: Join): Relation {
   const { pairs, outer, toOne, span } = join;
   const attrs = new AttrSupply(primary.nextAttr);
-  const other = renumber(supplementary, attrs).relation;
+  const other = madeAnew(renumber(supplementary, attrs).relation, join.lateral);
   const equal = pairs.map(({ left, right }) => [fieldOf(primary, left).attr, fieldOf(other, right).attr] as const);
   const probe = [...equal.map(([left]) => left), ...attrsOf(primary, join.asofReads ?? [])];
   const shown = new Map(equal.map(([left, right]) => [right, left] as const).reverse());
@@ -59,7 +66,7 @@ export function joinRelations(primary: Relation, supplementary: Relation, join: 
 
   const dependencies = primary.dependencies.with(
     padding
-      ? paddedDependencies(other, equal, probe, padding)
+      ? [...paddedDependencies(other, equal, probe, padding), ...showingPadding(other, join, padding.matches)]
       : [...other.dependencies.all, ...equal.flatMap(([left, right]) => equivalent([left], [right]))],
     toOne ? { from: probe, to: [other.row] } : equivalent([row], [primary.row, other.row]),
   );
@@ -73,6 +80,7 @@ export function joinRelations(primary: Relation, supplementary: Relation, join: 
       ...field,
       name: to,
       nullable: field.nullable || outer,
+      matched: padding ? [...(field.matched ?? []), padding.assumed] : field.matched,
       headcount: field.headcount && countedHere(field.headcount, primary, other, equal),
       element: element && { ...element, collected },
     };
@@ -143,6 +151,16 @@ export function joinRelations(primary: Relation, supplementary: Relation, join: 
   });
 }
 
+function madeAnew(other: Relation, lateral: Join['lateral']): Relation {
+  if (!lateral) return other;
+  const own = other.dependencies.all.map(({ from, to }) => ({ from: [...from, ...lateral.given], to }));
+  return { ...other, dependencies: new Dependencies([...own, { from: [other.row], to: lateral.shown }]) };
+}
+
+function showingPadding(other: Relation, { neverNull }: Join, matches: Attr): Dependency[] {
+  return neverNull ? [other.row, ...attrsOf(other, neverNull)].map((attr) => ({ from: [attr], to: [matches] })) : [];
+}
+
 /** A count of a stored collection's rows for each key, looked up by that key from the same collection, counts our rows. */
 function countedHere(
   count: Headcount,
@@ -162,8 +180,8 @@ function countedHere(
 
 /**
  * A padded row has NULL for all of the other side, so that side's dependencies hold only among rows that agree on
- * whether they `match`, which the join key settles. `assumed` is never derived: it is put into a closure to ask
- * about the matched rows alone.
+ * whether they `match`, which the join key settles. `assumed` is put into a closure to ask about the matched
+ * rows alone. It is derived only where the padded rows have since been ruled out.
  */
 function paddedDependencies(
   other: Relation,

@@ -34,9 +34,12 @@ function provenanceOfValue({ args: [value] }: Total, relation: Relation): Proven
   return value ? provenanceOf(value, relation) : { origins: [] };
 }
 
-/** Whether the result can change when a row is there twice. */
-function weighsRows(total: Total): boolean {
-  return total.name !== 'min' && total.name !== 'max' && !(total.kind === 'aggregate' && total.distinct);
+const isDistinctCount = (total: Total): boolean =>
+  total.kind === 'aggregate' && total.distinct && total.name === 'count';
+
+/** Whether a row that is there twice makes the result wrong. `sum(DISTINCT x)` is no cure: it also drops equal values. */
+export function weighsRows(total: Total): boolean {
+  return total.name !== 'min' && total.name !== 'max' && !isDistinctCount(total);
 }
 
 /** The origins of the total's value whose repeats would make it wrong. */
@@ -120,8 +123,8 @@ function nonAdditiveResult(total: Total, value: Provenance, groups: Groups, own:
   } = total;
   if (name === 'avg') return { what: 'an average', span };
   if (total.kind === 'aggregate' && name === 'other') return { what: 'a statistic', span };
-  if (total.kind === 'aggregate' && total.distinct) {
-    const isOfField = name === 'count' && argument?.kind === 'field';
+  if (isDistinctCount(total)) {
+    const isOfField = argument?.kind === 'field';
     return {
       what: 'a distinct count',
       span,

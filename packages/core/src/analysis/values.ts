@@ -27,8 +27,9 @@ function isNumber(expr: Expr, value: number): boolean {
   return expr.kind === 'literal' && typeof expr.value === 'string' && Number(expr.value) === value;
 }
 
-const isUnset = (expr: Expr): boolean =>
-  isNumber(expr, 0) || (expr.kind === 'literal' && (expr.value === null || expr.value === false));
+/** Zero, FALSE, NULL, or a flag's `'N'`. */
+export const isUnset = (expr: Expr): boolean =>
+  isNumber(expr, 0) || (expr.kind === 'literal' && /^(null|false|f|no?)$/i.test(String(expr.value)));
 
 /** Among the rows on which `a = b` is TRUE, the fields of either side determine the other, if that is a field. */
 function equated(relation: Relation, [a, b]: readonly Expr[]): Dependency[] {
@@ -42,11 +43,12 @@ function equated(relation: Relation, [a, b]: readonly Expr[]): Dependency[] {
 function whereSet(expr: Expr, parts: readonly Provenance[], relation: Relation): readonly Dependency[] {
   const { args } = expr;
   if (isOperator(expr, '=')) {
-    const flag = args.some((arg) => isNumber(arg, 1) || (arg.kind === 'literal' && arg.value === true));
+    const flag = args.some((arg) => isNumber(arg, 1) || (arg.kind === 'literal' && !isUnset(arg)));
     return [...equated(relation, args), ...(flag ? parts.flatMap((part) => part.whereSet ?? []) : [])];
   }
   if (isOperator(expr, 'and') || isOperator(expr, '*') || expr.kind === 'cast')
     return parts.flatMap((part) => part.whereSet ?? []);
+  if (expr.kind === 'call' && expr.name === 'coalesce' && args.slice(1).every(isUnset)) return parts[0]!.whereSet ?? [];
   if (!isOperator(expr, 'case')) return [];
   const [only, ...others] = valueArgs(expr).filter((value) => !isUnset(value));
   const place = only && others.length === 0 ? args.indexOf(only) : 0;
@@ -97,6 +99,14 @@ function productOrigins(relation: Relation, expr: Expr, left: Provenance, right:
   );
 }
 
+/** The origins of a value that its parts make together. A weight holds no amount, and so excuses no repeat. */
+function jointOrigins(parts: readonly Provenance[]): readonly Origin[] {
+  const amounts = parts.filter(({ weight }) => weight === undefined).map(({ origins }) => origins);
+  const isMany = amounts.reduce((count, { length }) => count * length, 1) > MOST_PRODUCT_ORIGINS;
+  if (amounts.length === 0 || isMany) return parts.flatMap(({ origins }) => origins);
+  return amounts.reduce((left, right) => left.flatMap((a) => right.map((b) => unique([...a, ...b]))));
+}
+
 /** One sum divided by another of the same groups. A share of a coarser total adds up, and is none. */
 function ratioOf(expr: Expr, [a, b]: readonly Provenance[]): NonAdditive | undefined {
   const isRatio = isOperator(expr, '/') && a!.isSum && b!.isSum && sameSet(a!.origins[0] ?? [], b!.origins[0] ?? []);
@@ -121,7 +131,12 @@ export function provenanceOf(
   const values = all.filter((_, index) => written.includes(expr.args[index]!));
   const parts = values.filter(({ origins }) => origins.length > 0);
   const isProduct = parts.length === 2 && (isOperator(expr, '*') || isOperator(expr, '/'));
-  const origins = isProduct ? productOrigins(relation, expr, parts[0]!, parts[1]!) : parts.flatMap((it) => it.origins);
+  const isJoint = expr.kind === 'opaque' && expr.isJoint === true && parts.length > 1;
+  const origins = isProduct
+    ? productOrigins(relation, expr, parts[0]!, parts[1]!)
+    : isJoint
+      ? jointOrigins(parts)
+      : parts.flatMap((it) => it.origins);
   const learnt = whereSet(expr, all, relation);
   const isSetOnce = (origin: Origin): boolean =>
     relation.dependencies.with(learnt).determines([...origin, ...matchedMarkers(relation, origin)], relation.row);
@@ -136,7 +151,7 @@ export function provenanceOf(
   ]);
   // A mean times the number that it is the mean of is a total again. Times a constant, or divided, it is not.
   const isOfAmounts = isProduct && parts.every(({ weight }) => weight === undefined);
-  const kept = !isOfAmounts ? parts : isOperator(expr, '/') ? parts.slice(0, 1) : [];
+  const kept = !isOfAmounts && !isJoint ? parts : isJoint || isOperator(expr, '/') ? parts.slice(0, 1) : [];
   return {
     origins: simplify(origins.map((it) => (takenOnce.includes(it) ? [...it, row] : it))),
     wholes: wholes.length > 0 ? wholes.slice(0, MOST_PRODUCT_ORIGINS) : undefined,

@@ -27,6 +27,8 @@ export interface Provenance {
   readonly weight?: Attr;
   /** What holds among the rows on which it is neither zero, FALSE nor NULL. */
   readonly whereSet?: readonly Dependency[];
+  /** The markers of the outer joins that pad it. Where it is not NULL, they all found a match. */
+  readonly matched?: readonly Attr[];
   readonly headcount?: Headcount;
   /** The origins that it had before it was shared out among rows. A share of a balance is a balance. */
   readonly wholes?: readonly Origin[];
@@ -76,7 +78,18 @@ export interface PartialTotal {
 
 /** Why a value is taken to be repeated, where its author may also have meant the repeat. See analysis/doubts.ts. */
 export interface Doubt {
-  readonly kind: 'dependency' | 'stored' | 'extreme' | 'running' | 'window' | 'weight' | 'share' | 'count' | 'copy';
+  readonly kind:
+    | 'dependency'
+    | 'stored'
+    | 'extreme'
+    | 'running'
+    | 'window'
+    | 'weight'
+    | 'share'
+    | 'count'
+    | 'copy'
+    | 'recursion'
+    | 'name';
   readonly span: Span;
   /** A `sum` is wrong whatever was meant. */
   readonly refusesSum?: boolean;
@@ -86,7 +99,20 @@ export interface Doubt {
 export function provenanceOfField(field: Provenance): Provenance {
   const { origins, nonAdditive, overlapping, partialTotals, isRate, isSum, weight, whereSet, headcount, wholes } =
     field;
-  return { origins, nonAdditive, overlapping, partialTotals, isRate, isSum, weight, whereSet, headcount, wholes };
+  const { matched } = field;
+  return {
+    origins,
+    nonAdditive,
+    overlapping,
+    partialTotals,
+    isRate,
+    isSum,
+    weight,
+    whereSet,
+    matched,
+    headcount,
+    wholes,
+  };
 }
 
 /** What stays true of the value in rows that have none of its relation's attributes. */
@@ -98,6 +124,7 @@ export function detachedProvenance(value: Provenance, origins: readonly Origin[]
     nonAdditive: nonAdditive && { ...nonAdditive, distinct: undefined },
     weight: undefined,
     whereSet: undefined,
+    matched: undefined,
     headcount: undefined,
     wholes: undefined,
     conditionalKeys: undefined,
@@ -123,6 +150,7 @@ export function renumberProvenance(value: Provenance, to: (attr: Attr) => Attr):
         doubt: to(headcount.doubt),
       },
     }),
+    ...(value.matched && { matched: value.matched.map(to) }),
     ...(wholes && { wholes: wholes.map((origin) => origin.map(to)) }),
     ...(conditionalKeys && {
       conditionalKeys: conditionalKeys.map(({ attrs, parts, reads, span }) => ({

@@ -14,6 +14,7 @@ import { entity, type Denotation } from './denotation.js';
 import { Dependencies, type Attr } from './dependencies.js';
 import type { Expr } from './expr/expr.js';
 import type { Period } from './expr/periods.js';
+import type { JoinSite, TableColumn } from './join-site.js';
 import type { Collection } from './plan.js';
 import type { Doubt, Provenance } from './provenance.js';
 import type { Site } from './syntax.js';
@@ -24,6 +25,7 @@ export interface Label {
   readonly name: string;
   /** In SQL, the table or alias that it is read from. */
   readonly table?: string;
+  readonly stored?: TableColumn;
   /** It is hidden, and tells the rows of a UNION ALL apart. */
   readonly isUnionTag?: boolean;
 }
@@ -66,6 +68,8 @@ export interface Identity {
   readonly matched: readonly Attr[];
   /** The first step that put one such row on several. */
   readonly multipliedBy?: Span;
+  /** In SQL: these rows are combinations that no one table has a row for, since this join. */
+  readonly pairedBy?: JoinSite;
   /** For the origin of a value that a union repeats: the identity of the stored row. See analysis/repeats.ts. */
   readonly storedRow?: Attr;
   /** These rows hold a whole population again for each time, so their values are balances. */

@@ -1,7 +1,8 @@
 import type { Wording } from '../base/message.js';
-import { columnSet, listed, quotedList, spellSet } from '../base/names.js';
+import { columnSet, listed, quote, quotedList, spellSet } from '../base/names.js';
 import type { Span } from '../base/source.js';
 import { isKey, shownNames, undetermined } from '../plan/relation.js';
+import { fewNames } from './joins.js';
 import { defineRule, type Located, type SetWriter } from './rule.js';
 import type { Picking } from './subjects.js';
 
@@ -10,6 +11,8 @@ interface AmbiguousPick extends Located {
   /** The fields of the grain in which two rows that tie can differ. */
   readonly differing: readonly string[];
   readonly grainSpan: Span;
+  /** In SQLite: the column that a grouped query selects with no aggregate. */
+  readonly bare?: string;
 }
 
 function pick({ span, relation, partition, order, keepsTies }: Picking): AmbiguousPick | undefined {
@@ -42,9 +45,16 @@ export const ambiguousPick = defineRule({
     label: `the one with the lowest ${listed(finding.differing)} would win`,
     help: `add ${quotedList(finding.differing)} to the ordering`,
   }),
-  inSql: (finding) => ({
-    ...describe(finding, columnSet),
-    label: 'the engine may keep either',
-    help: 'add a unique column to ORDER BY',
-  }),
+  inSql: (finding) =>
+    finding.bare
+      ? {
+          title: `${quote(finding.bare)} can have several values in one group`,
+          label: 'the engine takes it from any of the rows',
+          help: 'put it in an aggregate, or in GROUP BY',
+        }
+      : {
+          ...describe(finding, (names) => columnSet(fewNames(names))),
+          label: 'the engine may keep either',
+          help: 'add a unique column to ORDER BY',
+        },
 });

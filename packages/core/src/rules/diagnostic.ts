@@ -20,6 +20,8 @@ export interface Diagnostic extends Message {
   readonly finding?: Finding;
   /** The name of the claim that it is about. */
   readonly claim?: string;
+  /** It is reported only to those who ask for its code. */
+  readonly optional?: boolean;
 }
 
 /** Whose terms a message is in. */

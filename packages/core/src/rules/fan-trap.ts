@@ -1,12 +1,13 @@
 // analysis/origins.ts says how a repeated value is known.
 import { matchedMarkers, repeatedIdentity } from '../analysis/origins.js';
+import { joinRepeating } from '../analysis/pairs.js';
 import { repeatIn, type Total } from '../analysis/totals.js';
 import { provenanceOf } from '../analysis/values.js';
 import type { Related, Wording } from '../base/message.js';
 import { columnSet, listed, quote, spellSet } from '../base/names.js';
 import { unique } from '../base/sets.js';
 import { excerpt, type Span } from '../base/source.js';
-import { fieldsRead, isPerRow } from '../plan/expr/expr.js';
+import { isPerRow, valueArgs, type Expr } from '../plan/expr/expr.js';
 import type { Origin } from '../plan/provenance.js';
 import {
   fieldOf,
@@ -19,6 +20,7 @@ import {
   type Relation,
 } from '../plan/relation.js';
 import { perRowFix } from './fixes.js';
+import { describeJoin, fewNames, otherTotals, shortName, type OfJoin } from './joins.js';
 import { defineRule, type Located, type SetWriter } from './rule.js';
 import type { Subjects } from './subjects.js';
 
@@ -33,7 +35,7 @@ interface Repetition extends Located {
   readonly repeatedBy?: { readonly span: Span; readonly of: string };
 }
 
-export interface RepeatedTotal extends Repetition {
+export interface RepeatedTotal extends Repetition, OfJoin {
   readonly kind: 'total';
   readonly total: Total;
   /** The fields in which two rows with the same value can differ. */
@@ -50,11 +52,17 @@ function repetition(span: Span, value: string, relation: Relation, origin: reado
   return { span, value, origin, repeatedBy, grain: shownNames(relation, relation.denotation.grain) };
 }
 
+/** The fields that the value is made of, which those that a `case` only tests are not. */
+function fieldsAdded(value: Expr): string[] {
+  if (value.kind === 'field') return [value.name];
+  return isPerRow(value) ? [] : valueArgs(value).flatMap(fieldsAdded);
+}
+
 /** What the messages need to know of a total that meets one value of the origin more than once. */
 export function repeatedTotal({ total, groups }: Subjects['total'], origin: Origin): RepeatedTotal {
   const { relation } = groups;
   const argument = total.args[0]!;
-  const culprit = fieldsRead(argument, isPerRow)
+  const culprit = fieldsAdded(argument)
     .map((name) => fieldOf(relation, name))
     .find(({ origins }) => origins.some((own) => own.every((attr) => origin.includes(attr))));
   const value = culprit ? shownName(culprit) : excerpt(argument.span);
@@ -69,6 +77,7 @@ export function repeatedTotal({ total, groups }: Subjects['total'], origin: Orig
       origin.map((attr) => relation.identities.get(attr)!),
     ),
     total,
+    join: joinRepeating(relation, origin),
     differing: labelsOf(relation, differing),
     overlapping: provenanceOf(argument, relation).overlapping,
   };
@@ -76,7 +85,8 @@ export function repeatedTotal({ total, groups }: Subjects['total'], origin: Orig
 
 function total(subject: Subjects['total']): FanTrap | undefined {
   const repeat = repeatIn(subject.total, subject.groups);
-  return repeat?.isCertain ? repeatedTotal(subject, repeat.origin) : undefined;
+  const finding = repeat?.isCertain ? repeatedTotal(subject, repeat.origin) : undefined;
+  return finding?.join?.kind === 'keyless' ? undefined : finding;
 }
 
 function explode({ span, relation, list }: Subjects['explode']): FanTrap | undefined {
@@ -94,9 +104,11 @@ function blame({ repeatedBy }: Repetition): Related[] {
 
 const VERBS: Partial<Record<Total['name'], string>> = { sum: 'added', avg: 'averaged in', count: 'counted' };
 
+const verbOf = ({ name }: Total): string => VERBS[name] ?? 'taken in';
+
 export function describeRepeat(finding: RepeatedTotal, set: SetWriter): Wording {
   const { origin, differing, overlapping } = finding;
-  const [name, verb] = [quote(finding.value), VERBS[finding.total.name] ?? 'taken in'];
+  const [name, verb] = [quote(finding.value), verbOf(finding.total)];
   const causes = overlapping
     ? [{ span: overlapping, label: 'one value can count towards several of these totals' }]
     : blame(finding);
@@ -107,7 +119,7 @@ export function describeRepeat(finding: RepeatedTotal, set: SetWriter): Wording 
       ? `${name} is a total whose groups overlap, so some values would be ${verb} more than once`
       : differing[0]?.isUnionTag
         ? `${name} would be ${verb} more than once: the union repeats it`
-        : `${name} would be ${verb} once for each ${listed(differing.map(formatLabel))}`,
+        : `${name} would be ${verb} once for each ${listed(fewNames(differing.map(formatLabel)))}`,
     label: `one value ${grains(finding, set)}`,
     related: [
       ...causes,
@@ -141,10 +153,25 @@ function inDesign(finding: FanTrap): Wording {
   };
 }
 
+/** As `describeRepeat`, and naming the join if one is to blame. */
+export function describeRepeatInSql(finding: RepeatedTotal): Wording {
+  const { join, total, overlapping } = finding;
+  const value = shortName(finding.value);
+  const wording = describeRepeat({ ...finding, value }, (names) => columnSet(fewNames(names)));
+  const related = [...wording.related!, ...otherTotals(finding)];
+  if (!join || overlapping) return { ...wording, related };
+  return { title: `${quote(value)} would be ${verbOf(total)} more than once: ${describeJoin(join)}`, related };
+}
+
 function inSql(finding: FanTrap): Wording {
-  const help =
-    'aggregate it in a subquery before the join, or put `-- pdl-allow: fan-trap` above if you mean it once a row';
-  return finding.kind === 'total' ? { ...describeRepeat(finding, columnSet), help } : inDesign(finding);
+  if (finding.kind === 'list') return inDesign(finding);
+  const { total } = finding;
+  const isDistinct = total.kind === 'aggregate' && total.distinct;
+  return {
+    ...describeRepeatInSql(finding),
+    ...(isDistinct && { label: 'DISTINCT is no cure, as it also drops equal values of different rows' }),
+    help: `${total.name === 'count' ? 'count DISTINCT keys, count' : 'aggregate it'} before the join, or put \`-- pdl-allow: fan-trap\` above if you mean it once a row`,
+  };
 }
 
 export const fanTrap = defineRule({

@@ -1,6 +1,11 @@
+import type { Groups } from '../analysis/groups.js';
+import { joinRepeating } from '../analysis/pairs.js';
+import type { Total } from '../analysis/totals.js';
 import type { Wording } from '../base/message.js';
 import { quote } from '../base/names.js';
 import { excerpt, type Span } from '../base/source.js';
+import type { JoinSite } from '../plan/join-site.js';
+import type { Padding, Relation } from '../plan/relation.js';
 import { defineRule, type Located } from './rule.js';
 import type { Subjects } from './subjects.js';
 
@@ -10,12 +15,22 @@ interface PaddedCount extends Located {
   readonly padded?: string;
 }
 
-function total({ total, groups: { relation } }: Subjects['total']): PaddedCount | undefined {
+function paddingCounted(total: Total, relation: Relation): Padding | undefined {
   if (total.name !== 'count' || total.args.length > 0) return undefined;
-  const padding = relation.paddings.find(
-    ({ primaryRow }) => !relation.dependencies.determines([primaryRow], relation.row),
-  );
-  if (!padding) return undefined;
+  return relation.paddings.find(({ primaryRow }) => !relation.dependencies.determines([primaryRow], relation.row));
+}
+
+/** The left join in SQL before a `count(*)`, unless the count is for each of the rows that it pads, and so is of matches. */
+export function joinPaddingCount(total: Total, groups: Groups): JoinSite | undefined {
+  const row = paddingCounted(total, groups.relation)?.primaryRow;
+  return row === undefined || groups.fix([row]) ? undefined : joinRepeating(groups.relation, [row]);
+}
+
+function total({ total, groups }: Subjects['total']): PaddedCount | undefined {
+  const { relation } = groups;
+  const padding = paddingCounted(total, relation);
+  // If the joined table has the key that it seems to have, the count is of the first table's rows.
+  if (!padding || joinPaddingCount(total, groups)?.kind === 'keyless') return undefined;
   return {
     span: total.span,
     join: padding.span,

@@ -11,6 +11,7 @@ import { fanTrap } from './fan-trap.js';
 import { fieldClash } from './field-clash.js';
 import { grainMismatch } from './grain-mismatch.js';
 import { invalidClass } from './invalid-class.js';
+import { manyToMany } from './many-to-many.js';
 import { missedChange } from './missed-change.js';
 import { missedDeletion } from './missed-deletion.js';
 import { missingCheckout } from './missing-checkout.js';
@@ -42,6 +43,7 @@ import { tooLarge } from './too-large.js';
 import { typeMismatch } from './type-mismatch.js';
 import { unboundedGroup } from './unbounded-group.js';
 import { unknownField } from './unknown-field.js';
+import { unknownGrain } from './unknown-grain.js';
 import { unknownName } from './unknown-name.js';
 import { unproved } from './unproved.js';
 import { wrongApply } from './wrong-apply.js';
@@ -83,6 +85,8 @@ export const RULES = [
   partialDelete,
   missingProvider,
   unboundedGroup,
+  unknownGrain,
+  manyToMany,
   ambiguousPick,
   chasmTrap,
   repeatedValue,

@@ -1,12 +1,12 @@
 import { doubtsOf } from '../analysis/doubts.js';
 import { repeatIn, windowsCounted, type Total } from '../analysis/totals.js';
 import type { Wording } from '../base/message.js';
-import { columnSet, quote, spellSet } from '../base/names.js';
+import { quote, spellSet } from '../base/names.js';
 import { excerpt } from '../base/source.js';
 import type { Doubt } from '../plan/provenance.js';
-import { describeRepeat, repeatedTotal, type RepeatedTotal } from './fan-trap.js';
+import { describeRepeat, describeRepeatInSql, repeatedTotal, type RepeatedTotal } from './fan-trap.js';
 import { perRowFix } from './fixes.js';
-import { defineRule, type Located, type SetWriter } from './rule.js';
+import { defineRule, type Located } from './rule.js';
 import type { Subjects } from './subjects.js';
 
 // analysis/doubts.ts lists the ways in which a value comes to be repeated here.
@@ -21,7 +21,8 @@ interface RepeatedValue extends Located {
 function total(subject: Subjects['total']): RepeatedValue | undefined {
   const { total, groups } = subject;
   const { span } = total;
-  const { origin } = repeatIn(total, groups) ?? {};
+  const { origin, isCertain } = repeatIn(total, groups) ?? {};
+  if (isCertain) return undefined;
   if (origin)
     return { span, total, doubt: doubtsOf(groups.relation, origin).at(-1)!, repeat: repeatedTotal(subject, origin) };
   const window = windowsCounted(total, groups.relation).find(({ attr }) => !groups.fix([attr]));
@@ -61,13 +62,19 @@ const WORDS: Record<Doubt['kind'], { readonly fault?: string; readonly place: st
     place: 'one side reads a target that is filled from rows that the other side has too',
     remedy: 'filter the sides so that no row is in both',
   },
+  recursion: {
+    fault: 'comes from a recursive query, which can reach one row by several paths',
+    place: 'the recursion',
+    remedy: 'first keep one row for each value',
+  },
+  name: { place: 'its name suggests a rate, which is meant once for every row', remedy: 'declare it a rate' },
 };
 
-function describe({ total, doubt, repeat }: RepeatedValue, set: SetWriter): Wording {
+function describe({ total, doubt, repeat }: RepeatedValue, word: (repeat: RepeatedTotal) => Wording): Wording {
   const { fault, place } = WORDS[doubt.kind];
   const related = [{ span: doubt.span, label: place }];
   if (fault) return { title: `${quote(repeat?.value ?? excerpt(total.span))} ${fault}`, related };
-  const wording = describeRepeat(repeat!, set);
+  const wording = word(repeat!);
   return { ...wording, related: [...related, ...wording.related!.filter(({ span }) => span !== doubt.span)] };
 }
 
@@ -77,7 +84,7 @@ function inDesign(finding: RepeatedValue): Wording {
   const intent = value ? `write ${quote(`per_row(${excerpt(value.span)})`)}` : 'write `sum(per_row(1))`';
   const rate = doubt.kind === 'stored' || doubt.kind === 'dependency' ? ' or declare the field a `rate`' : '';
   return {
-    ...describe(finding, spellSet),
+    ...describe(finding, (repeat) => describeRepeat(repeat, spellSet)),
     help: `${WORDS[doubt.kind].remedy}; if you mean it once a row, ${intent}${rate}`,
     fixes: value && [perRowFix('Take it once for every row, with `per_row`', value.span)],
   };
@@ -101,7 +108,7 @@ x = running |> agg {s = sum(r)}  -- warning: repeated-value`,
   checks: { total },
   inDesign,
   inSql: (finding) => ({
-    ...describe(finding, columnSet),
+    ...describe(finding, describeRepeatInSql),
     help: `${WORDS[finding.doubt.kind].remedy}, or put \`-- pdl-allow: repeated-value\` above if you mean it once a row`,
   }),
 });

@@ -1,8 +1,11 @@
 import { snapshotsSummedAcross } from '../analysis/snapshots.js';
+import { provenanceOf } from '../analysis/values.js';
 import type { Wording } from '../base/message.js';
 import { quote } from '../base/names.js';
 import { excerpt, type Span } from '../base/source.js';
-import { shownName } from '../plan/relation.js';
+import type { Attr } from '../plan/dependencies.js';
+import type { Expr } from '../plan/expr/expr.js';
+import { shownName, type Relation } from '../plan/relation.js';
 import { perRowFix } from './fixes.js';
 import { defineRule, type Located } from './rule.js';
 import type { Subjects } from './subjects.js';
@@ -14,9 +17,15 @@ interface SnapshotSum extends Located {
   readonly areVersions?: boolean;
 }
 
+/** `case when as_of = '2024-06-30' then balance end` takes one snapshot, as a filter would. */
+function isOfOneTime(value: Expr, relation: Relation, time: Attr): boolean {
+  const { whereSet } = provenanceOf(value, relation);
+  return whereSet !== undefined && relation.dependencies.with(whereSet).determines([], time);
+}
+
 function total({ total, groups }: Subjects['total']): SnapshotSum | undefined {
   const snapshots = snapshotsSummedAcross(total, groups);
-  if (!snapshots) return undefined;
+  if (!snapshots || isOfOneTime(total.args[0]!, groups.relation, snapshots.time)) return undefined;
   const field = groups.relation.fields.find(({ attr }) => attr === snapshots.time);
   const time = field ? shownName(field) : snapshots.timeLabel;
   return {

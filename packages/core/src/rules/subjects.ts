@@ -7,6 +7,7 @@ import type { Total } from '../analysis/totals.js';
 import type { Span } from '../base/source.js';
 import type { ClassName, Denotation } from '../plan/denotation.js';
 import type { Expr, SortKey, WindowExpr } from '../plan/expr/expr.js';
+import type { JoinSite } from '../plan/join-site.js';
 import type { Apply, Collection, JoinPair, Operation, PlanNode, SetOperator } from '../plan/plan.js';
 import type { Field, Relation } from '../plan/relation.js';
 import type { Site, Step } from '../plan/syntax.js';
@@ -34,6 +35,8 @@ export interface Subjects {
   lookup: { readonly span: Span; readonly key: readonly Field[]; readonly keyword?: Span };
   /** Both. Fields that are said to be the grain. */
   key: DeclaredKey;
+  /** SQL alone. A join can repeat rows that no total takes in. `amount` is a number that the result then lists again. */
+  repeatedRows: { readonly join: JoinSite; readonly amount?: Field };
 
   capture: { readonly step: Site; readonly relation: Relation; readonly admits: Admits; readonly at?: Span };
   /** A capture or an apply in a pattern's body, where only a class is known of the rows. */

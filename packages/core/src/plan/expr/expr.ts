@@ -65,6 +65,8 @@ export interface OpaqueExpr extends Typed {
   readonly name: string;
   /** All else that decides its value, apart from `args`. Absent if that is not known, as for a subquery. */
   readonly detail?: string;
+  /** It is one value for its operands together, as a product is. `least(fee, cap)` is there once if the fee is. */
+  readonly isJoint?: boolean;
 }
 
 /** A typed expression. Every operand is in `args`, so a walk needs no knowledge of the kinds. */

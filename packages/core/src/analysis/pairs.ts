@@ -1,0 +1,59 @@
+// Rows that are combinations. After `lines JOIN payments USING (order_id)` a row is a line together with a payment, and
+// nobody stored such a thing. So `count(*)` counts neither lines nor payments, and in `amount * share` each factor is
+// repeated, although the product as a whole is on one row.
+import { unique } from '../base/sets.js';
+import type { Attr } from '../plan/dependencies.js';
+import { isPerRow, partsOf } from '../plan/expr/expr.js';
+import { joinSiteAt, type JoinSite } from '../plan/join-site.js';
+import type { Origin } from '../plan/provenance.js';
+import type { Identity, Relation } from '../plan/relation.js';
+import { isFirm } from './doubts.js';
+import type { Groups } from './groups.js';
+import { countsOnce } from './origins.js';
+import { repeatIn, weighsRows, type Total } from './totals.js';
+import { provenanceOf } from './values.js';
+
+/** The join in SQL that repeats the origin. Of a product, one factor that may be there once is enough to leave it in doubt. */
+export function joinRepeating({ identities }: Relation, origin: Origin): JoinSite | undefined {
+  const sites = origin.flatMap((attr) => joinSiteAt(identities.get(attr)?.multipliedBy) ?? []);
+  return sites.find(({ kind }) => kind === 'keyless') ?? sites.find(({ kind }) => kind === 'many-to-many') ?? sites[0];
+}
+
+/** Whether some stored row, or some group, is on one of these rows at most among those that agree on `grouping`. */
+function hasRoot(relation: Relation, grouping: readonly Attr[]): boolean {
+  const origins = unique(relation.fields.flatMap((field) => field.origins.flat()));
+  return origins.some((attr) => attr !== relation.row && countsOnce(relation, [attr], grouping));
+}
+
+/** After a filter or a pick that leaves one partner for each row of one side, the rows are that side's again. */
+export function clearUndonePairs(relation: Relation): Relation {
+  const join = relation.identities.get(relation.row)?.pairedBy;
+  if (!join || !hasRoot(relation, [])) return relation;
+  const identities = Array.from(relation.identities, ([attr, identity]): [Attr, Identity] => {
+    const site = joinSiteAt(identity.multipliedBy);
+    const multipliedBy = site?.kind === 'many-to-many' ? { ...site, kind: 'one-to-many' } : identity.multipliedBy;
+    return [attr, { ...identity, multipliedBy, pairedBy: undefined }];
+  });
+  return { ...relation, identities: new Map(identities) };
+}
+
+export interface PairedTotal {
+  readonly join: JoinSite;
+  readonly takes: 'rows' | 'product';
+}
+
+/** The join whose combinations the total counts, or whose factors it multiplies with none of them there once. */
+export function pairsIn(total: Total, groups: Groups): PairedTotal | undefined {
+  const { relation, attrs } = groups;
+  const [value] = total.args;
+  if (!weighsRows(total) || repeatIn(total, groups) || (value && partsOf(value).some(isPerRow))) return undefined;
+  const isOnce = (attr: Attr): boolean => countsOnce(relation, [attr], attrs);
+  const { origins, isRate } = value ? provenanceOf(value, relation) : { origins: [], isRate: false };
+  const product = origins.find((origin) => origin.length > 1 && isFirm(relation, origin) && !origin.some(isOnce));
+  const repeater = product && joinRepeating(relation, product);
+  if (repeater) return { join: repeater, takes: 'product' };
+
+  const join = relation.identities.get(relation.row)?.pairedBy;
+  if (!join || join.isDeliberate || origins.length > 0 || isRate) return undefined;
+  return hasRoot(relation, attrs) ? undefined : { join, takes: 'rows' };
+}

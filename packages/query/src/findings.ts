@@ -1,0 +1,102 @@
+// From what the rules found, total by total, to what the reader is told: one finding for each join.
+import {
+  diagnosticOf,
+  foldName,
+  type Diagnostic,
+  type Finding,
+  type JoinSite,
+  type SourceFile,
+  type Span,
+} from '@pdl/core';
+import type { QueryOccurrence } from './context.js';
+import type { QueryModel } from './queries.js';
+
+/** A key that a join relies on, and that nothing declares. */
+export interface AssumedKey {
+  readonly table: string;
+  readonly columns: readonly string[];
+}
+
+type OfJoin = Finding & { readonly join: JoinSite; readonly totals?: readonly Span[] };
+
+const isOfJoin = (finding: Finding | undefined): finding is OfJoin =>
+  finding !== undefined && 'join' in finding && finding.join !== undefined && 'lacks' in finding.join;
+
+const keyOfTable = ({ table, on }: JoinSite): string => JSON.stringify([foldName(table), on.map(foldName).sort()]);
+
+/** An undeclared key is asked for once, however many joins need it. */
+function subjectOf({ code, join }: OfJoin): string {
+  return code === 'unknown-grain' ? keyOfTable(join) : JSON.stringify([join.file.path, join.start]);
+}
+
+const RATE = /(^|_)(unit_?(price|cost)|price|rate|ratio|pct|percent(age)?|per_[a-z]+|factor|weight)(_|$)/;
+const TOTAL = /(^|_)(total|sub_?total|sum|amount)(_|$)/;
+
+/** A looked-up `unit_price` is often meant once for each line, so its fan trap is only a warning. */
+function withRateGuessed(found: Diagnostic): Diagnostic {
+  const { finding } = found;
+  if (finding?.code !== 'fan-trap' || finding.kind !== 'total') return found;
+  const name = foldName(finding.value.replace(/^.*\./, ''));
+  if (!RATE.test(name) || TOTAL.test(name)) return found;
+  const { span, total } = finding;
+  return diagnosticOf(
+    { code: 'repeated-value', span, total, doubt: { kind: 'name', span: total.args[0]!.span }, repeat: finding },
+    'sql',
+  );
+}
+
+const byPlace = (a: Diagnostic, b: Diagnostic): number => a.span.start - b.span.start;
+
+/** The gravest finding of a join stands for the others. It is at the first total, or for a missing key at the join. */
+function merged(group: readonly OfJoin[], file: SourceFile): Diagnostic {
+  const first = group.find(({ code }) => code === 'fan-trap') ?? group[0]!;
+  const places = group.flatMap(({ span, join, totals = [] }) =>
+    span.start === join.start && span.file === join.file ? totals : [span],
+  );
+  const span = first.span.file === file ? first.span : (places[0] ?? first.span);
+  const totals = [...new Map(places.map((place) => [place.start, place])).values()].filter(
+    ({ start }) => start !== span.start,
+  );
+  return diagnosticOf(Object.assign({}, first, { span, totals }), 'sql');
+}
+
+/** A finding about a table that another file read first stands where this one reads that result. */
+function placedIn(file: SourceFile, found: Diagnostic, occurrences: readonly QueryOccurrence[]): Diagnostic {
+  if (found.span.file === file) return found;
+  const read = occurrences.find(
+    (occurrence) =>
+      occurrence.kind === 'table' &&
+      occurrence.table.scans.some(({ span }) => span.file === found.span.file && span.start === found.span.start),
+  );
+  return { ...found, span: read?.span ?? { file, start: 0, end: 0 } };
+}
+
+/** With no total to spoil, a join in another file is that file's own matter. */
+const isElsewhere = (file: SourceFile, { finding }: Diagnostic): boolean =>
+  isOfJoin(finding) && finding.span.file !== file && !finding.totals?.length;
+
+export function toReport(
+  found: readonly Diagnostic[],
+  file: SourceFile,
+  model: QueryModel,
+  occurrences: readonly QueryOccurrence[],
+): Diagnostic[] {
+  const wanted = found
+    .filter((it) => (!it.optional || model.enabled?.includes(it.code)) && !isElsewhere(file, it))
+    .map((it) => (model.guessesRates ? withRateGuessed(it) : it))
+    .sort(byPlace);
+  const groups = new Map<string, OfJoin[]>();
+  for (const { finding } of wanted)
+    if (isOfJoin(finding)) groups.set(subjectOf(finding), [...(groups.get(subjectOf(finding)) ?? []), finding]);
+  const others = wanted.filter(({ finding }) => !isOfJoin(finding)).map((it) => placedIn(file, it, occurrences));
+  const distinct = new Map(others.map((it) => [`${it.span.start} ${it.code}`, it]));
+  return [...distinct.values(), ...Array.from(groups.values(), (group) => merged(group, file))].sort(byPlace);
+}
+
+export function assumedKeys(found: readonly Diagnostic[]): AssumedKey[] {
+  const joins = found.flatMap(({ finding }) => (finding?.code === 'unknown-grain' ? finding.join : []));
+  return Array.from(new Map(joins.map((join) => [keyOfTable(join), join])).values(), ({ table, on }) => ({
+    table,
+    columns: on,
+  }));
+}
