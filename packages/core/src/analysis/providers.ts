@@ -11,7 +11,7 @@ import { partsOf, type Expr } from '../plan/expr/expr.js';
 import type { Collection, JoinOperation, PlanNode } from '../plan/plan.js';
 import { isKey } from '../plan/relation.js';
 import { analysis, collectionsRead, comparesRows, inputsOf, isUnion, nodesOf } from '../plan/walk.js';
-import { collectionsFeeding, nodesFeeding } from '../plan/writers.js';
+import { collectionsFeeding, collectionsGivingRows, nodesFeeding, type Writers } from '../plan/writers.js';
 import { isCutAlong } from './groups.js';
 import { isOpen } from './histories.js';
 import { partialReadsOf } from './partial.js';
@@ -124,8 +124,15 @@ function seesAllChanges(node: PlanNode): boolean {
   );
 }
 
+/** What a `cdc` among the nodes says can change: the collections that give it rows, and the sources behind those. */
+function comparedIn(nodes: readonly PlanNode[], writers: Writers): Collection[] {
+  const inputs = nodes.flatMap(({ operation }) => (operation.kind === 'changed' ? [operation.input] : []));
+  const sources = [...writers.upstreamOf(inputs)].filter(({ role }) => role === 'source');
+  return [...inputs.flatMap(collectionsGivingRows), ...sources];
+}
+
 /** The collections that the flow reads, that have a time or go into a `cdc`, and whose changes nothing brings to the target. */
-export function unwatchedCollections(flow: PlanNode, target: Collection): Collection[] {
+export function unwatchedCollections(flow: PlanNode, target: Collection, writers: Writers): Collection[] {
   if (partialReadsOf(flow.relation).length === 0) return [];
   const content = contentOf(flow);
   const flows = withStaging(flow);
@@ -136,16 +143,12 @@ export function unwatchedCollections(flow: PlanNode, target: Collection): Collec
   const read = new Set([target, ...collectionsRead(nodesOf(flows, isDriver).filter(isRead))]);
   // A provider that the flow does not read may be what a target is loaded from.
   const hasStandIn = [...watched].some((collection) => !read.has(collection));
-  const compared = feeding.flatMap(({ operation }) =>
-    operation.kind === 'changed' ? collectionsRead([operation.input]) : [],
-  );
+  const compared = comparedIn(feeding, writers);
   const loaded = content.flatMap(({ operation }) =>
     operation.kind === 'read' && operation.changes ? [operation.collection] : [],
   );
   const changes = (it: Collection): boolean =>
-    hasTime(it.node.relation.denotation.class) ||
-    loaded.includes(it) ||
-    (it.role === 'source' && compared.includes(it));
+    hasTime(it.node.relation.denotation.class) || loaded.includes(it) || compared.includes(it);
   return collectionsRead(content.filter(isRead)).filter(
     (it) => changes(it) && !watched.has(it) && !(hasStandIn && it.role === 'target'),
   );

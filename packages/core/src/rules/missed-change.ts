@@ -53,14 +53,14 @@ function givesGrain({ relation }: PlanNode, { name }: Collection): boolean {
 }
 
 function load(writing: Loading): MissedChange | undefined {
-  const { step, flow, target } = writing;
+  const { step, flow, target, writers } = writing;
   // What is wrong with a total of a part is said by `partial-aggregate`.
   if (
     holdsJustThePart(step.name, flow, target) ||
     (!hasDriver(flow) && partialTotalsIn(flow.relation, target.node.relation).some(({ period }) => !period))
   )
     return undefined;
-  const unwatched = unwatchedCollections(flow, target).filter((it) => !isMeantAsFound(writing, it));
+  const unwatched = unwatchedCollections(flow, target, writers).filter((it) => !isMeantAsFound(writing, it));
   return unwatched.length > 0
     ? { span: step.span, target: target.name, unwatched, hasDriver: hasDriver(flow) }
     : undefined;
@@ -89,7 +89,7 @@ export const missedChange = defineRule({
   explanation:
     'A flow works out only the rows that its captures give it, or the keys that `reach` or `complete` does, and reads ' +
     'a history, snapshot or log of events whose changes none of those brings. An `IsEntity` has no time to tell its ' +
-    'changes by, and is reported only if it goes into a `cdc`, or is a target that is loaded from rows with a time. Not reported is what a row is joined to at its own time, the state that an appended ' +
+    'changes by, and is reported only if it or a copy of it goes into a `cdc`, or if it is a target that is loaded from rows with a time. Not reported is what a row is joined to at its own time, the state that an appended ' +
     'row is given (unless totals of a log decide whether it is appended), or a target when a provider may be what it is loaded from.',
   examples: {
     wrong: `
