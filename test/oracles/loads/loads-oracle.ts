@@ -75,6 +75,17 @@ function countedTwice(standard: Standard, origins: ReadonlyMap<Row, Run>): Findi
   return undefined;
 }
 
+/** A commit drops a version that repeats the one before, and that one may have been kept from an earlier load. */
+function isInForce({ target, compared, keepsFirst }: Standard, version: Row, stored: readonly Row[]): boolean {
+  const { denotation } = target.node.relation;
+  if (denotation.class !== 'IsMultiVersion' || compared !== 'rows' || !keepsFirst) return false;
+  const time = denotation.time!;
+  const own = stored.filter((row) => agreeOn(entityKey(denotation), row, version));
+  const versions = sortRows([...own, version], [time]);
+  const before = versions[versions.indexOf(version) - 1];
+  return before !== undefined && isAlike({ ...before, [time]: version[time] }, version);
+}
+
 /** Against the full load of the final data, and where a row is not in that, the `earlier` ones, latest first. */
 function difference(standard: Standard, last: Run, full: Run, earlier: () => Run[] | undefined): Finding | undefined {
   const [expected, actual] = [full, last].map((run) => comparedRows(standard, run));
@@ -84,7 +95,7 @@ function difference(standard: Standard, last: Run, full: Run, earlier: () => Run
     [show(row), listRows('after the loads', actual), listRows('after one full load', expected)].join('\n'),
   ];
   const hasKey = (rows: readonly Row[], row: Row) => rows.some((other) => agreeOn(keyOf(standard), row, other));
-  const missing = expected.find((row) => !hasKey(actual, row));
+  const missing = expected.find((row) => !hasKey(actual, row) && !isInForce(standard, row, actual));
   if (missing) return found('missing row', missing);
 
   const origins = new Map<Row, Run>();

@@ -26,6 +26,7 @@ const TARGETS = [
   `target dim ${CUSTOMER}`,
   `target changes ${CUSTOMER}`,
   'target facts { order_id: int, ordered_on: date, amount: int, grain {order_id}, class IsEvent on ordered_on }',
+  'target funded { order_id: int, ordered_on: date, funds: int, grain {order_id}, class IsEvent on ordered_on }',
   'target totals { customer_id: int, amount: int, grain {customer_id} }',
   'target by_region { region: string, credit: int, grain {region} }',
   'target log { customer_id: int, at: date, credit: int, grain {customer_id, at}, class IsEvent on at }',
@@ -85,6 +86,9 @@ describe('the loads oracle', () => {
     [`customers |> cdc(dim) |> upsert dim <&&> (${LOG.replaceAll('|>', '>>')})`],
     ['customers |> filter(customer_id = 1) |> upsert dim', 'customers |> filter(customer_id > 1) |> upsert dim'],
     ['tiers |> delta(lo, hi) |> commit-upsert history'],
+    [
+      'accounts |> groupby-entity {customer_id} {funds = sum(funds)} |> lookup-low orders on {customer_id} |> append funded',
+    ],
   ])('passes %s', (...flows) => expect(outcomeOf(flows)).toBe('passed'));
 });
 
