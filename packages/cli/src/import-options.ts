@@ -13,6 +13,8 @@ const DIALECTS = [
   'databricks',
   'sqlserver',
   'redshift',
+  'oracle',
+  'clickhouse',
 ];
 
 /** Adds a subcommand of `pdl import` for each kind of input. */

@@ -71,8 +71,10 @@ function alterColumn(action: Cursor, column: Column, site: Site): void {
   else if (action.take('SET DATA TYPE', 'TYPE')) Object.assign(column, readType(action, site.catalog));
   else if (action.sees('COMMENT') || action.take('SET')) column.doc = readDoc(action) ?? column.doc;
   else if (!action.sees('DROP|ADD|RESET|RESTART|UNSET')) {
-    // MySQL and SQL Server state the column anew.
-    Object.assign(column, readType(action, site.catalog), { nullable: true });
+    // MySQL and SQL Server state the column anew. Oracle changes only what is stated.
+    const { isRequired, ...type } = readType(action, site.catalog);
+    if (type.stored !== '') Object.assign(column, type);
+    if (site.catalog.dialect.name !== 'oracle') column.nullable = !isRequired;
     readOptions(action, column, site);
   }
 }
@@ -89,7 +91,10 @@ function act(action: Cursor, site: Site): Draft | void {
     addMembers(action.group()?.list() ?? [action], site);
   } else if (action.take('DROP')) drop(action, table);
   else if (action.take('RENAME')) rename(action, table);
-  else if (action.take('ALTER|MODIFY|CHANGE')) {
+  else if (action.sees('MODIFY') && action.peek(1)?.items) {
+    action.next();
+    for (const item of action.group()!.list()) alterColumn(item, columnOf(table, item.name()), site);
+  } else if (action.take('ALTER|MODIFY|CHANGE')) {
     const renames = action.sees('CHANGE', -1) && catalog.dialect.name !== 'databricks';
     action.take('COLUMN');
     action.take('IF EXISTS');

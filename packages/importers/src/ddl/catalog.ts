@@ -17,6 +17,8 @@ import type { ColumnType } from '../sql/types.js';
 export interface ForeignKey extends Constraint {
   readonly path: readonly string[];
   readonly toNames?: readonly string[];
+  /** The catalog's, as it was then. */
+  readonly searchPath: Catalog['searchPath'];
   /** Found as early as it can be, so that it follows a renaming. */
   target?: Pick<Reference, 'to' | 'toColumns'>;
 }
@@ -28,6 +30,8 @@ export interface Draft extends Table {
   readonly named: { name: string; readonly constraint: Constraint; readonly isGiven: boolean }[];
   /** Whether the engine holds it to its keys though it holds no other table. */
   isHybrid?: boolean;
+  /** Its `ENGINE`, if that is not one of MySQL's, which enforce keys. */
+  engine?: string;
   hasHeirs?: boolean;
 }
 
@@ -66,13 +70,15 @@ export class Catalog {
   tables: Draft[] = [];
   /** Enums and domains, by the last part of their name. */
   readonly types = new Map<string, ColumnType>();
-  /** Where a name with no schema is, after `USE` or `SET search_path`. */
-  home: readonly string[] = [];
+  /** Where a name with no schema is looked for, after `USE` or `SET search_path`. A new table goes into the first. */
+  searchPath: readonly (readonly string[])[] = [[]];
+  /** The one that the last `CREATE SCHEMA` made. */
+  lastSchema: readonly string[] = [];
 
   constructor(readonly dialect: Dialect) {}
 
   qualified(path: readonly string[]): readonly string[] {
-    return path.length === 1 ? [...this.home, ...path] : path;
+    return path.length === 1 ? [...this.searchPath[0]!, ...path] : path;
   }
 
   /** The table of just this name. PostgreSQL, Snowflake, BigQuery and MySQL can have two that differ in case. */
@@ -83,8 +89,12 @@ export class Catalog {
   }
 
   /** A name may have fewer or more parts than the table was created with. `near` is the table that mentions it. */
-  find(written: readonly string[], near?: Table): Draft | undefined {
-    const name = this.qualified(written);
+  find(written: readonly string[], near?: Table, searchPath = this.searchPath): Draft | undefined {
+    const names = written.length === 1 ? searchPath.map((schema) => [...schema, ...written]) : [written];
+    return names.map((name) => this.#find(name, near)).find(Boolean);
+  }
+
+  #find(name: readonly string[], near?: Table): Draft | undefined {
     const exact = this.exactly(name);
     if (exact) return exact;
     const usual = DEFAULT_SCHEMAS[this.dialect.name ?? ''];
@@ -114,8 +124,8 @@ export class Catalog {
     this.tables = this.tables.filter((it) => it !== table);
   }
 
-  resolve(table: Draft, { path, toNames }: ForeignKey): ForeignKey['target'] {
-    const to = this.find(path, table);
+  resolve(table: Draft, { path, toNames, searchPath }: ForeignKey): ForeignKey['target'] {
+    const to = this.find(path, table, searchPath);
     const toColumns = to && (toNames ? findColumns(to, toNames) : to.primary?.columns);
     return toColumns && { to, toColumns };
   }

@@ -1,7 +1,7 @@
-import { namesOf, type Column, type Constraint, type Key } from '../declarations/model.js';
+import { findNamed, namesOf, type Column, type Constraint, type Key } from '../declarations/model.js';
 import { checkOf, filterOf } from '../sql/checks.js';
 import { Cursor, excerptOf, Unreadable } from '../sql/cursor.js';
-import { columnOf, type Catalog, type Draft, type ForeignKey } from './catalog.js';
+import { columnOf, constraintsNamed, dropConstraints, type Catalog, type Draft, type ForeignKey } from './catalog.js';
 
 export interface Site {
   readonly catalog: Catalog;
@@ -21,6 +21,8 @@ function noteOn(
 ): string | undefined {
   if (kind !== 'check' && dialect.unenforced?.includes(kind) && !table.isHybrid)
     return notEnforced(dialect.name === 'sqlite' ? 'SQLite, unless each connection asks for it' : dialect.title);
+  if (kind !== 'check' && table.engine !== undefined)
+    return notEnforced(`every table engine, and this one is ${table.engine}`);
   return unchecked || WAIVERS.some((phrase) => rest.has(phrase)) ? notEnforced('the database') : undefined;
 }
 
@@ -29,16 +31,38 @@ function register(table: Draft, constraint: Constraint, given: string | undefine
   table.named.push(...names.map((name) => ({ name, constraint, isGiven: given !== undefined })));
 }
 
-/** The columns of an index. Uniqueness of MySQL's prefix `name(10)` makes the whole unique too. */
-function indexed(list: Cursor, table: Draft): Column[] {
-  return list.list().map((item) => {
-    const [first, second] = item.tokens;
-    const isPrefix = second?.items?.length === 1 && second.items[0]!.kind === 'number';
-    if (first!.items || (second?.items && !isPrefix) || second?.kind === 'symbol')
-      throw new Unreadable('it is on an expression');
-    if (item.has('WITHOUT OVERLAPS')) throw new Unreadable('it is on a period');
-    return columnOf(table, item.name());
-  });
+/** Functions of one value that are NULL only if it is. */
+const NEVER_NULL = 'LOWER|UPPER|TRIM|BTRIM|MD5';
+
+/** If no two rows have the same `lower(name)`, or MySQL's prefix `name(10)`, then no two have the same `name`. */
+function indexedColumn(item: Cursor, table: Draft): Column {
+  const isCall = item.sees(NEVER_NULL) && item.peek(1)?.items?.[0]?.kind !== 'number' && !!item.peek(1)?.items;
+  if (isCall) item.next();
+  const inner = item.group();
+  const column = inner ? indexedColumn(inner, table) : findNamed(table.columns, item.name());
+  const size = item.peek()?.items;
+  if (size?.length === 1 && size[0]!.kind === 'number') item.next();
+  item.take(':: TEXT');
+  if (item.has('WITHOUT OVERLAPS')) throw new Unreadable('it is on a period');
+  const goesOn =
+    item.peek()?.items || item.peek()?.kind === 'symbol' || item.sees('IS|IN|NOT|AND|OR|LIKE|BETWEEN|WHEN|AT');
+  if (goesOn || item.sees('CASE', -1) || (inner && !inner.done && !inner.sees('COLLATE')))
+    throw new Unreadable('it is on an expression');
+  return column ?? columnOf(table, item.tokens[0]!.text);
+}
+
+const indexed = (list: Cursor, table: Draft): Column[] => list.list().map((item) => indexedColumn(item, table));
+
+/** The columns of a key, after `PRIMARY KEY` or `UNIQUE`. PostgreSQL can take those of an index. */
+function keyColumns(cursor: Cursor, table: Draft): readonly Column[] {
+  if (cursor.take('USING INDEX')) {
+    const [index] = constraintsNamed(table, cursor.name());
+    if (!index) throw new Unreadable('its index is not imported');
+    dropConstraints(table, (it) => it === index);
+    return index.columns;
+  }
+  while (!cursor.done && !cursor.peek()!.items) cursor.next();
+  return indexed(cursor.group() ?? cursor.fail('a list of columns'), table);
 }
 
 /** After the `WHERE` of an index. SQL Server's options follow the condition. */
@@ -52,8 +76,9 @@ function readFilter(cursor: Cursor): Cursor {
 export function addKey(cursor: Cursor, site: Site, isPrimary: boolean, name?: string, own?: Column): void {
   const { table, catalog } = site;
   const nullsEqual = catalog.dialect.name === 'sqlserver' || cursor.has('NULLS NOT DISTINCT');
-  if (!own) while (!cursor.done && !cursor.peek()!.items) cursor.next();
-  const columns = own ? [own] : indexed(cursor.group() ?? cursor.fail('a list of columns'), table);
+  if (catalog.dialect.name === 'clickhouse')
+    return void table.skipped.push('PRIMARY KEY: in ClickHouse it only sorts the rows, and admits duplicates');
+  const columns = own ? [own] : keyColumns(cursor, table);
   if (columns.length === 0) cursor.fail('a column');
   const note = noteOn('key', cursor, site);
   const filter = cursor.seek('WHERE') ? readFilter(cursor) : undefined;
@@ -77,7 +102,14 @@ export function addForeignKey(cursor: Cursor, site: Site, columns: readonly Colu
     ?.list()
     .map((item) => item.name());
   const label = `FOREIGN KEY (${namesOf(columns).join(', ')}) REFERENCES ${path.join('.')}`;
-  const key: ForeignKey = { label, columns, path, toNames, note: noteOn('reference', cursor, site) };
+  const key: ForeignKey = {
+    label,
+    columns,
+    path,
+    toNames,
+    searchPath: catalog.searchPath,
+    note: noteOn('reference', cursor, site),
+  };
   if (catalog.exactly(catalog.qualified(path))) key.target = catalog.resolve(table, key);
   table.foreignKeys.push(key);
   register(table, key, name, [table.name, ...namesOf(columns), 'fkey'].join('_'));
@@ -87,7 +119,10 @@ export function addForeignKey(cursor: Cursor, site: Site, columns: readonly Colu
 export function addCheck(cursor: Cursor, site: Site, name?: string): void {
   const { table } = site;
   cursor.take('NOT FOR REPLICATION');
-  const condition = cursor.group() ?? cursor.fail('a condition');
+  const isBare = cursor.dialect.name === 'clickhouse';
+  const condition = isBare
+    ? (cursor.list()[0] ?? cursor.fail('a condition'))
+    : (cursor.group() ?? cursor.fail('a condition'));
   const check = checkOf(table, condition, `CHECK (${excerptOf(condition.tokens)})`);
   check.note = noteOn('check', cursor, site);
   table.checks.push(check);
@@ -109,6 +144,8 @@ export function isConstraint(cursor: Cursor): boolean {
     'FULLTEXT|SPATIAL KEY|INDEX',
     'NOT NULL',
   ];
+  if (cursor.dialect.name === 'clickhouse' && cursor.sees('INDEX|PROJECTION'))
+    return cursor.has('GRANULARITY|TYPE') || !!cursor.peek(2)?.items;
   if (phrases.some((phrase) => cursor.sees(phrase))) return true;
   const list = cursor.tokens.slice(cursor.at + 1, cursor.at + 5).find(({ items }) => items)?.items;
   const isType = /^(n?(var)?char|int|integer|bigint|text|string|uuid|enum)$/i.test(cursor.peek(1)?.text ?? '');
@@ -135,6 +172,6 @@ export function addConstraint(cursor: Cursor, site: Site): void {
   } else if (cursor.take('CHECK')) addCheck(cursor, site, name);
   else if (cursor.take('NOT NULL')) columnOf(table, cursor.name()).nullable &&= cursor.has('NOT VALID');
   else if (cursor.sees('INDEX') && cursor.sees('UNIQUE', 2)) addKey(cursor, site, false, cursor.peek(1)!.text);
-  else if (!cursor.sees('KEY|INDEX|FULLTEXT|SPATIAL|DEFAULT|PERIOD'))
+  else if (!cursor.sees('KEY|INDEX|FULLTEXT|SPATIAL|DEFAULT|PERIOD|PROJECTION'))
     throw new Unreadable('the language has no such constraint');
 }

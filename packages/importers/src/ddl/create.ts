@@ -1,9 +1,10 @@
 import { foldName, quote, STRING } from '@pdl/core';
-import { emptyTable, type Table } from '../declarations/model.js';
-import { attempt, excerptOf, Unreadable, type Cursor } from '../sql/cursor.js';
+import { emptyTable, findNamed, type Table } from '../declarations/model.js';
+import { attempt, Cursor, excerptOf, Unreadable } from '../sql/cursor.js';
 import type { Catalog, Draft } from './catalog.js';
 import { addMembers, readDoc, readType } from './columns.js';
 import { addKey } from './constraints.js';
+import { seesQuery, selectedColumns } from './select.js';
 
 const copyColumns = (from: Table, to: Table): unknown =>
   to.columns.push(...from.columns.map((column) => ({ ...column })));
@@ -21,18 +22,75 @@ function keepsNullsOut({ primary }: Draft, options: Cursor): boolean {
   return isRowId || options.has('WITHOUT ROWID') || options.has('STRICT') || columns.every(({ nullable }) => !nullable);
 }
 
+const MYSQL_ENGINES = /^(InnoDB|MyISAM|Aria|MEMORY|HEAP|NDB\w*|RocksDB|TokuDB)$/i;
+
+/** The table's options, and the query that fills it if there is one. MySQL needs no `AS` between them. */
+function splitAtQuery(cursor: Cursor): [options: Cursor, query?: Cursor] {
+  const part = (from: number, to?: number): Cursor => new Cursor(cursor.tokens.slice(from, to), cursor.dialect);
+  const start = cursor.at;
+  for (; !cursor.done; cursor.next()) {
+    const end = cursor.at;
+    if (cursor.sees('SELECT') || (cursor.sees('AS') && seesQuery(part(end + 1))))
+      return [part(start, end), part(cursor.sees('AS') ? end + 1 : end)];
+  }
+  return [part(start)];
+}
+
+function engineOf({ tokens, dialect }: Cursor): string | undefined {
+  const options = new Cursor(tokens, dialect);
+  const engine = options.seek('ENGINE =') ? options.next()?.text : undefined;
+  return MYSQL_ENGINES.test(engine ?? '') ? undefined : engine;
+}
+
+/** A table that is filled from a query. `members` may give its columns other names, or in MySQL, more columns. */
+function fill(table: Draft, members: readonly Cursor[], query: Cursor, catalog: Catalog): void {
+  const areNames = members.every(({ tokens }) => tokens.length === 1);
+  if (!areNames) addMembers(members, { catalog, table });
+  if (!areNames && catalog.dialect.name !== 'mysql') return;
+  const columns = selectedColumns(query, catalog, areNames ? members.map((member) => member.name()) : []);
+  table.columns.push(...columns.filter(({ name }) => !findNamed(table.columns, name)));
+}
+
+const emptyDraft = (path: readonly string[]): Draft => ({ ...emptyTable(path), foreignKeys: [], named: [] });
+
+/** A statement that starts with `SELECT`. With `INTO`, it creates a table in SQL Server and PostgreSQL. */
+export function selectInto(cursor: Cursor, catalog: Catalog): void {
+  const into = new Cursor(cursor.tokens, cursor.dialect);
+  if (!['sqlserver', 'postgres'].includes(catalog.dialect.name ?? '') || !into.seek('INTO')) return;
+  // With no `;`, an INTO may belong to the next statement.
+  if (into.sees('TEMP|TEMPORARY') || into.sees('INSERT|MERGE', -2)) return;
+  into.take('UNLOGGED');
+  into.take('TABLE');
+  const table = emptyDraft(catalog.qualified(into.path()));
+  if (/^[#@]/.test(table.name) || catalog.find(table.path)) return;
+  fill(table, [], cursor, catalog);
+  catalog.tables.push(table);
+}
+
 /** After `CREATE ... TABLE`. */
-export function createTable(cursor: Cursor, catalog: Catalog, isHybrid: boolean): void {
+export function createTable(statement: Cursor, catalog: Catalog, isHybrid: boolean): void {
+  const [cursor, query] = splitAtQuery(statement);
   const ifAbsent = cursor.take('IF NOT EXISTS');
   const path = catalog.qualified(cursor.path());
   if (/^(#|sqlite_)/.test(path.at(-1)!) || (ifAbsent && catalog.exactly(path))) return;
-  catalog.drop(catalog.exactly(path));
+  const replaced = catalog.exactly(path);
+  // Its query may read the table that it replaces.
+  if (!query) catalog.drop(replaced);
   if (cursor.sees('PARTITION OF')) throw new Unreadable('it is a partition, whose rows are in its table');
-  const table: Draft = { ...emptyTable(path), foreignKeys: [], named: [], isHybrid };
+  const table: Draft = { ...emptyDraft(path), isHybrid, engine: engineOf(cursor) };
+  if (cursor.take('ON CLUSTER')) cursor.next();
   // Snowflake prints this before the columns.
   if (cursor.take('CLUSTER BY LINEAR', 'CLUSTER BY')) cursor.group();
   const members = cursor.sees('LIKE|CLONE') ? [cursor] : cursor.group()?.list();
-  if (!members || cursor.has('AS SELECT|WITH')) throw new Unreadable('its columns are not listed with their types');
+  if (query) {
+    try {
+      fill(table, members ?? [], query, catalog);
+    } finally {
+      catalog.drop(replaced);
+    }
+    return void catalog.tables.push(table);
+  }
+  if (!members) throw new Unreadable('its columns are not listed with their types');
 
   const start = cursor.at;
   const parents = cursor.seek('INHERITS')
@@ -86,6 +144,12 @@ export function createUniqueIndex(cursor: Cursor, catalog: Catalog): void {
 export function createType(cursor: Cursor, catalog: Catalog): void {
   const name = cursor.path().at(-1)!;
   cursor.take('AS|FROM');
-  if (cursor.sees('ENUM')) catalog.types.set(foldName(name), { type: STRING, stored: name });
-  else if (!cursor.done && !cursor.peek()!.items) catalog.types.set(foldName(name), readType(cursor, catalog));
+  if (cursor.sees('ENUM')) catalog.types.set(foldName(name), { type: STRING, stored: `enum ${name}` });
+  else if (!cursor.done && !cursor.peek()!.items) defineType(name, cursor, catalog);
+}
+
+/** `cursor` has the type that it stands for, and its constraints. */
+export function defineType(name: string, cursor: Cursor, catalog: Catalog): void {
+  const type = readType(cursor, catalog);
+  catalog.types.set(foldName(name), { ...type, isRequired: type.isRequired || cursor.has('NOT NULL') });
 }

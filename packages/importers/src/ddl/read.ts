@@ -6,7 +6,7 @@ import type { Token } from '../sql/lexer.js';
 import { statementsOf } from '../sql/statements.js';
 import { alterTable, renameTable } from './alter.js';
 import { Catalog, columnOf, constraintsNamed, dropConstraints, type Draft } from './catalog.js';
-import { createTable, createType, createUniqueIndex } from './create.js';
+import { createTable, createType, createUniqueIndex, defineType, selectInto } from './create.js';
 
 export interface Script {
   readonly name: string;
@@ -15,8 +15,8 @@ export interface Script {
 
 /** Statements that say nothing of what a table's rows may be. */
 const IDLE = [
-  'SELECT|REPLACE|UPDATE|DELETE|COPY|TRUNCATE|REFRESH|ANALYZE|VACUUM',
-  'SET|GRANT|REVOKE|BEGIN|START|COMMIT|END|PRAGMA|LOCK|UNLOCK|PRINT|IF',
+  'WITH|REPLACE|UPDATE|DELETE|MERGE|COPY|BULK|LOAD|IMPORT|TRUNCATE|REFRESH|ANALYZE|VACUUM|CLUSTER|CHECKPOINT',
+  'SET|GRANT|REVOKE|BEGIN|START|COMMIT|END|PRAGMA|LOCK|UNLOCK|PRINT|RAISERROR|IF',
   'COMMENT ON',
   'ALTER SEQUENCE|DEFAULT|DATABASE',
 ];
@@ -33,11 +33,14 @@ function create(cursor: Cursor, catalog: Catalog): void {
   } else if (cursor.take('INDEX')) {
     if (says('UNIQUE')) createUniqueIndex(cursor, catalog);
   } else if (cursor.take('TYPE|DOMAIN')) createType(cursor, catalog);
-  // Snowflake's scripts rely on it.
-  else if (catalog.dialect.name === 'snowflake' && cursor.take('SCHEMA IF NOT EXISTS', 'SCHEMA'))
-    catalog.home = cursor.path();
-  else if (cursor.sees('VIEW')) throw new Unreadable('a view does not state its types or keys');
-  else if (!cursor.sees('SCHEMA|DATABASE|SEQUENCE|EXTENSION|ROLE|USER')) throw new Unreadable('it is no table');
+  else if (cursor.take('SCHEMA')) {
+    cursor.take('IF NOT EXISTS');
+    cursor.take('AUTHORIZATION');
+    catalog.lastSchema = cursor.path();
+    // Snowflake's scripts rely on it.
+    if (catalog.dialect.name === 'snowflake') catalog.searchPath = [catalog.lastSchema];
+  } else if (cursor.sees('VIEW')) throw new Unreadable('a view does not state its types or keys');
+  else if (!cursor.sees('DATABASE|SEQUENCE|EXTENSION|ROLE|USER')) throw new Unreadable('it is no table');
 }
 
 function drop(cursor: Cursor, catalog: Catalog): void {
@@ -66,11 +69,30 @@ function document(
   (column === undefined ? table : columnOf(table, column)).doc = doc;
 }
 
-/** SQL Server's comments: the arguments are a name, a value, and then a kind and a name for each level. */
-function addProperty(cursor: Cursor, catalog: Catalog): void {
-  const [name, doc, , schema, , table, kind, column] = cursor.list().map(({ tokens }) => tokens.at(-1)!.text);
-  if (name === 'MS_Description' && table !== undefined && /^(COLUMN)?$/i.test(kind ?? ''))
-    document(catalog, [schema!, table], column, doc);
+/** After SQL Server's `EXEC`. Two of its procedures give comments and types. */
+function execute(cursor: Cursor, catalog: Catalog): void {
+  const procedure = cursor.path().at(-1)!.toLowerCase();
+  const args = cursor
+    .list()
+    .map(({ tokens }) => (keywordOf(tokens.at(-1)) === 'NULL' ? undefined : tokens.at(-1)!.text));
+  if (procedure === 'sp_addextendedproperty') {
+    // A name, a value, and then a kind and a name for each level.
+    const [name, doc, , schema, owner, table, kind, column] = args;
+    if (name === 'MS_Description' && /^TABLE$/i.test(owner ?? '') && /^(COLUMN)?$/i.test(kind ?? ''))
+      document(catalog, [schema ?? '', table ?? ''], column, doc);
+  } else if (procedure === 'sp_addtype') {
+    const [name = '', ...definition] = args;
+    defineType(name, Cursor.over(definition.join(' '), catalog.dialect), catalog);
+  } else throw new Unreadable('it is not understood');
+}
+
+/** After `SET search_path TO`. A name such as `$user` is no schema of the script's. */
+function searchPathOf(cursor: Cursor): Catalog['searchPath'] {
+  const names = cursor
+    .list()
+    .map((item) => item.name())
+    .filter((name) => /^[^$]/.test(name));
+  return names.length > 0 ? names.map((name) => [name]) : [[]];
 }
 
 /** Gives the tables that the statement makes partitions. */
@@ -87,11 +109,12 @@ function apply(cursor: Cursor, catalog: Catalog): Draft[] | void {
     const column = isColumn ? path.pop() : undefined;
     if (path.length === 0 || !cursor.take('IS')) cursor.fail('a table and IS');
     document(catalog, path, column, cursor.string());
-  } else if (cursor.sees('EXEC|EXECUTE') && cursor.seek('SP_ADDEXTENDEDPROPERTY')) addProperty(cursor, catalog);
-  else if (cursor.take('SET SEARCH_PATH TO|=')) catalog.home = [cursor.name()].filter((name) => /^[^$]/.test(name));
+  } else if (cursor.take('EXEC|EXECUTE')) execute(cursor, catalog);
+  else if (cursor.sees('SELECT')) selectInto(cursor, catalog);
+  else if (cursor.take('SET SEARCH_PATH TO|=')) catalog.searchPath = searchPathOf(cursor);
   else if (cursor.take('USE SCHEMA', 'USE')) {
     if (catalog.dialect.name !== 'sqlserver' && !cursor.sees('DATABASE|CATALOG|ROLE|WAREHOUSE'))
-      catalog.home = cursor.path();
+      catalog.searchPath = [cursor.path()];
   } else if (!cursor.take(...IDLE) && !cursor.has('OWNER TO') && !cursor.has('ATTACH PARTITION'))
     throw new Unreadable('it is not understood');
 }
@@ -132,7 +155,7 @@ export function readDdl(scripts: readonly Script[], dialectName?: DialectName): 
   const skipped: string[] = [];
   for (const { name, text } of scripts) {
     const lineOf = lineCounter(text);
-    for (const tokens of statementsOf(text, dialect)) {
+    for (const { tokens, isInSchema } of statementsOf(text, dialect)) {
       // Most of a full dump, and not worth grouping.
       if (keywordOf(tokens[0]) === 'INSERT') continue;
       const skip = (cause: string): void => {
@@ -141,7 +164,10 @@ export function readDdl(scripts: readonly Script[], dialectName?: DialectName): 
           `${name}:${lineOf(tokens[0]!)}: ${excerptOf(tokens.slice(0, bracket > 0 ? bracket : 8))}: ${cause}`,
         );
       };
+      const { searchPath } = catalog;
+      if (isInSchema) catalog.searchPath = [catalog.lastSchema, ...searchPath];
       partitions.push(...(attempt(() => apply(new Cursor(grouped(tokens), dialect), catalog), skip) ?? []));
+      if (isInSchema) catalog.searchPath = searchPath;
     }
   }
   for (const table of catalog.tables) finish(table, catalog);

@@ -42,7 +42,7 @@ function fieldsOf(table: Table, skipped: string[]): Map<Column, Field> {
   const field = (column: Column): Field =>
     column.type
       ? { ...column, type: column.type }
-      : { ...column, type: OPAQUE, note: `Stored as ${column.stored}. ${column.note ?? ''}` };
+      : { ...column, type: OPAQUE, note: `${column.stored && `Stored as ${column.stored}.`} ${column.note ?? ''}` };
   return new Map(table.columns.filter((it) => kept.get(foldName(it.name)) === it).map((it) => [it, field(it)]));
 }
 

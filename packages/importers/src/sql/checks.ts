@@ -109,7 +109,7 @@ class Translation {
       const start = cursor.at;
       const name = cursor.path().at(-1);
       cursor.take('VARYING|PRECISION');
-      const own = this.columns.find(({ column }) => column.stored === name)?.column;
+      const own = this.columns.find(({ column }) => column.stored === `enum ${name}`)?.column;
       const { type } = own ?? typeOf(textOf(cursor.tokens.slice(start, cursor.at)), this.dialect);
       operand = cast(operand, type ?? inexact());
     }
@@ -168,7 +168,7 @@ class Translation {
   #plainType({ type, stored }: Column): Type {
     const isOdd =
       type?.kind === 'string' &&
-      (!/^(n?varchar|character varying|text|string)\b/i.test(stored) || /collate/i.test(stored));
+      (!/^(n?varchar|character varying|text|string|enum(?= \w))\b/i.test(stored) || /collate/i.test(stored));
     const isText = this.dialect.name === 'sqlite' && (type?.kind === 'date' || type?.kind === 'timestamp');
     return !type || isOdd || isText ? inexact() : type;
   }

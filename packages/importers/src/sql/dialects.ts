@@ -1,5 +1,15 @@
 export type DialectName =
-  'postgres' | 'duckdb' | 'mysql' | 'sqlite' | 'snowflake' | 'bigquery' | 'databricks' | 'sqlserver' | 'redshift';
+  | 'postgres'
+  | 'duckdb'
+  | 'mysql'
+  | 'sqlite'
+  | 'snowflake'
+  | 'bigquery'
+  | 'databricks'
+  | 'sqlserver'
+  | 'redshift'
+  | 'oracle'
+  | 'clickhouse';
 
 export interface Dialect {
   /** Absent if the script does not show whose it is. */
@@ -17,6 +27,8 @@ export interface Dialect {
   readonly decimal?: readonly [number, number];
   /** What only its scripts say. */
   readonly signs?: RegExp;
+  /** One sign settles it, as its scripts can pass for those of an engine that enforces keys. */
+  readonly isDecisive?: boolean;
 }
 
 const unenforced = ['key', 'reference'] as const;
@@ -26,7 +38,7 @@ export const DIALECTS: Readonly<Record<DialectName, Dialect>> = {
     name: 'postgres',
     title: 'PostgreSQL',
     signs:
-      /\b(ALTER TABLE ONLY|pg_catalog\.|OWNER TO|CREATE EXTENSION|NULLS NOT DISTINCT)|\w"? +(bigserial|serial|jsonb|bytea)\b/gi,
+      /\b(ALTER TABLE ONLY|pg_catalog\.|OWNER TO|CREATE EXTENSION|INHERITS ?\(|plpgsql|NULLS NOT DISTINCT)|\w"? +(bigserial|serial|jsonb|bytea)\b/gi,
   },
   duckdb: { name: 'duckdb', title: 'DuckDB', decimal: [18, 3], signs: /\b(HUGEINT|UBIGINT|UINTEGER)\b/gi },
   mysql: {
@@ -36,7 +48,8 @@ export const DIALECTS: Readonly<Record<DialectName, Dialect>> = {
     comment: '#',
     ignoresCase: true,
     decimal: [10, 0],
-    signs: /\b(AUTO_INCREMENT|ENGINE ?=|DEFAULT CHARSET|int(\(\d+\))? unsigned|tinyint\(1\))/gi,
+    signs:
+      /\b(AUTO_INCREMENT|ENGINE ?= ?(InnoDB|MyISAM|Aria|MEMORY|NDB)|DEFAULT CHARSET|int(\(\d+\))? unsigned|tinyint\(1\))/gi,
   },
   sqlite: {
     name: 'sqlite',
@@ -52,7 +65,7 @@ export const DIALECTS: Readonly<Record<DialectName, Dialect>> = {
     unenforced,
     decimal: [38, 0],
     signs:
-      /\b(NUMBER ?\(38, ?0\)|VARCHAR\(16777216\)|TIMESTAMP_(NTZ\(|LTZ|TZ)|(TRANSIENT|HYBRID) TABLE|AUTOINCREMENT START)|\w"? +NUMBER ?\(/gi,
+      /\b(NUMBER ?\(38, ?0\)|VARCHAR\(16777216\)|TIMESTAMP_(NTZ\(|LTZ|TZ)|(TRANSIENT|HYBRID) TABLE|AUTOINCREMENT START|OR REPLACE TABLE\b[^;]{0,2000}?\sNUMBER\b)/gi,
   },
   bigquery: {
     name: 'bigquery',
@@ -71,13 +84,29 @@ export const DIALECTS: Readonly<Record<DialectName, Dialect>> = {
     decimal: [10, 0],
     signs: /\b(USING (delta|parquet|iceberg)|TBLPROPERTIES|PARTITIONED BY)\b/gi,
   },
-  // Its scripts can pass for PostgreSQL's, whose keys are enforced.
   redshift: {
     name: 'redshift',
     title: 'Redshift',
     unenforced,
     decimal: [18, 0],
     signs: /\b(DISTSTYLE|DISTKEY|SORTKEY|ENCODE (az64|lzo|zstd|raw))/gi,
+    isDecisive: true,
+  },
+  clickhouse: {
+    name: 'clickhouse',
+    title: 'ClickHouse',
+    backslashes: true,
+    unenforced,
+    decimal: [10, 0],
+    signs:
+      /\b(?:ENGINE|[Ee]ngine)\s*=?\s*(\w*MergeTree|\w*Log|Distributed|Kafka)\b|\s(Nullable\(|LowCardinality\(|FixedString\(|DateTime64|UInt\d+\b|Int(16|32)\b)/g,
+    isDecisive: true,
+  },
+  oracle: {
+    name: 'oracle',
+    title: 'Oracle',
+    signs:
+      /\b(N?VARCHAR2|BINARY_(FLOAT|DOUBLE)|NULL ENABLE|PCTFREE|SEGMENT CREATION|NOCACHE)\b|\b(NUMBER ?\(\*|RAW ?\(\d)|:NEW\./gi,
   },
   sqlserver: {
     name: 'sqlserver',
@@ -100,9 +129,14 @@ export function detectDialect(script: string): Dialect {
   const banner = BANNERS.find(([pattern]) => pattern.test(script.slice(0, 1000)));
   if (banner) return DIALECTS[banner[1]];
   const code = script.replace(/--.*|\/\*[^]*?\*\/|'[^'\n]*'/g, ' ');
-  if (code.match(DIALECTS.redshift.signs!)) return DIALECTS.redshift;
+  const decisive = Object.values(DIALECTS).find(({ signs, isDecisive }) => isDecisive && code.match(signs!));
+  if (decisive) return decisive;
+  // Snowflake takes Oracle's types too. Beside those, a NUMBER says nothing, and any word of its own settles it.
+  const mayBeOracle = code.match(DIALECTS.oracle.signs!) !== null;
+  const telling = mayBeOracle ? code.replace(/NUMBER ?\(38, ?0\)/gi, 'NUMBER') : code;
+  if (mayBeOracle && telling.match(DIALECTS.snowflake.signs!)) return DIALECTS.snowflake;
   const [first, second] = Object.values(DIALECTS)
-    .map((dialect) => ({ dialect, count: code.match(dialect.signs!)?.length ?? 0 }))
+    .map((dialect) => ({ dialect, count: telling.match(dialect.signs!)?.length ?? 0 }))
     .sort((a, b) => b.count - a.count);
   return first!.count > second!.count ? first!.dialect : UNKNOWN_DIALECT;
 }

@@ -27,13 +27,18 @@ const DOLLARS = /\$(?:[a-z_]\w*)?\$/iy;
 const BRACKETED = /\[(?:[^\]\r\n]|\]\])+\]/y;
 const VERSION_MARK = /\/\*M?!\d*|\*\//y;
 const GO = /GO(?:[ \t]+\d+)?[ \t;]*(?:--.*)?$/imy;
+const SLASH = /\/[ \t]*$/my;
+const SQLCMD = /:(setvar|on error|r|connect)\s.*/iy;
+const SQLPLUS = /(REM|REMARK|PROMPT|SPOOL)(?![\w$#]).*/iy;
 const DELIMITER = /DELIMITER[ \t]+(\S+)/iy;
 const COPIED_ROWS = /COPY\s.*\sFROM stdin;[^]*?^\\\.$/imy;
 
-/** Cuts a script into tokens. The ends of statements are `;`, `GO` and what `DELIMITER` names. */
+/** Cuts a script into tokens. The ends of statements are `;`, `GO`, Oracle's `/` and what `DELIMITER` names. */
 class Lexer {
   #at = 0;
   #delimiter = ';';
+  /** Inside a statement, `remark` is a column. */
+  #isBetweenStatements = true;
 
   constructor(
     private readonly text: string,
@@ -48,6 +53,7 @@ class Lexer {
       const [kind, end, text] = lexeme;
       const raw = this.text.slice(offset, (this.#at = end));
       if (kind) yield { kind, text: text ?? raw, raw, offset, startsLine };
+      if (kind) this.#isBetweenStatements = kind === 'end';
       startsLine = !kind && (startsLine || /[\r\n]/.test(raw));
     }
   }
@@ -64,7 +70,12 @@ class Lexer {
   /** What a command-line client acts on itself. */
   #clientCommand(): Lexeme | undefined {
     if (this.#sees('\\')) return this.#match(LINE);
-    const delimiter = this.dialect.name === 'mysql' && this.#match(DELIMITER);
+    const { name } = this.dialect;
+    const own =
+      (name === 'sqlserver' && this.#match(SQLCMD)) ||
+      (name === 'oracle' && (this.#match(SLASH, 'end') ?? (this.#isBetweenStatements && this.#match(SQLPLUS))));
+    if (own) return own;
+    const delimiter = name === 'mysql' && this.#match(DELIMITER);
     if (!delimiter) return this.#match(GO, 'end') ?? this.#match(COPIED_ROWS);
     this.#delimiter = this.text.slice(this.#at, delimiter[1]).split(/\s+/)[1]!;
     return delimiter;
