@@ -15,6 +15,8 @@ const DIALECTS = [
   'redshift',
   'oracle',
   'clickhouse',
+  'oracle',
+  'clickhouse',
 ];
 
 /** Adds a subcommand of `pdl import` for each kind of input. */
