@@ -39,6 +39,7 @@ describe('sqlserver', () =>
     fan-trap <= SELECT @total += sum(isnull(o.shipping, 0)) ${WIDE}
     fan-trap <= SELECT count_big(o.shipping) ${WIDE}
     fan-trap <= SELECT stdev(o.shipping) ${WIDE}
+    {id} <= SELECT DISTINCT id = newid() FROM orders
     {} <= SELECT varp(shipping) FROM orders
     {order_id} <= SELECT o.order_id FROM orders o JOIN customers c ON convert(bigint, c.customer_id) = o.customer_id
     {order_id} <= SELECT o.order_id, x.n FROM orders o CROSS APPLY (SELECT n = count(*) FROM lines l WHERE l.order_id = o.order_id) x
@@ -129,6 +130,11 @@ describe('postgres', () =>
     {order_id} <= CREATE VIEW fees AS SELECT order_id FROM orders WITH CASCADED CHECK OPTION
     {order_id} <= WITH data AS (SELECT order_id FROM orders) SELECT * FROM data
     {} <= SELECT shipping FROM orders WHERE order_id = :'id'
+    {far} <= SELECT NOT region LIKE 'n%' AS far, count(*) FROM customers GROUP BY 1
+    {far} <= SELECT DISTINCT NOT lower(region) || 'x' ILIKE ANY (ARRAY['n%']) AS far FROM customers
+    {customer_id} <= SELECT customer_id FROM customers WHERE region NOT LIKE 'n%' AND credit IS NOT NULL AND region LIKE 's%'
+    unknown-field <= SELECT 1 FROM customers WHERE NOT area LIKE 'n%'
+    not-analysed <= SELECT DISTINCT region <<->> 'north' FROM customers
     {no key} <= SELECT shipping INTO TEMP orders FROM orders; SELECT * FROM orders`,
   ));
 

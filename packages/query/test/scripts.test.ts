@@ -177,5 +177,9 @@ test.each([
   expect(checkSql(`CREATE TABLE t AS SELECT * FROM orders; ${between}; FROM t`).grain).toBe(grain),
 );
 
-test('a view whose query is misspelt is not passed over', () =>
-  expect(checkSql('CREATE VIEW v AS SELCT order_id FROM orders').codes).toEqual(['not-analysed']));
+test.each(['CREATE VIEW v AS', 'INSERT INTO t'])('a misspelt query is not passed over: %s', (header) =>
+  expect(checkSql(`${header} SELCT order_id FROM orders`).codes).toEqual(['not-analysed']),
+);
+
+test('nor is one that the parser loses', () =>
+  expect(checkSql(`INSERT INTO t REPLACE USING (a) ${WRONG}`, 'spark').codes).toEqual(['fan-trap']));

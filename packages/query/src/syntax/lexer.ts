@@ -10,7 +10,7 @@ type Lexeme = readonly [kind: Token['kind'] | undefined, end: number];
 const SPACE = /\s+/y;
 const LINE = /[^\r\n]*/y;
 /** Anything but space and ASCII's punctuation, of which `_` and `$` may be in a word and `@` and `#` may start one. */
-const WORD = /[@#]*[^\s!-#%-/:-@[-^`{-~]+/y;
+const WORD = /[@#]{0,2}[^\s!-#%-/:-@[-^`{-~]+/y;
 const SYMBOL = /::|:=|&&|![<=>]|[<>]=|<>|[^]/y;
 const QUOTE = /(?:[nebxr]|rb|br)?['"]|`/iy;
 const DOLLARS = /\$(?:[a-z_]\w*)?\$/iy;
@@ -23,7 +23,7 @@ const SENDS = /\\g(?:set|x|exec|desc)?\b|\\(?:crosstabview|watch)\b/iy;
 const CLIENT_COMMAND = /(?:[.!][a-z]|source[ \t])[^\r\n]*/iy;
 const SQLCMD_COMMAND = /(?::(?:setvar|r|connect|on|out|error)\b|!!)[^\r\n]*/iy;
 const END_OF_ROWS = /^\\\.$/gm;
-const END_OF_STATEMENT = /;[ \t]*(?:--.*)?[\r\n]|[\r\n]GO[ \t]*[\r\n]/i;
+const END_OF_STATEMENT = /;[ \t]*(?:--[^;\r\n]*)?[\r\n]|[\r\n]GO[ \t]*[\r\n]/i;
 
 /** The parser would let a comment run on past a lone carriage return, and has its own ideas of hints and nesting. */
 function shown(skipped: string): string {
@@ -117,7 +117,7 @@ class Lexer {
     if (mark || !this.#sees('/*')) return mark || this.#match(SPACE);
     const marks = lexicon.commentsNest ? /\/\*|\*\//g : /\*\//g;
     marks.lastIndex = this.#at + 2;
-    for (let depth = 1, found; (found = marks.exec(text));)
+    for (let depth = 1, found; (found = marks.exec(text)); charge('visit'))
       if ((depth += found[0] === '/*' ? 1 : -1) === 0) return [undefined, marks.lastIndex];
     return this.#unclosed();
   }
@@ -136,6 +136,7 @@ class Lexer {
     const word = this.#search(WORD);
     if (name || !word) return name || this.#match(SYMBOL, 'symbol')!;
     // As in `END$$`.
+    charge('comparison', word - this.#at);
     const cut = this.#delimiter ? text.slice(this.#at, word).indexOf(this.#delimiter) : -1;
     return ['word', cut > 0 ? this.#at + cut : word];
   }

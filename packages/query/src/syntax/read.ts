@@ -1,5 +1,5 @@
 // From the tokens of one statement to its tree.
-import { kindOf, type Identifier, type Node, type TableRef } from '../ast.js';
+import { contentOf, kindOf, type Identifier, type Node, type TableRef } from '../ast.js';
 import { headerOf, type Header } from './header.js';
 import { isRoutine } from './script.js';
 import { findOutside, hasQuery, type Token } from './tokens.js';
@@ -17,6 +17,8 @@ const READS_NO_ROWS =
   /^(SET|RESET|USE|DECLARE|BEGIN|START|END|COMMIT|ROLLBACK|SAVEPOINT|RELEASE|LOCK|UNLOCK|CREATE|ALTER|DROP|COMMENT|GRANT|REVOKE|ANALYZE|VACUUM|REINDEX|CLUSTER|OPTIMIZE|FLUSH|PRAGMA|SHOW|INSTALL|ATTACH|DETACH|CHECKPOINT|ENABLE|DISABLE)$/;
 /** These may read rows, but are not checked even if they can be parsed. */
 const NO_QUERY = /^(DELETE|EXEC|EXECUTE|SP_\w+|CALL|DO)$/;
+/** The ways to insert rows with no query. */
+const GIVES_ROWS = /^(VALUES|SET|EXEC|EXECUTE|BULK|COPY)$/;
 const NOT_CHECKED: Parsed = { ast: [{ command: {} }] };
 
 /** The tokens at their places, with spaces for what a rewrite has taken out. */
@@ -49,6 +51,13 @@ function withHeader(tokens: readonly Token[], { kind, name, columns }: Header, q
   return { [kind]: { ...made, [kind === 'create_view' ? 'query' : 'as_select']: query } };
 }
 
+/** The parser keeps a statement that it does not understand as text, and can lose the query after an odd header. */
+function isUnderstood(node: Node, header: Header | undefined): boolean {
+  const { query, as_select: selected } = contentOf<{ query?: Node; as_select?: Node }>(node);
+  const lacksQuery = header && header.query >= 0 && !(query ?? selected);
+  return !lacksQuery && !['command', 'raw', 'alter_view'].includes(kindOf(node));
+}
+
 /** With neither a tree nor an error, the statement has nothing to check. */
 export function readStatement(tokens: readonly Token[], parse: (text: string) => Parsed): Parsed {
   const parseOne = (shown: readonly Token[]): Parsed => {
@@ -56,20 +65,16 @@ export function readStatement(tokens: readonly Token[], parse: (text: string) =>
     return failure.error ? failure : ast?.length === 1 ? { ast } : { error: 'it is not one statement' };
   };
   if (isRoutine(tokens) && hasQuery(tokens)) return NOT_CHECKED;
-  const parsed = parseOne(tokens);
-  const node = parsed.ast?.[0];
-  // What the parser does not understand, it may keep as text.
-  if (node && !['command', 'raw', 'alter_view'].includes(kindOf(node))) return parsed;
+  const [parsed, header] = [parseOne(tokens), headerOf(tokens)];
+  if (parsed.ast && isUnderstood(parsed.ast[0]!, header)) return parsed;
   if (isRoutine(tokens) || NO_QUERY.test(tokens[0]!.key)) return NOT_CHECKED;
-  const header = headerOf(tokens);
   if (readsNoRows(tokens, header)) return {};
   if (!header) return parsed;
+
   // Even where its rows cannot be read, it is known which table a statement writes to.
   const write = header.kind.startsWith('create') ? undefined : [withHeader(tokens, header)];
-  if (header.query < 0)
-    return write && (header.kind !== 'insert' || !hasQuery(tokens))
-      ? { ast: write }
-      : { ...parsed, ast: write ?? parsed.ast };
+  const needsQuery = header.kind === 'insert' && findOutside(tokens, ({ key }) => GIVES_ROWS.test(key)) < 0;
+  if (header.query < 0) return write ? { ...(needsQuery && parsed), ast: write } : parsed;
   const isHeader = (index: number): boolean => index >= header.start && index < header.query;
   const query = parseOne(tokens.map((token, index) => (isHeader(index) ? { ...token, text: '' } : token)));
   return query.ast ? { ast: [withHeader(tokens, header, query.ast[0])] } : { ...query, ast: write };

@@ -83,6 +83,8 @@ const REWRITES: readonly Rewrite[] = [
     at: /^ORDER$/,
     apply: (it) => it.clause === 'COUNT(' && it.dropRest(),
   },
+  // The parser keeps `NOT a LIKE b` as mere text, with no column in it. tree.ts turns `0= a LIKE b` back into a NOT.
+  { at: /^NOT$/, apply: (it) => negatesLike(it) && it.put('0=') },
   // `extra[0]:carrier` is `extra[0].carrier`.
   {
     at: /^:$/,
@@ -160,6 +162,7 @@ const REWRITES: readonly Rewrite[] = [
   { at: /^![<>]$/, dialects: ['sqlserver'], apply: (it) => it.put(it.token.key === '!<' ? '>=' : '<=') },
   // The same functions under their usual names.
   { at: /^COUNT_BIG$/, dialects: ['sqlserver'], apply: (it) => it.key(1) === '(' && it.put('count') },
+  { at: /^NEWID$/, dialects: ['sqlserver'], apply: (it) => it.key(1) === '(' && it.put('uuid') },
   { at: /^ISNULL$/, dialects: ['sqlserver'], apply: (it) => it.key(1) === '(' && it.put('ifnull') },
   { at: /^TOTAL$/, dialects: ['sqlite'], apply: (it) => it.key(1) === '(' && it.key(-1) !== 'WITH' && it.put('sum') },
 
@@ -195,6 +198,15 @@ const REWRITES: readonly Rewrite[] = [
 
 const TABLE_HINT =
   /^(WITH )?\( (NOLOCK|READ\w+|REPEATABLEREAD|SERIALIZABLE|SNAPSHOT|\w+LOCKX?|XLOCK|NOWAIT|NOEXPAND|FORCESEEK|FORCESCAN|INDEX) /;
+
+const ENDS_OPERAND =
+  /^(I?LIKE|NOT|AND|OR|XOR|IS|IN|BETWEEN|CASE|WHEN|THEN|ELSE|END|AS|SELECT|FROM|JOIN|ON|WHERE|GROUP|HAVING|QUALIFY|ORDER|[,)\]]|!?=|[<>]=?|<>)$/;
+
+/** Whether the NOT at the cursor stands before the left side of a LIKE. */
+function negatesLike({ tokens, index }: Cursor): boolean {
+  const end = findOutside(tokens, ({ key }) => ENDS_OPERAND.test(key), index + 1);
+  return end > index + 1 && /^I?LIKE$/.test(tokens[end]!.key) && tokens[index - 1]?.key !== 'IS';
+}
 
 /** The index of the ORDER BY in the call at the cursor, or -1. */
 function orderingIn({ tokens, index }: Cursor): number {

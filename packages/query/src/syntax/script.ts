@@ -22,7 +22,7 @@ function endOf(tokens: readonly Token[], start: number, hasBody: boolean): numbe
   let [depth, first] = [0, 0];
   let index = start;
   for (; index < tokens.length && tokens[index]!.kind !== 'end'; index++) {
-    charge('lookup');
+    charge(hasBody ? 'visit' : 'lookup');
     if (hasBody) depth += blockNesting(tokens, index);
     if (tokens[index]!.key !== ';') continue;
     if (depth <= 0) return index;

@@ -22,7 +22,7 @@ export const nesting = ({ key }: Token): number => (key === '(' ? 1 : key === ')
 export function closing(tokens: readonly Token[], opening: number): number {
   let [index, depth] = [opening, 1];
   while (depth > 0 && index < tokens.length - 1) depth += nesting(tokens[++index]!);
-  charge('glance', index - opening);
+  charge('comparison', index - opening);
   return index;
 }
 

@@ -1,6 +1,6 @@
 // Puts the parser's tree in the shapes of ast.ts, so that the lowering meets one way to say each thing. What the parser
 // misreads is repaired here, or refused.
-import { charge } from '@pdl/core';
+import { charge, quote } from '@pdl/core';
 import { as, contentOf, kindOf, unwrap } from '../ast.js';
 import type { Binary, ColumnRef, Identifier, Join, Node, Select, SetOperation, TableRef, Wrapper } from '../ast.js';
 import type { QueryDialect } from '../dialects.js';
@@ -38,10 +38,19 @@ const EVERYWHERE: Repairs = {
     if (column.join_mark) throw new Refusal(column.name, '`(+)` makes an outer join', 'write it as a LEFT JOIN');
     return undefined;
   },
+  like: (like: Binary) => negated('like', like),
+  i_like: (like: Binary) => negated('i_like', like),
   union: matchedByName,
   intersect: matchedByName,
   except: matchedByName,
 };
+
+/** rewrites.ts has put `0= a LIKE b` for `NOT a LIKE b`, and the parser reads that as `(0 = a) LIKE b`. */
+function negated(kind: string, like: Binary): Node | undefined {
+  const { left, right } = as<Binary>(unwrap(like.left), 'eq') ?? {};
+  const isMarked = kindOf(like.left) !== 'paren' && as<{ value: string }>(left, 'literal')?.value === '0';
+  return isMarked ? { not: { this: { [kind]: { ...like, left: right } } } } : undefined;
+}
 
 /** BigQuery's CORRESPONDING is BY NAME, but may drop the columns that one side lacks. */
 function matchedByName(operation: SetOperation & { corresponding?: boolean; kind?: string; side?: string }): undefined {
@@ -140,14 +149,21 @@ const SQLITE: Repairs = {
 const REPAIRS: Partial<Record<QueryDialect, Repairs>> = { sqlserver: SQLSERVER, mysql: MYSQL, sqlite: SQLITE };
 
 /** From the leaves up. The parser's tree is ours alone, so it is changed in place. */
-function repaired(value: unknown, repairs: readonly Repairs[]): unknown {
+function repaired(value: unknown, repairs: readonly Repairs[], isInQuery = false): unknown {
   if (typeof value !== 'object' || value === null) return value;
   charge('lookup');
   const parts = value as Record<string, unknown>;
   const keys = Object.keys(parts);
-  for (const key of keys) if (key !== 'span') parts[key] = repaired(parts[key], repairs);
+  for (const key of keys) if (key !== 'span') parts[key] = repaired(parts[key], repairs, isInQuery || key === 'select');
   const [kind = ''] = keys;
   if (keys.length !== 1 || typeof parts[kind] !== 'object') return value;
+  // What the parser keeps as text would pass for a constant, whatever columns it reads.
+  if (kind === 'raw' && isInQuery)
+    throw new Refusal(
+      value,
+      `${quote(contentOf<{ sql: string }>(parts).sql)} is not understood`,
+      'write it another way',
+    );
   return repairs.reduce<Node>((node, own) => own[kindOf(node)]?.(contentOf<never>(node)) ?? node, parts);
 }
 
