@@ -40,6 +40,10 @@ describe('sqlserver', () =>
     fan-trap <= SELECT count_big(o.shipping) ${WIDE}
     fan-trap <= SELECT stdev(o.shipping) ${WIDE}
     {id} <= SELECT DISTINCT id = newid() FROM orders
+    {id} <= SELECT DISTINCT id = identity(int, 1, 1) INTO #ids FROM orders
+    {Limit} <= SELECT semi.order_id Limit FROM orders semi JOIN customers anti ON anti.customer_id = semi.customer_id
+    fan-trap <= SELECT sum(shipping) FROM orders semi JOIN lines l ON l.order_id = semi.order_id
+    {} <= SELECT date_bucket(wk, 1, ordered_at) FROM orders WHERE order_id = $(id)
     {} <= SELECT varp(shipping) FROM orders
     {order_id} <= SELECT o.order_id FROM orders o JOIN customers c ON convert(bigint, c.customer_id) = o.customer_id
     {order_id} <= SELECT o.order_id, x.n FROM orders o CROSS APPLY (SELECT n = count(*) FROM lines l WHERE l.order_id = o.order_id) x
@@ -62,7 +66,8 @@ describe('mysql', () =>
     {the id} <= SELECT order_id AS "the id" FROM orders WHERE "it\\"s" <> 'it\\'s; fine'
     {} <= SELECT shipping FROM orders LIMIT 5, 1
     {no key} <= SELECT shipping FROM orders LIMIT 1, 5
-    {} <= SELECT 1 FROM dual
+    {order_id} <= SELECT order_id, date_add(ordered_at, INTERVAL '1:30' HOUR_MINUTE), extract(year_month FROM ordered_at) FROM orders
+    {} <= SELECT concat(_utf8' ', _utf8mb4 'a') FROM dual
     {order_id} <= SELECT SQL_CALC_FOUND_ROWS STRAIGHT_JOIN order_id FROM orders FORCE INDEX (ix) FOR UPDATE
     {order_id} <= SELECT /*+ BKA(o) */ o.order_id FROM orders o CROSS JOIN customers c ON c.customer_id = o.customer_id
     {order_id} <= SELECT order_id, convert(shipping, char(3)), convert(shipping, unsigned integer) FROM orders
@@ -99,6 +104,7 @@ describe('redshift', () =>
     `
     {} <= SELECT TOP 1 "SHIPPING" FROM orders WHERE 'it\\'s; fine' <> ''
     {customer_id} <= SELECT customer_id, listagg(shipping, ',') WITHIN GROUP (ORDER BY shipping) FROM orders GROUP BY 1
+    {order_id} <= SELECT convert(varchar, order_id) AS order_id, convert(decimal(10, 2), isnull(shipping, 0)) FROM orders
     {order_id} <= CREATE TABLE fees DISTKEY (order_id) SORTKEY (order_id) AS SELECT order_id FROM orders
     fan-trap <= CREATE VIEW fees AS SELECT sum(o.shipping) ${WIDE} WITH NO SCHEMA BINDING
     not-analysed <= SELECT * FROM orders o, promos p WHERE o.promo_id = p.promo_id(+)`,
@@ -109,6 +115,8 @@ describe('trino', () =>
     'trino',
     `
     {} <= SELECT "SHIPPING" FROM hive.shop.orders WHERE 'a\\' <> '' OFFSET 2 LIMIT 1
+    {} <= SELECT histogram(region) FROM customers
+    fan-trap <= SELECT geometric_mean(o.shipping) ${WIDE}
     {order_id} <= CREATE TABLE fees WITH (format = 'ORC') AS SELECT order_id FROM orders WITH NO DATA
     fan-trap <= SELECT sum(o.shipping) FILTER (WHERE l.quantity > 1) ${WIDE}`,
   ));
@@ -130,6 +138,7 @@ describe('postgres', () =>
     {order_id} <= CREATE VIEW fees AS SELECT order_id FROM orders WITH CASCADED CHECK OPTION
     {order_id} <= WITH data AS (SELECT order_id FROM orders) SELECT * FROM data
     {} <= SELECT shipping FROM orders WHERE order_id = :'id'
+    {final} <= WITH final AS (SELECT order_id AS final FROM orders final) SELECT final.final FROM final
     {far} <= SELECT NOT region LIKE 'n%' AS far, count(*) FROM customers GROUP BY 1
     {far} <= SELECT DISTINCT NOT lower(region) || 'x' ILIKE ANY (ARRAY['n%']) AS far FROM customers
     {customer_id} <= SELECT customer_id FROM customers WHERE region NOT LIKE 'n%' AND credit IS NOT NULL AND region LIKE 's%'

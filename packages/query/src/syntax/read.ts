@@ -1,6 +1,7 @@
 // From the tokens of one statement to its tree.
-import { contentOf, kindOf, type Identifier, type Node, type TableRef } from '../ast.js';
+import { contentOf, isQuery, kindOf, type Identifier, type Node, type TableRef } from '../ast.js';
 import { headerOf, type Header } from './header.js';
+import { unmasked } from './masks.js';
 import { isRoutine } from './script.js';
 import { findOutside, hasQuery, type Token } from './tokens.js';
 
@@ -53,8 +54,8 @@ function withHeader(tokens: readonly Token[], { kind, name, columns }: Header, q
 
 /** The parser keeps a statement that it does not understand as text, and can lose the query after an odd header. */
 function isUnderstood(node: Node, header: Header | undefined): boolean {
-  const { query, as_select: selected } = contentOf<{ query?: Node; as_select?: Node }>(node);
-  const lacksQuery = header && header.query >= 0 && !(query ?? selected);
+  const { as_select: selected, query = selected } = contentOf<{ query?: Node; as_select?: Node }>(node);
+  const lacksQuery = header && header.query >= 0 && !(query && isQuery(query));
   return !lacksQuery && !['command', 'raw', 'alter_view'].includes(kindOf(node));
 }
 
@@ -62,7 +63,11 @@ function isUnderstood(node: Node, header: Header | undefined): boolean {
 export function readStatement(tokens: readonly Token[], parse: (text: string) => Parsed): Parsed {
   const parseOne = (shown: readonly Token[]): Parsed => {
     const { ast, ...failure } = parse(textOf(shown));
-    return failure.error ? failure : ast?.length === 1 ? { ast } : { error: 'it is not one statement' };
+    return failure.error
+      ? { ...failure, error: unmasked(failure.error) }
+      : ast?.length === 1
+        ? { ast }
+        : { error: 'it is not one statement' };
   };
   if (isRoutine(tokens) && hasQuery(tokens)) return NOT_CHECKED;
   const [parsed, header] = [parseOne(tokens), headerOf(tokens)];

@@ -1,6 +1,7 @@
 // What the parser lacks, said in words that it has. No rewrite makes a token longer, so every place stays as it was,
 // and none changes which rows a query gives.
 import type { QueryDialect } from '../dialects.js';
+import { masked } from './masks.js';
 import { closing, findOutside, keysAt, type Token } from './tokens.js';
 
 /** A statement's tokens, and the token that a rewrite is looking at. */
@@ -69,7 +70,13 @@ interface Rewrite {
   apply(cursor: Cursor): unknown;
 }
 
+const mask = (it: Cursor): void => it.put(masked(it.token.text));
+
 const REWRITES: readonly Rewrite[] = [
+  // Other dialects' keywords are names.
+  { at: /^FINAL$/, apply: mask },
+  { at: /^(SEMI|ANTI|ASOF|QUALIFY)$/, dialects: ['sqlserver', 'mysql', 'sqlite', 'trino'], apply: mask },
+  { at: /^LIMIT$/, dialects: ['sqlserver'], apply: mask },
   // `a // b` divides whole numbers, which is `/` to us.
   { at: /^\/$/, dialects: ['duckdb'], apply: (it) => it.key(1) === '/' && it.put('', 1) },
   // `listagg(a, ',' ORDER BY a)`: the parser takes an ordering in `list`, which has the same rows in it.
@@ -158,12 +165,33 @@ const REWRITES: readonly Rewrite[] = [
     dialects: ['sqlserver'],
     apply: (it) => it.clause === 'SELECT' && it.sees(/^FOR (XML|JSON) /) && it.dropRest(),
   },
+  // sqlcmd's `$(name)` is a variable.
+  {
+    at: /^\$$/,
+    dialects: ['sqlserver'],
+    apply: (it) => {
+      if (!it.sees(/^\$ \( \w+ \) /)) return;
+      it.put('');
+      it.put('@', 1);
+      it.put('', 3);
+    },
+  },
+  // `IDENTITY(int, 1, 1)` numbers the rows, as a sequence does.
+  {
+    at: /^IDENTITY$/,
+    dialects: ['sqlserver'],
+    apply: (it) => {
+      if (it.clause !== 'SELECT' || it.key(1) !== '(') return;
+      it.put('nextval');
+      it.drop(closing(it.tokens, it.index + 1) - it.index - 2, 2);
+    },
+  },
   // "Not less than" and "not greater than".
   { at: /^![<>]$/, dialects: ['sqlserver'], apply: (it) => it.put(it.token.key === '!<' ? '>=' : '<=') },
   // The same functions under their usual names.
   { at: /^COUNT_BIG$/, dialects: ['sqlserver'], apply: (it) => it.key(1) === '(' && it.put('count') },
   { at: /^NEWID$/, dialects: ['sqlserver'], apply: (it) => it.key(1) === '(' && it.put('uuid') },
-  { at: /^ISNULL$/, dialects: ['sqlserver'], apply: (it) => it.key(1) === '(' && it.put('ifnull') },
+  { at: /^ISNULL$/, dialects: ['sqlserver', 'redshift'], apply: (it) => it.key(1) === '(' && it.put('ifnull') },
   { at: /^TOTAL$/, dialects: ['sqlite'], apply: (it) => it.key(1) === '(' && it.key(-1) !== 'WITH' && it.put('sum') },
 
   // Hints before the select list.
@@ -184,6 +212,18 @@ const REWRITES: readonly Rewrite[] = [
   },
   // `CONVERT(a, UNSIGNED INTEGER)` is `CONVERT(a, UNSIGNED)`.
   { at: /^INT(EGER)?$/, dialects: ['mysql'], apply: (it) => /^(UN)?SIGNED$/.test(it.key(-1) ?? '') && it.drop(1) },
+  // `_utf8'a'` is a string, where the parser would see a column and its alias.
+  {
+    at: /^_(UTF\w+|LATIN\d|ASCII|BINARY|UCS2)$/,
+    dialects: ['mysql'],
+    apply: (it) => it.tokens[it.index + 1]?.kind === 'string' && it.drop(1),
+  },
+  // `INTERVAL '1:30' HOUR_MINUTE` is so many seconds, and `INTERVAL '1-6' YEAR_MONTH` so many months.
+  {
+    at: /^(YEAR_MONTH|(DAY|HOUR|MINUTE|SECOND)_(HOUR|MINUTE|(MICRO)?SECOND))$/,
+    dialects: ['mysql'],
+    apply: (it) => it.clause !== 'EXTRACT(' && it.put(it.token.key === 'YEAR_MONTH' ? 'month' : 'second'),
+  },
   // `a--1` is `a + 1`, where the parser would see a comment.
   {
     at: /^-$/,

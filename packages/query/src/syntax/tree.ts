@@ -5,6 +5,7 @@ import { as, contentOf, kindOf, unwrap } from '../ast.js';
 import type { Binary, ColumnRef, Identifier, Join, Node, Select, SetOperation, TableRef, Wrapper } from '../ast.js';
 import type { QueryDialect } from '../dialects.js';
 import { commonJoins } from './joins.js';
+import { unmasked } from './masks.js';
 import { Refusal } from './refusal.js';
 
 interface Call {
@@ -30,6 +31,15 @@ const selectOf = (value: Node): Node => ({
 /** The aggregates that the parser takes for scalar functions, which would hide that the rows are grouped. */
 const asAggregate = (call: Call, names: RegExp): Node | undefined =>
   names.test(call.name) ? { aggregate_function: call } : undefined;
+
+/** A call of CONVERT. The parser may give its type as a column, `char`, or as a call, `decimal(10, 2)`. */
+function asCast(name: string, value: Node | undefined, type: Node | undefined): Node | undefined {
+  if (!/^(try_)?convert$/i.test(name) || !value || !type) return undefined;
+  const call = as<Call>(type, 'function');
+  const written = as<ColumnRef>(type, 'column')?.name.name ?? call?.name;
+  const to = written ? { data_type: 'custom', name: written, args: call?.args } : as(type, 'data_type');
+  return to ? { [/^try/i.test(name) ? 'try_cast' : 'cast']: { this: value, to } } : undefined;
+}
 
 const EVERYWHERE: Repairs = {
   select: (select: Select) => ({ select: { ...select, joins: commonJoins(select.joins) } }),
@@ -98,10 +108,13 @@ const SQLSERVER: Repairs = {
   literal: (literal: { literal_type: string }) =>
     literal.literal_type === 'national_string' ? { literal: { ...literal, literal_type: 'string' } } : undefined,
   function: (call: Call) => {
-    const [type, value, style] = call.args;
-    if (!/^(try_)?convert$/i.test(call.name) || style) return asAggregate(call, /^(stdevp?|varp?|checksum_agg)$/i);
-    const to = as(type, 'data_type');
-    return to && value ? { [/^try/i.test(call.name) ? 'try_cast' : 'cast']: { this: value, to } } : undefined;
+    const [first, second, style] = call.args;
+    // The parser takes the unit in `DATE_BUCKET(wk, 1, a)` for a column.
+    const unit = /^date_bucket$/i.test(call.name) && as<ColumnRef>(first, 'column')?.name.name;
+    if (unit) return { function: { ...call, args: call.args.with(0, { var: { this: unit } }) } };
+    return (
+      (style ? undefined : asCast(call.name, second, first)) ?? asAggregate(call, /^(stdevp?|varp?|checksum_agg)$/i)
+    );
   },
 };
 
@@ -115,13 +128,8 @@ const MYSQL: Repairs = {
   // The columns of `CREATE TABLE t (id int) SELECT ...` are added to the query's, and do not rename them.
   create_table: (table: { as_select?: Node | null }) =>
     table.as_select ? { create_table: { ...table, columns: [] } } : undefined,
-  // The parser gives the type of `CONVERT(a, char)` as a column.
-  function: ({ name, args: [value, type] }: Call) => {
-    const call = as<Call>(type, 'function');
-    const to = { data_type: 'custom', name: as<ColumnRef>(type, 'column')?.name.name ?? call?.name, args: call?.args };
-    return /^convert$/i.test(name) && to.name ? { cast: { this: value, to } } : undefined;
-  },
-  // It gives `&&` the precedence that it has in PostgreSQL: `a = 1 && b = 2` as `((a = 1) && b) = 2`.
+  function: ({ name, args: [value, type] }: Call) => asCast(name, value, type),
+  // The parser gives `&&` the precedence that it has in PostgreSQL: `a = 1 && b = 2` as `((a = 1) && b) = 2`.
   array_overlaps: (operands: Binary) => {
     throw new Refusal(operands.left, '`&&` is not read', 'write AND');
   },
@@ -146,10 +154,20 @@ const SQLITE: Repairs = {
     kindOf(operands.right) === 'null' ? { is_null: { this: operands.left } } : { null_safe_eq: operands },
 };
 
-const REPAIRS: Partial<Record<QueryDialect, Repairs>> = { sqlserver: SQLSERVER, mysql: MYSQL, sqlite: SQLITE };
+const REPAIRS: Partial<Record<QueryDialect, Repairs>> = {
+  sqlserver: SQLSERVER,
+  mysql: MYSQL,
+  sqlite: SQLITE,
+  redshift: { function: ({ name, args: [type, value] }: Call) => asCast(name, value, type) },
+  trino: {
+    function: (call: Call) =>
+      asAggregate(call, /^((numeric_)?histogram|geometric_mean|checksum|map_union|approx_(set|most_frequent))$/i),
+  },
+};
 
 /** From the leaves up. The parser's tree is ours alone, so it is changed in place. */
 function repaired(value: unknown, repairs: readonly Repairs[], isInQuery = false): unknown {
+  if (typeof value === 'string') return unmasked(value);
   if (typeof value !== 'object' || value === null) return value;
   charge('lookup');
   const parts = value as Record<string, unknown>;
