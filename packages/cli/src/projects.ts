@@ -1,5 +1,5 @@
 // The project files, for one run of a command.
-import { lineOf, listed } from '@pdl/core';
+import { lineOf, listed, type Span } from '@pdl/core';
 import { PROJECT_FILE, ProjectError, findUp, loadProject, readFromDisk } from '@pdl/language';
 import type { Project, Reader, Settings } from '@pdl/language';
 import path from 'node:path';
@@ -11,9 +11,12 @@ export interface ProjectFlags {
   readonly env?: string;
 }
 
+export function failureAt(span: Span, message: string): Failure {
+  return new Failure(`${displayPath(span.file.path)}:${lineOf(span)}: ${message}`);
+}
+
 function failureOf(error: unknown): unknown {
-  if (!(error instanceof ProjectError)) return error;
-  return new Failure(`${displayPath(error.span.file.path)}:${lineOf(error.span)}: ${error.message}`);
+  return error instanceof ProjectError ? failureAt(error.span, error.message) : error;
 }
 
 /** Each file has the settings of the nearest pdl.toml above it. */

@@ -80,6 +80,7 @@ test.each([
   ['tag:finance,tag:daily days', 'days sales'],
   ['+sales,staging', 'stg_lines stg_orders'],
   ['shop.marts.*', 'paid sales'],
+  ['stg_*', 'stg_lines stg_orders'],
   ['*.stg_*', 'stg_lines stg_orders'],
   ['path:models/marts', 'paid sales'],
   ['./models/marts/paid.sql', 'paid'],

@@ -113,6 +113,12 @@ test.each([
   expect(stderr).not.toContain('hunter2');
 });
 
+test('a model that is missing is blamed on its line, and a folder that is all excluded fails', async () => {
+  const folder = project('exclude = ["old"]\nmodel = "shop.pdl"', { 'a.sql': TRAP, 'old/b.sql': TRAP });
+  expect((await command(['check'], folder)).stderr).toContain('pdl.toml:2: cannot read shop.pdl');
+  expect((await command(['check', 'old'], folder)).stderr).toContain('pdl.toml excludes every file in old');
+});
+
 const COPY = {
   'designs/copy.pdl': 'source s { id: int, grain {id} }\ntarget t { id: int, grain {id} }\npipeline p = s |> replace t',
   'few/s.csv': 'id\n1\n',

@@ -38,7 +38,9 @@ function namesOf({ id }: GraphNode): string[] {
 const METHODS: Readonly<Record<string, Method>> = {
   fqn: (node, value) =>
     !isSource(node) &&
-    (namesOf(node).includes(value) || startsAs(node.fqn, value) || startsAs(node.fqn.slice(1), value)),
+    (namesOf(node).some((name) => fits(name, value)) ||
+      startsAs(node.fqn, value) ||
+      startsAs(node.fqn.slice(1), value)),
   tag: ({ tags }, value) => tags.some((tag) => fits(tag, value)),
   package: (node, value) => fits(node.package, value),
   file: (node, value) =>

@@ -16,7 +16,7 @@ export interface Argument {
   readonly designs: readonly string[];
   /** Absolute paths, or `-` for standard input. */
   readonly queries: readonly string[];
-  /** The dbt project that it lies in. */
+  /** The dbt project that it lies in, unless it is a design. */
   readonly dbtRoot?: string;
   /** Those that speak for its files. `--watch` notices by this that one has come or gone. */
   readonly projectFiles: readonly string[];
@@ -32,7 +32,8 @@ function argumentOf(entry: string | undefined, isPlain: boolean): Argument {
     return { entry, path: path.resolve('stdin'), isFolder: false, designs: [], queries: [entry], projectFiles: [] };
   const absolute = asOnDisk(process.cwd(), path.resolve(entry ?? '.'));
   const folder = isFolder(absolute) ? absolute : path.dirname(absolute);
-  const dbtRoot = isPlain ? undefined : rootWith(DBT_PROJECT_FILE, folder);
+  const dbtRoot =
+    isPlain || (folder !== absolute && isDesign(absolute)) ? undefined : rootWith(DBT_PROJECT_FILE, folder);
   const files = folder === absolute ? filesIn(absolute, isPlain ? /\.sql$/i : /\.(pdl|sql)$/i) : [absolute];
   const isQuery = (file: string): boolean => isSqlFile(file) || (isPlain && !isDesign(file));
   const isOfDbt = (file: string): boolean => dbtRoot !== undefined && /\.(ya?ml|py)$/i.test(file);
@@ -64,5 +65,12 @@ export async function withoutExcluded(argument: Argument, run: Run): Promise<Arg
     const settings = await Promise.all(files.map((file) => run.settingsFor(file, { isAskedFor: true })));
     return files.filter((_, index) => isNamed(argument, run) || !settings[index]!.isExcluded);
   };
-  return { ...argument, designs: await kept(argument.designs), queries: await kept(argument.queries) };
+  const [designs, queries] = [await kept(argument.designs), await kept(argument.queries)];
+  if (
+    argument.isFolder &&
+    designs.length + queries.length === 0 &&
+    argument.designs.length + argument.queries.length > 0
+  )
+    throw new Failure(`${PROJECT_FILE} excludes every file in ${argument.entry ?? 'this folder'}`);
+  return { ...argument, designs, queries };
 }

@@ -1,8 +1,9 @@
 // What the parts of one run of `pdl check` share.
 import { CATALOG, nearMiss, quote, unique, type Code } from '@pdl/core';
-import { enabledCodes, type Reader, type Settings, type Workspace } from '@pdl/language';
+import { enabledCodes, type Module, type Reader, type Settings, type Workspace } from '@pdl/language';
+import { openModule } from '../designs.js';
 import { Failure } from '../failure.js';
-import { Projects, type ProjectFlags } from '../projects.js';
+import { Projects, failureAt, type ProjectFlags } from '../projects.js';
 
 export interface CheckOptions extends ProjectFlags {
   readonly fix?: boolean;
@@ -45,6 +46,17 @@ export class Run {
     const levels = Object.entries(settings.severity ?? {});
     const kept = levels.filter(([code, level]) => level !== 'off' || !this.#enabled.includes(code as Code));
     return { ...settings, severity: Object.fromEntries(kept) };
+  }
+
+  /** The design of `--model`, or else the one that a SQL file names, or else the project's. */
+  openModel({ model, modelSpan }: Settings, named?: string): Module | undefined {
+    const chosen = this.options.model ?? named;
+    if (chosen !== undefined) return openModule(this.workspace, chosen);
+    try {
+      return model === undefined ? undefined : openModule(this.workspace, model);
+    } catch (error) {
+      throw error instanceof Failure && modelSpan ? failureAt(modelSpan(), error.message) : error;
+    }
   }
 
   /** The codes whose optional findings are wanted. */

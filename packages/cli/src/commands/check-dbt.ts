@@ -11,7 +11,6 @@ import { isNamed, type Argument } from '../check/inputs.js';
 import type { CheckedSql, Outcome } from '../check/outcome.js';
 import type { Run } from '../check/run.js';
 import { checkDbtModels } from '../dbt-project.js';
-import { openModule } from '../designs.js';
 import { Failure } from '../failure.js';
 import { isFolder } from '../files.js';
 import { displayPath } from '../output/paths.js';
@@ -52,10 +51,9 @@ async function checkProject(
   run: Run,
   choose: (models: readonly CheckedModel[]) => readonly CheckedModel[] = (models) => models,
 ): Promise<Outcome> {
-  const { options, workspace } = run;
+  const { options } = run;
   const settings = await run.settingsFor(path.join(root, DBT_PROJECT_FILE), { isAskedFor: true });
-  const model = options.model ?? settings.model;
-  const design = model === undefined ? undefined : openModule(workspace, model);
+  const design = run.openModel(settings);
   const how = {
     dialect: QUERY_DIALECTS.find((known) => known === (options.dialect ?? settings.dialect)),
     collections: design ? designOf(design).collections : [],

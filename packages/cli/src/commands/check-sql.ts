@@ -9,7 +9,6 @@ import { buffer } from 'node:stream/consumers';
 import type { CheckedQuery, CheckedSql, Outcome } from '../check/outcome.js';
 import { isPlainSql } from '../check/inputs.js';
 import type { Run } from '../check/run.js';
-import { openModule } from '../designs.js';
 import { Failure } from '../failure.js';
 import { failureToRead } from '../files.js';
 import { displayPath } from '../output/paths.js';
@@ -86,20 +85,20 @@ function modelOf(
   file: SourceFile,
   line: ModelLine | undefined,
   settings: Settings,
-  { options, workspace }: Run,
+  run: Run,
 ): { module: Module; dialect: QueryDialect } {
-  const model = options.model ?? (line?.path ? fileNamed(file.path, line.path) : settings.model);
-  if (!model)
+  const module = run.openModel(settings, line?.path ? fileNamed(file.path, line.path) : undefined);
+  if (!module)
     throw new Failure(
       `${displayPath(file.path)} has no model: give --model, set \`model\` in pdl.toml, or make its first line \`-- pdl: ./design.pdl\``,
     );
-  const wanted = options.dialect ?? line?.dialect ?? settings.dialect ?? 'duckdb';
+  const wanted = run.options.dialect ?? line?.dialect ?? settings.dialect ?? 'duckdb';
   const dialect = QUERY_DIALECTS.find((known) => known === wanted);
   if (!dialect)
     throw new Failure(
       `${displayPath(file.path)}:1: \`${wanted}\` is not one of the dialects ${QUERY_DIALECTS.join(', ')}`,
     );
-  return { module: openModule(workspace, model), dialect };
+  return { module, dialect };
 }
 
 /** The parser is loaded for the first file that has a model. */

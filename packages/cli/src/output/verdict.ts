@@ -12,17 +12,16 @@ import { styleFor } from './style.js';
 import { changesInWords, summaryOf } from './summary.js';
 
 /** What only SQL needs is loaded only for SQL. */
-async function resultsOf<T>(
-  { sql }: Verdict,
-  pick: (all: typeof import('./queries.js')) => (one: Verdict['sql'][number]) => T[],
-): Promise<T[]> {
-  return sql.length > 0 ? sql.flatMap(pick(await import('./queries.js'))) : [];
+async function resultsOf({ sql }: Verdict): Promise<{ inWords: () => string[]; asJson: () => object[] } | undefined> {
+  if (sql.length === 0) return undefined;
+  const { resultsInWords, reportResults } = await import('./queries.js');
+  return { inWords: () => sql.flatMap(resultsInWords), asJson: () => sql.flatMap(reportResults) };
 }
 
 async function textOf(verdict: Verdict): Promise<string> {
   const style = styleFor(process.stdout);
   const blocks = verdict.files.flatMap(({ findings }) => findings.map((found) => renderDiagnostic(found, style)));
-  const grains = await resultsOf(verdict, ({ resultsInWords }) => resultsInWords);
+  const grains = (await resultsOf(verdict))?.inWords() ?? [];
   return [...blocks, [...grains, ...changesInWords(verdict), ...summaryOf(verdict, style)].join('\n')].join('\n\n');
 }
 
@@ -48,7 +47,7 @@ async function reportOf(verdict: Verdict): Promise<{ diagnostics: DiagnosticRepo
   const inSql = files.flatMap(({ module, findings }) => (module ? [] : findings));
   return {
     diagnostics: [...designs.diagnostics, ...inSql.map((found) => reportDiagnostic(found, displayPath))],
-    collections: [...(await resultsOf(verdict, ({ reportResults }) => reportResults)), ...designs.collections],
+    collections: [...((await resultsOf(verdict))?.asJson() ?? []), ...designs.collections],
     notChecked: notCheckedOf(verdict),
     baseline,
     changedGrains: changes?.map(({ id, name, file, before, after }) => ({

@@ -69,7 +69,7 @@ function databaseOf(value: TomlValue, file: SourceFile): Settings['database'] {
 
 /** Has only the keys that are written. Empty text takes back what an earlier layer said. */
 function layerOf(fields: Fields, file: SourceFile, dialects: readonly string[]): Settings {
-  const { dialect, database, severity } = fields;
+  const { model, dialect, database, severity } = fields;
   const paths = (['model', 'data', 'baseline'] as const).flatMap((key) => {
     const text = fields[key]?.text();
     return text === undefined ? [] : [[key, text === '' ? undefined : pathFrom(file.path, text)]];
@@ -77,6 +77,7 @@ function layerOf(fields: Fields, file: SourceFile, dialects: readonly string[]):
   const levels = Object.entries(severity ? fieldsOf(severity, CODES, 'code') : {});
   return {
     ...Object.fromEntries(paths),
+    ...(model && { modelSpan: () => model.span() }),
     ...(dialect && { dialect: dialect.oneOf('dialect', dialects) }),
     ...(database && { database: database.text() === '' ? undefined : databaseOf(database, file) }),
     severity: Object.fromEntries(levels.map(([code, level]) => [code, level.oneOf('severity', LEVELS)])),

@@ -8,6 +8,8 @@ export type Level = Severity | 'off';
 /** Paths are absolute. */
 export interface Settings {
   readonly model?: string;
+  /** Where the project file names it. */
+  readonly modelSpan?: () => Span;
   readonly dialect?: string;
   readonly data?: string;
   /** Fills in the environment variables, so a command that needs no database needs none of them. Throws `ProjectError`. */

@@ -65,8 +65,13 @@ export class TomlValue {
     return this.steps.findLast((step) => typeof step === 'string') ?? '';
   }
 
+  /** Slow, and meant for errors. */
+  span(): Span {
+    return spanOf(this.file, this.steps);
+  }
+
   refuse(message: string): never {
-    throw new ProjectError(message, spanOf(this.file, this.steps));
+    throw new ProjectError(message, this.span());
   }
 
   text(): string {
