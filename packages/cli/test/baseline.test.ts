@@ -52,6 +52,12 @@ test('one more of the same, the same in another file, and another total over the
   expect(await findingsOf([], folder)).toEqual([1, ...found]);
 });
 
+test('of two totals over one join, the one that is left stays hidden', async () => {
+  const { folder, save } = await baselined({ 'a.sql': TRAP.replace('sum', 'sum(o.tax), sum') });
+  save('a.sql', TRAP);
+  expect(await findingsOf([], folder)).toEqual([0]);
+});
+
 test('findings that are gone are counted, and checking a part leaves the rest alone', async () => {
   const { folder, check, save, stored } = await baselined({ 'a.sql': UNKNOWN.repeat(3), 'b.sql': TRAP, 'c.sql': TRAP });
   save('a.sql', UNKNOWN);

@@ -89,6 +89,20 @@ test.each([
   expect(await check({ 'a.sql': GOOD }, ...args)).toMatchObject({ status: 2, stdout: '', stderr });
 });
 
+test('a key that was taken on trust is listed, also when its warning is allowed', async () => {
+  const files = {
+    'shop.pdl': `${SHOP}\nsource people { external row: int, customer_id: int, grain {row} }`,
+    'a.sql':
+      'SELECT sum(o.shipping) FROM orders o\nJOIN people p ON p.customer_id = o.customer_id -- pdl-allow: unknown-grain',
+  };
+  expect((await check(files, 'a.sql', ...MODEL)).stdout).toBe(
+    'a: one row\n  people is assumed to have one row per customer_id\nChecked 1 file: no problems.\n',
+  );
+  expect(JSON.parse((await check(files, 'a.sql', ...MODEL, ...JSON_FORMAT)).stdout).assumedKeys).toEqual([
+    { file: 'a.sql', table: 'people', columns: ['customer_id'] },
+  ]);
+});
+
 const LINE = '-- pdl: ../shop.pdl\n';
 
 test('a folder has its designs checked, and the SQL that names a model; the rest is counted', async () => {

@@ -67,6 +67,17 @@ test('a lowered error is a warning in every format, and fails only with --strict
   expect((await printed('--strict')).status).toBe(1);
 });
 
+const INNER_JOIN = 'SELECT r.id FROM refunds r JOIN orders o ON o.order_id = r.order_id';
+const REFUNDS = `${STORE}source refunds { id: int, order_id: int?, grain {id} }`;
+
+test('an optional finding is asked for by a flag, or by a severity', async () => {
+  const toml = `${MODEL}[[overrides]]\npaths = ["strict"]\nseverity.chasm-trap = "error"`;
+  const folder = project(toml, { 'store.pdl': REFUNDS, 'a.sql': INNER_JOIN, 'strict/b.sql': INNER_JOIN });
+  expect(await findingsOf([], folder)).toEqual([1, 'strict/b.sql error chasm-trap']);
+  expect(await findingsOf(['a.sql', '--enable', 'chasm-trap'], folder)).toEqual([0, 'a.sql warning chasm-trap']);
+  expect((await command(['check', '--enable', 'chasm'], folder)).stderr).toContain('there is no code `chasm`');
+});
+
 test('a query that stopped at a finding which is off counts as not checked', async () => {
   const files = { 'a.sql': 'SELECT nothing FROM orders', 'b.sql': 'CALL refresh()' };
   const folder = project(`${MODEL}[severity]\nunknown-field = "off"\nnot-analysed = "off"`, files);
@@ -160,6 +171,14 @@ test("the editor writes SQL in the project's dialect, and learns where its data 
     file: path.join(editor.folder, 'pdl.toml'),
     data: path.join(editor.folder, 'few'),
   });
+});
+
+test('the editor shows an optional finding once it has a severity', async () => {
+  const editor = await startEditor({ 'store.pdl': REFUNDS, 'pdl.toml': MODEL });
+  await editor.type(INNER_JOIN, 'a.sql');
+  await editor.diagnostics('a.sql', []);
+  fs.appendFileSync(path.join(editor.folder, 'pdl.toml'), 'severity.chasm-trap = "warning"');
+  await editor.diagnostics('a.sql', ['chasm-trap']);
 });
 
 test('the editor follows the project file as it appears, changes, breaks and goes', async () => {

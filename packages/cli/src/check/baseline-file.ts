@@ -1,8 +1,8 @@
 // The baseline's format, and how a finding is recognized in it.
 //
-// A finding is known by its file, its code and the text that it underlines, and never by a line or a message, so it
-// outlasts moved lines and reworded messages. It is hidden only if the entry also has each of its related places in that
-// file: a new total over an old join is a new finding.
+// A finding is known by its file, its code and the text of its places in that file, and never by a line or a message, so
+// it outlasts moved lines and reworded messages. It is hidden if an entry has each of its places. Of `sum(a), sum(b)` over
+// one join, either total can be mended and the other stays hidden, while a further `sum(c)` makes a new finding.
 import { groupBy, textOf, type Diagnostic, type Span } from '@pdl/core';
 import { Failure } from '../failure.js';
 
@@ -21,19 +21,21 @@ export interface Entry {
 const wordsOf = (span: Span): string => textOf(span).trim().replace(/\s+/g, ' ');
 
 /** What a formatter leaves alone. */
-const essence = (text: string): string => text.replace(/\s/g, '').toLowerCase();
+const essence = (text: string): string => text.replace(/\s/g, '').normalize('NFC').toLowerCase();
 
 export function entryOf(file: string, { code, span, related = [] }: Diagnostic): Entry {
   const near = related.filter((other) => other.span.file.path === span.file.path).map((other) => wordsOf(other.span));
   return { file, code, text: wordsOf(span), related: near.length > 0 ? near.sort() : undefined, count: 1 };
 }
 
-const keyOf = ({ file, code, text }: Entry): string => JSON.stringify([file, code, essence(text)]);
+const keyOf = ({ file, code }: Entry): string => `${code} ${file}`;
 
-/** Whether each related place of the finding has one of its own in the entry. */
+const placesOf = ({ text, related = [] }: Entry): string[] => [text, ...related];
+
+/** Whether each place of the finding has one of its own in the entry. */
 function covers(entry: Entry, finding: Entry): boolean {
-  const left = (entry.related ?? []).map(essence);
-  return (finding.related ?? []).every((text) => {
+  const left = placesOf(entry).map(essence);
+  return placesOf(finding).every((text) => {
     const index = left.indexOf(essence(text));
     return index >= 0 && left.splice(index, 1).length > 0;
   });
@@ -91,5 +93,5 @@ export function parseBaseline(name: string, text: string): Entry[] {
   if (version !== VERSION || !Array.isArray(findings)) throw refuse('it needs a `version` and a list of `findings`');
   const faulty = findings.findIndex((entry) => !isEntry(entry));
   if (faulty >= 0) throw refuse(`finding ${faulty + 1} needs a \`file\`, a \`code\`, a \`text\` and a \`count\``);
-  return findings;
+  return findings.map((entry: Entry) => ({ ...entry, file: entry.file.normalize('NFC') }));
 }

@@ -1,5 +1,5 @@
 // Finding, using and writing the baselines of the files that were checked.
-import { counted, groupBy, isError } from '@pdl/core';
+import { counted, groupBy, isError, withStoredAccents } from '@pdl/core';
 import { DBT_PROJECT_FILE, PROJECT_FILE, findUp, rootWith, type Rated } from '@pdl/language';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -56,7 +56,8 @@ function applyBaseline(place: string, files: readonly FileFindings[], run: Run):
     ),
   );
   const checked = new Set(files.map(nameOf));
-  const isJudged = ({ file }: Entry): boolean => checked.has(file) || !fs.existsSync(path.resolve(folder, file));
+  const isJudged = ({ file }: Entry): boolean =>
+    checked.has(file) || !fs.existsSync(withStoredAccents(path.resolve(folder, file), fs.existsSync));
   const stored = readBaseline(place, run);
   if (run.options.writeBaseline) {
     const entries = [...stored.filter((entry) => !isJudged(entry)), ...current.keys()];

@@ -1,7 +1,7 @@
 // What one run of `pdl check` has found, before it is printed.
 import type { Diagnostic, SourceFile } from '@pdl/core';
 import type { Module, Rated } from '@pdl/language';
-import type { Table } from '@pdl/query';
+import type { AssumedKey, Table } from '@pdl/query';
 
 export interface CheckedQuery {
   readonly diagnostics: readonly Diagnostic[];
@@ -14,6 +14,8 @@ export interface CheckedSql {
   readonly file: SourceFile;
   readonly queries: readonly CheckedQuery[];
   readonly results: readonly { readonly name: string; readonly table: Table; readonly extra?: object }[];
+  /** The keys that its joins rely on, and that nothing declares. */
+  readonly assumed?: readonly AssumedKey[];
   /** What the text says of it besides its findings and its grain. */
   readonly remarks?: readonly string[];
 }

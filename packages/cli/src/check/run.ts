@@ -1,6 +1,6 @@
 // What the parts of one run of `pdl check` share.
-import { CATALOG, nearMiss, quote, unique, type Code } from '@pdl/core';
-import { enabledCodes, type Module, type Reader, type Settings, type Workspace } from '@pdl/language';
+import { CATALOG, nearMiss, quote, type Code } from '@pdl/core';
+import type { Module, Reader, Settings, Workspace } from '@pdl/language';
 import { openModule } from '../designs.js';
 import { Failure } from '../failure.js';
 import { Projects, failureAt, type ProjectFlags } from '../projects.js';
@@ -45,7 +45,7 @@ export class Run {
     const settings = await this.#projects.settingsFor(file, how);
     const levels = Object.entries(settings.severity ?? {});
     const kept = levels.filter(([code, level]) => level !== 'off' || !this.#enabled.includes(code as Code));
-    return { ...settings, severity: Object.fromEntries(kept) };
+    return { ...settings, severity: Object.fromEntries(kept), enabled: this.#enabled };
   }
 
   /** The design of `--model`, or else the one that a SQL file names, or else the project's. */
@@ -57,10 +57,5 @@ export class Run {
     } catch (error) {
       throw error instanceof Failure && modelSpan ? failureAt(modelSpan(), error.message) : error;
     }
-  }
-
-  /** The codes whose optional findings are wanted. */
-  enabledBy(settings: Settings): Code[] {
-    return unique([...this.#enabled, ...enabledCodes(settings)]);
   }
 }

@@ -1,5 +1,5 @@
 // Which models of which dbt project a command line asks for.
-import { groupBy, isError } from '@pdl/core';
+import { CATALOG, groupBy, isError } from '@pdl/core';
 import { DBT_PROJECT_FILE, PROJECT_FILE, designOf, findUp, isWithin, rootWith, withImports } from '@pdl/language';
 import { QUERY_DIALECTS } from '@pdl/query';
 import type { CheckedModel } from '@pdl/query/dbt';
@@ -57,6 +57,8 @@ async function checkProject(
   const how = {
     dialect: QUERY_DIALECTS.find((known) => known === (options.dialect ?? settings.dialect)),
     collections: design ? designOf(design).collections : [],
+    // Who wants an optional finding depends on the model's path, so all are found, and `rate` leaves them out.
+    enabled: Object.keys(CATALOG),
   };
   const all = (await checkDbtModels(place, how)).map((each) => withOwnFile(each, { root, name, packages }));
   const selected = new Set(

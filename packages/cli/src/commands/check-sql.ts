@@ -1,7 +1,17 @@
 import { isError, type Diagnostic, type SourceFile } from '@pdl/core';
 import { QUERY_DIALECTS, checkQueries, loadSqlParser, modelLineOf } from '@pdl/query';
 import type { ModelLine, QueryDialect, QueryReport, QueryResult } from '@pdl/query';
-import { Oversized, Unreadable, decode, defaultModel, designOf, fileNamed, tooLong, withImports } from '@pdl/language';
+import {
+  Oversized,
+  Unreadable,
+  decode,
+  defaultModel,
+  designOf,
+  enabledCodes,
+  fileNamed,
+  tooLong,
+  withImports,
+} from '@pdl/language';
 import type { Module, Reader, Settings } from '@pdl/language';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -121,9 +131,10 @@ export async function checkSql(inputs: readonly SqlInput[], run: Run): Promise<O
     }
     try {
       const { module, dialect } = modelOf(file, line, settings, run);
-      const report = checkQueries(file, designOf(module), dialect, await loadSqlParser());
+      const model = { ...designOf(module), enabled: enabledCodes(settings) };
+      const report = checkQueries(file, model, dialect, await loadSqlParser());
       models.push(module);
-      sql.push({ file, queries: byQuery(report, file), results: named(report.results, file) });
+      sql.push({ file, queries: byQuery(report, file), results: named(report.results, file), assumed: report.assumed });
     } catch (error) {
       // One file's first line must not cost a folder its check.
       if (!(error instanceof Failure) || !line || isNamed || run.options.model !== undefined) throw error;

@@ -1,6 +1,6 @@
 import { isError, listed, quote, type Diagnostic, type SourceFile } from '@pdl/core';
 import { QUERY_DIALECTS, checkQueries, loadSqlParser, modelLineOf } from '@pdl/query';
-import { Unreadable, defaultModel, designOf, diagnosticsOf, type Module } from '@pdl/language';
+import { Unreadable, defaultModel, designOf, diagnosticsOf, enabledCodes, type Module } from '@pdl/language';
 import type { CheckedQueries, QueryReader } from '@pdl/language/server';
 import { isSqlFile } from '../sql-arguments.js';
 import { describeAt } from './query-hover.js';
@@ -51,10 +51,16 @@ export const check: QueryReader['check'] = async (file, settings, open) => {
       errors.map(({ span, title }) => ({ span, label: title })),
     );
 
-  const how = dialect;
+  const enabled = enabledCodes(settings);
+  const how = [dialect, ...enabled].join();
   const known = answers.get(file);
   if (known?.model === model && known.how === how) return known.checked;
-  const { diagnostics, occurrences } = checkQueries(file, designOf(model), dialect, await loadSqlParser());
+  const { diagnostics, occurrences } = checkQueries(
+    file,
+    { ...designOf(model), enabled },
+    dialect,
+    await loadSqlParser(),
+  );
   const checked: CheckedQueries = { diagnostics, describe: (offset) => describeAt(occurrences, offset) };
   answers.set(file, { model, how, checked });
   return checked;

@@ -24,8 +24,9 @@ function inWords(name: string, table: Table): string {
   return printable(`${name}: ${grainInWords(shapeOf(table).denotation?.grain ?? 'no key')}`);
 }
 
-export function resultsInWords({ results, remarks = [] }: CheckedSql): string[] {
-  return [...results.map(({ name, table }) => inWords(name, table)), ...remarks.map(printable)];
+export function resultsInWords({ results, assumed = [], remarks = [] }: CheckedSql): string[] {
+  const keys = assumed.map(({ table, columns }) => `  ${table} is assumed to have ${grainInWords(columns)}`);
+  return [...results.map(({ name, table }) => inWords(name, table)), ...[...keys, ...remarks].map(printable)];
 }
 
 export function reportResults({ file, results }: CheckedSql): object[] {

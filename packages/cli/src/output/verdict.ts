@@ -45,9 +45,13 @@ async function reportOf(verdict: Verdict): Promise<{ diagnostics: DiagnosticRepo
   const shown = new Map(files.map(({ module, findings }) => [module, findings]));
   const designs = reportOn(modules, displayPath, (module) => shown.get(module)!);
   const inSql = files.flatMap(({ module, findings }) => (module ? [] : findings));
+  const assumed = verdict.sql.flatMap(({ file, assumed = [] }) =>
+    assumed.map((key) => ({ file: displayPath(file.path), ...key })),
+  );
   return {
     diagnostics: [...designs.diagnostics, ...inSql.map((found) => reportDiagnostic(found, displayPath))],
     collections: [...((await resultsOf(verdict))?.asJson() ?? []), ...designs.collections],
+    assumedKeys: assumed.length > 0 ? assumed : undefined,
     notChecked: notCheckedOf(verdict),
     baseline,
     changedGrains: changes?.map(({ id, name, file, before, after }) => ({

@@ -16,6 +16,8 @@ export interface Settings {
   readonly database?: (variables: Readonly<Record<string, string | undefined>>) => string;
   readonly baseline?: string;
   readonly severity?: Readonly<Partial<Record<Code, Level>>>;
+  /** Codes that are asked for with no severity, as by `--enable`. */
+  readonly enabled?: readonly Code[];
   readonly isExcluded?: boolean;
 }
 
@@ -48,8 +50,10 @@ export function severityIn(diagnostic: Diagnostic | Rated): Severity {
  * The one place where severities are applied. A design's error stays one: the design has no plan that could be run, and
  * the steps after the error were not checked, so a pass would be false.
  */
-export function rate(diagnostics: readonly Diagnostic[], { severity = {} }: Settings, of: 'design' | 'sql'): Rated[] {
+export function rate(diagnostics: readonly Diagnostic[], settings: Settings, of: 'design' | 'sql'): Rated[] {
+  const { severity = {} } = settings;
   return diagnostics.flatMap((found): Rated[] => {
+    if (found.optional && !enabledCodes(settings).includes(found.code)) return [];
     const level = severity[found.code] ?? severityIn(found);
     if (of === 'sql' || !isError(found) || level === 'error')
       return level === 'off' ? [] : [{ ...found, severity: level }];
@@ -58,9 +62,9 @@ export function rate(diagnostics: readonly Diagnostic[], { severity = {} }: Sett
   });
 }
 
-/** The codes whose optional findings are asked for, by having a severity. */
-export function enabledCodes({ severity = {} }: Settings): Code[] {
-  return (Object.keys(severity) as Code[]).filter((code) => severity[code] !== 'off');
+/** The codes whose optional findings are wanted. To give a code a severity is to ask for it. */
+export function enabledCodes({ severity = {}, enabled = [] }: Settings): Code[] {
+  return [...enabled, ...(Object.keys(severity) as Code[]).filter((code) => severity[code] !== 'off')];
 }
 
 /** The model of a SQL file whose first line names none. The files of a dbt project are templates, and have none. */
