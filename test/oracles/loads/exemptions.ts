@@ -29,8 +29,8 @@ const isCommit = ({ apply }: Write) => apply === 'commit-append' || apply === 'c
 const isStamped = ({ flow }: Write) => spineOf(flow).some(isStamp);
 const isEntity = ({ operation, relation }: PlanNode) =>
   operation.kind === 'read' && relation.denotation.class === 'IsEntity';
-/** An `anti-join` that a `delta` has hidden rows from only drops what is read again, and watches nothing. */
-const isAfterDelta = (node: PlanNode) => isUnseen(node) && partsOfFlow(node).some(isDelta);
+/** An `anti-join` that a `delta` or a `cdc` has hidden rows from only drops what is read again, and watches nothing. */
+const isAfterCapture = (node: PlanNode) => isUnseen(node) && partsOfFlow(node).some((it) => isDelta(it) || isCdc(it));
 const buildsOnItself = ({ flow, target }: Write) => collectionsIn(partsOfFlow(flow)).includes(target);
 
 /** It replaces a table with the rows that differ from another or that another lacks, for a later write to read. */
@@ -107,7 +107,7 @@ export function allowedChanges(design: Design): Allows {
     // An entity that no capture watches does not change, where only some rows are worked out, or where a change would
     // rewrite past versions.
     if (captures.length > 0 || (isCommit(write) && !isStamped(write))) {
-      const seen = watched((node) => !isAfterDelta(node)).flatMap((root) =>
+      const seen = watched((node) => !isAfterCapture(node)).flatMap((root) =>
         isEntity(root) ? partsBehind(root, writes, () => true) : [],
       );
       const entities = partsBehind(write.flow, writes, () => true).filter(isEntity);

@@ -111,7 +111,7 @@ function moveAmong(roots: readonly Root[], flow: PlanNode, watchesAll = false): 
 }
 
 /** Whether each run works out all rows again, and under the same names: with the time of the run, each has its own. */
-function seesAll(flow: PlanNode, names: readonly string[]): boolean {
+export function seesAll(flow: PlanNode, names: readonly string[]): boolean {
   return partialReadsOf(flow.relation).length === 0 && !names.some((name) => isTimeOfRun(flow, name));
 }
 

@@ -10,11 +10,12 @@ import { hasTime } from '../plan/denotation.js';
 import { partsOf, type Expr } from '../plan/expr/expr.js';
 import type { Collection, JoinOperation, PlanNode } from '../plan/plan.js';
 import { isKey } from '../plan/relation.js';
-import { analysis, collectionsRead, comparesRows, inputsOf, isUnion, nodesOf } from '../plan/walk.js';
+import { analysis, collectionsRead, comparesRows, inputsOf, isUnion, nodesOf, spineOf } from '../plan/walk.js';
 import { collectionsFeeding, collectionsGivingRows, nodesFeeding, type Writers } from '../plan/writers.js';
 import { isCutAlong } from './groups.js';
 import { isOpen } from './histories.js';
 import { partialReadsOf } from './partial.js';
+import { shiftsAcross } from './shifts.js';
 
 const isRead = ({ operation }: PlanNode): boolean => operation.kind === 'read';
 const readsPart = ({ step }: PlanNode): boolean => step === 'delta' || step === 'cdc';
@@ -115,6 +116,17 @@ function watchedByCaptures(flow: PlanNode, content: readonly PlanNode[], feeding
   return watched.filter((it) => !rejoined.includes(it));
 }
 
+/** What is ranked or totalled across keys before the changed keys are chosen. A change there alters the other keys too. */
+function comparedAcrossKeys(flow: PlanNode): Collection[] {
+  return branchesOf(flow).flatMap(({ operation }) => {
+    if (operation.kind !== 'join' || (operation.mode !== 'semi' && operation.mode !== 'inner')) return [];
+    const { input, right, pairs } = operation;
+    if (partialReadsOf(input.relation).length > 0 || partialReadsOf(right.relation).length === 0) return [];
+    const key = pairs.map(({ left }) => left);
+    return collectionsFeeding(spineOf(input).filter((node) => shiftsAcross(node, key)));
+  });
+}
+
 /** Whether the step is a capture, and no earlier one has hidden rows from it. */
 function seesAllChanges(node: PlanNode): boolean {
   const { span, operation, relation } = node;
@@ -139,7 +151,8 @@ export function unwatchedCollections(flow: PlanNode, target: Collection, writers
   const feeding = nodesFeeding(flows);
   const sources = hasDriver(flow) ? watchedByDriver(content) : watchedByCaptures(flow, content, feeding);
   if (!sources) return [];
-  const watched = new Set([target, ...sources]);
+  const across = comparedAcrossKeys(flow);
+  const watched = new Set([target, ...sources.filter((it) => !across.includes(it))]);
   const read = new Set([target, ...collectionsRead(nodesOf(flows, isDriver).filter(isRead))]);
   // A provider that the flow does not read may be what a target is loaded from.
   const hasStandIn = [...watched].some((collection) => !read.has(collection));

@@ -8,7 +8,7 @@ import type { Span } from '../base/source.js';
 import { fieldsRead, partsOf, type AggregateExpr, type SortKey, type WindowExpr } from '../plan/expr/expr.js';
 import { isTimeOfRun, makerOf } from '../plan/maker.js';
 import type { PlanNode } from '../plan/plan.js';
-import { determines, fieldOf, type Relation } from '../plan/relation.js';
+import { determines, fieldOf, findField, type Relation } from '../plan/relation.js';
 import { isTemporal } from '../plan/types.js';
 
 export interface Shift {
@@ -50,6 +50,17 @@ export function shiftIn({ operation, span }: PlanNode, field: string): Shift | u
     // Row numbers have no gaps, so more rows leave none of them out.
     .find((part) => part.name !== 'row_number' && !isSettled(part, operation.input.relation, keys));
   return total && { field, span: total.span };
+}
+
+/** Whether the step has a window by which a later row changes rows that do not agree with it on the key. */
+export function shiftsAcross({ operation }: PlanNode, key: readonly string[]): boolean {
+  if (operation.kind !== 'project') return false;
+  const { relation } = operation.input;
+  const isWithinKey = ({ partition }: WindowExpr): boolean =>
+    key.every((name) => findField(relation, name) && determines(relation, partition, name));
+  return operation.outputs
+    .flatMap(({ expr }) => partsOf(expr))
+    .some((part) => part.kind === 'window' && !isSettled(part, relation, []) && !isWithinKey(part));
 }
 
 /** A window's value among these fields that a later row can shift. None can if it goes by the rows' time, or within it. */

@@ -1,6 +1,6 @@
 // analysis/moves.ts has the search, and examples.
 import { isMadeOfTotals } from '../analysis/amounts.js';
-import { forgottenGroupIn, isGrouped, moveIn, shiftBehind, type Move } from '../analysis/moves.js';
+import { forgottenGroupIn, isGrouped, moveIn, seesAll, shiftBehind, type Move } from '../analysis/moves.js';
 import { partialReadsOf } from '../analysis/partial.js';
 import { shiftingWindowIn, type Shift } from '../analysis/shifts.js';
 import type { Wording } from '../base/message.js';
@@ -34,14 +34,13 @@ interface MovedRow extends Written {
 function keptGroupIn({ step, flow, target }: Writing): Move | Shift | undefined {
   const { relation } = target.node;
   const { grain, time } = relation.denotation;
-  if (isCommit(step.name)) {
-    // A version's time is meant to move on. If it is the time of the run, no past version is worked out again.
-    const isOfPast = !isTimeOfRun(flow, time!) && !moveIn(flow, [time!]);
-    return isGrouped(flow) && isOfPast ? moveIn(flow, grain) : undefined;
-  }
+  // A row that is dated by the run, or by a time that moves on with it, is meant to stand beside the earlier ones.
+  const isOfPast = (): boolean => time === undefined || (!isTimeOfRun(flow, time) && !moveIn(flow, [time]));
+  if (isCommit(step.name)) return isGrouped(flow) && isOfPast() ? moveIn(flow, grain) : undefined;
   const isTotal = ({ name }: Field): boolean =>
     findField(flow.relation, name)?.isSum === true || isMadeOfTotals(flow, name);
-  return step.name === 'upsert' && storedFields(relation).some(isTotal) ? moveIn(flow, grain) : undefined;
+  const keeps = step.name === 'upsert' || (step.name === 'append' && seesAll(flow, grain) && isOfPast());
+  return keeps && storedFields(relation).some(isTotal) ? moveIn(flow, grain) : undefined;
 }
 
 /** A value that shifts, and by which the apply tells new rows: `append` by the grain, `commit-append` by every field. */
@@ -59,8 +58,7 @@ function load(writing: Writing): MovedRow | ShiftedValue | undefined {
   const written = { span: step.span, step, target: target.name };
   const shift = comparedShiftIn(writing);
   if (shift) return { ...written, shift };
-  if (step.name === 'append') return undefined;
-  const forgotten = forgottenGroupIn(flow);
+  const forgotten = step.name === 'append' ? undefined : forgottenGroupIn(flow);
   const move = forgotten ?? keptGroupIn(writing);
   const isWhole = partialReadsOf(flow.relation).length === 0;
   return move && { ...written, move, join: forgotten?.join, isWhole };
@@ -77,7 +75,7 @@ function wordShift({ step, target, shift }: ShiftedValue): Wording {
 
 function helpFor({ step, move, join }: MovedRow): string {
   const mend =
-    isCommit(step.name) && !join
+    step.name !== 'upsert' && !join
       ? "group by what held at each row's own time, with `asof`"
       : 'work out every group, and write them with `merge-delete`';
   const isEntity = 'collection' in move && !hasTime(move.collection.node.relation.denotation.class);
@@ -96,7 +94,7 @@ function inDesign(found: MovedRow | ShiftedValue): Wording {
     label: join ? 'only its new group is worked out again' : `${quote(step.name)} keeps a group that has no rows left`,
     related: join ? [{ span: join, label: 'the changed rows have only their new values' }] : shift,
     help: helpFor(found),
-    fixes: isWhole && !isCommit(step.name) ? [replaceWith(step.keyword, 'merge-delete')] : undefined,
+    fixes: isWhole && step.name === 'upsert' ? [replaceWith(step.keyword, 'merge-delete')] : undefined,
   };
 }
 
@@ -108,9 +106,9 @@ export const movedRow = defineRule({
   explanation:
     'The groups go by something that changes: the payload of a history, of a snapshot, or of an `IsEntity` that is read ' +
     "whole or through a `cdc`; or a value from several rows, such as a customer's latest order. Either the changed rows " +
-    'pick the groups to work out again, and name only their new ones, or `upsert` or a commit keeps a group that ' +
-    'has lost its last row. A rank in the grain of an appended table moves too, ' +
-    'unless it goes by time. So does any value in a `commit-append` that later rows change.',
+    'pick the groups to work out again, and name only their new ones, or the apply keeps a group that ' +
+    'has lost its last row. A rank in the grain of an appended table moves too, unless it goes by time. ' +
+    'So does any value in a `commit-append` that later rows change.',
   examples: {
     wrong: `
       target sizes { segment: string, n: int, grain {segment} }
