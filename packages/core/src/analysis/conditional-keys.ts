@@ -5,11 +5,12 @@
 // joins, padding and groupings treat it as they treat any other. A filter that shows the part to be met makes the
 // exception constant, and what is left is `{member_id} -> row`.
 import { charge } from '../base/budget.js';
+import { spell } from '../base/names.js';
 import { unique } from '../base/sets.js';
-import { excerpt } from '../base/source.js';
 import type { Attr } from '../plan/dependencies.js';
-import { canonicalText, conjunctsOf, disjunctsOf, fieldsRead, partsOf, renameFields } from '../plan/expr/expr.js';
+import { canonicalText, condition as conditionOf, conjunctsOf, disjunctsOf, fieldsRead, partsOf, renameFields } from '../plan/expr/expr.js';
 import type { Expr } from '../plan/expr/expr.js';
+import { formatExpr } from '../plan/expr/format.js';
 import type { ConditionalKey } from '../plan/provenance.js';
 import { attrsOf, AttrSupply, fieldOf, findField, isKey, namesOf, type Relation } from '../plan/relation.js';
 import { comparable } from '../plan/types.js';
@@ -25,7 +26,6 @@ export function withConditionalKey(relation: Relation, fields: readonly string[]
     attrs: attrsOf(relation, fields),
     parts,
     reads: new Map(read.map((name) => [name, fieldOf(relation, name).attr])),
-    span: condition.span,
   };
   charge('entry', relation.fields.length);
   const declared: Relation = {
@@ -92,18 +92,18 @@ export function withConditionsMet(
   return met.length > 0 ? { ...relation, dependencies: relation.dependencies.with({ from: [], to: met }) } : relation;
 }
 
-/** The keys that a filter on these rows could still bring about, each with its condition as it was written. */
+/** The keys that a filter on these rows could still bring about, each with the part of its condition that is not yet met. */
 export function conditionalKeysOf(relation: Relation): { fields: string[]; condition: string }[] {
+  const { dependencies, row } = relation;
   const all = relation.fields.flatMap((field) => field.conditionalKeys ?? []);
-  return [...new Map(all.map((key) => [key.parts[0]!.exception, key])).values()].flatMap(
-    ({ attrs, parts, reads, span }) => {
-      const fields = namesOf(relation, attrs);
-      const isPending =
-        fields !== undefined &&
-        [...reads].every(([name, attr]) => findField(relation, name)?.attr === attr) &&
-        !isKey(relation, fields) &&
-        relation.dependencies.determines([...attrs, ...parts.map(({ exception }) => exception)], relation.row);
-      return isPending ? [{ fields, condition: excerpt(span, 200) }] : [];
-    },
-  );
+  return [...new Map(all.map((key) => [key.parts[0]!.exception, key])).values()].flatMap(({ attrs, parts, reads }) => {
+    const fields = namesOf(relation, attrs);
+    const exceptions = parts.map(({ exception }) => exception);
+    if (!fields || isKey(relation, fields) || !dependencies.determines([...attrs, ...exceptions], row)) return [];
+    const tests = parts.flatMap(({ test, exception }) => (dependencies.determines([], exception) ? [] : test));
+    const pending = tests.reduce((a, b) => conditionOf('and', [a, b], a.span));
+    const nameOf = (declared: string): string | undefined => namesOf(relation, [reads.get(declared)!])?.[0];
+    if (!fieldsRead(pending).every(nameOf)) return [];
+    return [{ fields, condition: formatExpr(pending, (name) => spell(nameOf(name)!)) }];
+  });
 }

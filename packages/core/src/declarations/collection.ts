@@ -6,6 +6,7 @@ import { repeatObligation } from '../operations/declares.js';
 import { entityKey } from '../plan/denotation.js';
 import { derived } from '../plan/derive.js';
 import { renameFields, type Expr } from '../plan/expr/expr.js';
+import { formatExpr } from '../plan/expr/format.js';
 import { makeNode, type PendingObligation } from '../plan/node.js';
 import type { Obligation } from '../plan/obligation.js';
 import type { Collection, PlanNode } from '../plan/plan.js';
@@ -86,7 +87,7 @@ function clausesOf(
     return {
       ...always,
       subject: derived('filter', span, { kind: 'filter', input: subject, predicate }, subject.relation),
-      claim: `where ${quote(excerpt(condition.span, 200))}, ${always.claim}`,
+      claim: `where ${quote(formatExpr(predicate))}, ${always.claim}`,
     };
   };
   const pending: PendingObligation[] = [

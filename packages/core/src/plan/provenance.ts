@@ -43,7 +43,6 @@ export interface ConditionalKey {
   readonly parts: readonly { readonly test: Expr; readonly exception: Attr }[];
   /** The attribute behind each name in the tests. */
   readonly reads: ReadonlyMap<string, Attr>;
-  readonly span: Span;
 }
 
 /** An average, a ratio or a distinct count. */
@@ -153,11 +152,10 @@ export function renumberProvenance(value: Provenance, to: (attr: Attr) => Attr):
     ...(value.matched && { matched: value.matched.map(to) }),
     ...(wholes && { wholes: wholes.map((origin) => origin.map(to)) }),
     ...(conditionalKeys && {
-      conditionalKeys: conditionalKeys.map(({ attrs, parts, reads, span }) => ({
+      conditionalKeys: conditionalKeys.map(({ attrs, parts, reads }) => ({
         attrs: attrs.map(to),
         parts: parts.map(({ test, exception }) => ({ test, exception: to(exception) })),
         reads: new Map(Array.from(reads, ([name, attr]) => [name, to(attr)])),
-        span,
       })),
     }),
   };

@@ -1,6 +1,6 @@
 import { spell } from '../../base/names.js';
 import { formatType } from '../types.js';
-import type { Expr, Operator } from './expr.js';
+import { isOperator, type Expr, type Operator } from './expr.js';
 
 const BINDING: Readonly<Partial<Record<Operator, number>>> = {
   or: 1,
@@ -47,7 +47,7 @@ export function formatExpr(expr: Expr, field: (name: string) => string = spell):
   const own = bindingOf(expr);
   switch (operator) {
     case 'not':
-      return `not ${operand(0, 5)}`;
+      return isOperator(expr.args[0]!, 'is-null') ? plain[0]!.replace(/null$/, 'not null') : `not ${operand(0, 5)}`;
     case 'negate':
       return `-(${plain[0]})`;
     case 'is-null':
