@@ -16,6 +16,20 @@ target totals { shop: string, qty: int, grain {shop}, check qty < 100 }
 pipeline report = kept |> groupby-entity {shop} {qty = sum(qty)} |> replace totals
 pipeline load = sales |> filter(qty >= least) |> upsert kept`;
 
+const OPAQUE = `source s { id: int, v: opaque?, grain {id} }
+target t { id: int, v: opaque?, grain {id} }
+pipeline p = s |> filter(v is not null) |> cdc(t) |> upsert t`;
+
+test.each(['spark', 'snowflake', 'bigquery', 'pyspark'])('%s reads an opaque field, and cannot store one', (to) => {
+  expect(() => build(to, OPAQUE)).toThrow('no one type for the opaque values of `v`');
+  const tested = OPAQUE.replace('target t { id: int, v: opaque?,', 'target t { id: int,').replace('|> cdc(t) ', '');
+  expect(
+    build(to, tested)
+      .map(({ text }) => text)
+      .join(),
+  ).not.toContain('AS TEXT');
+});
+
 const database = useDatabases();
 
 describe.each(ENGINES)('on %s', (engine) => {
@@ -35,6 +49,14 @@ describe.each(ENGINES)('on %s', (engine) => {
     const rows = "(1, 'a', 2), (2, 'a', 3), (3, 'b', 0), (4, 'c', 9)";
     expect(await runWith(rows)).toEqual(['a|5', 'c|9']);
     expect(await runWith(rows, 3)).toEqual(['a|3', 'c|9']);
+  });
+
+  test('they store an opaque value as its text', async () => {
+    const { sql } = await database(engine);
+    await sql(`CREATE TABLE s (id bigint, v json); INSERT INTO s VALUES (1, '{"a":  1}'), (2, NULL)`);
+    const files = build(engine, OPAQUE).slice(0, -1);
+    for (const { text } of [...files, ...files]) await sql(text);
+    expect(await sql('SELECT * FROM t')).toEqual(['1|{"a":  1}']);
   });
 
   test('a claim that does not hold stops them, and says where it is', async () => {

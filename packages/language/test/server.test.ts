@@ -92,6 +92,13 @@ describe('hover', () => {
     expect(`${text}\n\n${await hover(text)}`).toMatchSnapshot();
   });
 
+  test('a conditional key shows what is left of its condition', async () => {
+    const source = 'source s { id: int, a: int?, b: int, grain {id}, key {a} where a is not null and b > 0 }\n';
+    expect(await hover(source.replace(' s ', ' ‸s '))).toContain('`{a} where a is not null and b > 0`');
+    expect(await hover(`${source}‸x = s |> filter(b = 1) |> rename {c = a}`)).toContain('`{c} where c is not null`');
+    expect(await hover(`${source}‸x = s |> filter(b = 1 and a < 0)`)).toMatch(/Other keys\*\* `\{a\}`/);
+  });
+
   test('works before and after a half-typed line', async () => {
     expect(await hover('x = purchases\n  |> ‸sel-ek\n  |> filter(')).toContain('one row per customer_id');
     expect(await hover('x = orders |> filter(\ny = purchases |> ‸sel-ek')).toContain('one row per customer_id');

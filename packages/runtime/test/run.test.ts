@@ -5,6 +5,14 @@ import { COPY, ROWS, SOURCE, failures, project, tallies, target } from './jobs.j
 const database = useDatabases();
 
 describe.each(ENGINES)('on %s', (engine) => {
+  test('a conditional key is verified on the rows that meet its condition', async () => {
+    const { db } = await database(engine);
+    const design = 'source s { id: int, v: int, live: bool?, grain {id}, key {v} where live }';
+    const verified = async (rows) => failures(await project(design, { 's.csv': `id,v,live\n${rows}` }).verify({ db }));
+    expect(await verified('1,1,true\n2,1,false\n3,1,false\n4,1,\n5,1,\n')).toEqual([]);
+    expect(await verified('1,1,true\n2,1,true\n')).toEqual(['s.unique.v']);
+  });
+
   test('counts the rows that it changes', async () => {
     const { db } = await database(engine);
     const design = `${SOURCE}${target('t')}pipeline p = s |> merge-delete t`;

@@ -35,7 +35,7 @@ export function createTable(collection: Collection, context: SqlContext): string
   checkNames(relation, dialect);
   const fields = storedFields(relation);
   checkColumns(fields, dialect);
-  checkStorable(collection, dialect);
+  if (collection.role === 'target') checkStorable(collection, dialect);
   const columns = fields.map((field) => {
     const native = context.nativeType?.(collection, field.name);
     const type = native === undefined ? dialect.columnType(field) : `${native}${field.nullable ? '' : ' NOT NULL'}`;

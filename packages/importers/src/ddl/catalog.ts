@@ -1,6 +1,7 @@
 // The tables as the statements so far have left them.
 import { foldName, quote } from '@pdl/core';
 import {
+  emptyTable,
   findColumns,
   findNamed,
   type Column,
@@ -34,6 +35,8 @@ export interface Draft extends Table {
   engine?: string;
   hasHeirs?: boolean;
 }
+
+export const emptyDraft = (path: readonly string[]): Draft => ({ ...emptyTable(path), foreignKeys: [], named: [] });
 
 export const constraintsOf = ({ keys, foreignKeys, checks }: Draft): Constraint[] => [
   ...keys,

@@ -1,10 +1,10 @@
 import { foldName, quote, STRING } from '@pdl/core';
-import { emptyTable, findNamed, type Table } from '../declarations/model.js';
+import type { Table } from '../declarations/model.js';
 import { attempt, Cursor, excerptOf, Unreadable } from '../sql/cursor.js';
-import type { Catalog, Draft } from './catalog.js';
+import { emptyDraft, type Catalog, type Draft } from './catalog.js';
 import { addMembers, readDoc, readType } from './columns.js';
 import { addKey } from './constraints.js';
-import { seesQuery, selectedColumns } from './select.js';
+import { fill, splitAtQuery } from './from-query.js';
 
 const copyColumns = (from: Table, to: Table): unknown =>
   to.columns.push(...from.columns.map((column) => ({ ...column })));
@@ -24,47 +24,25 @@ function keepsNullsOut({ primary }: Draft, options: Cursor): boolean {
 
 const MYSQL_ENGINES = /^(InnoDB|MyISAM|Aria|MEMORY|HEAP|NDB\w*|RocksDB|TokuDB)$/i;
 
-/** The table's options, and the query that fills it if there is one. MySQL needs no `AS` between them. */
-function splitAtQuery(cursor: Cursor): [options: Cursor, query?: Cursor] {
-  const part = (from: number, to?: number): Cursor => new Cursor(cursor.tokens.slice(from, to), cursor.dialect);
-  const start = cursor.at;
-  for (; !cursor.done; cursor.next()) {
-    const end = cursor.at;
-    if (cursor.sees('SELECT') || (cursor.sees('AS') && seesQuery(part(end + 1))))
-      return [part(start, end), part(cursor.sees('AS') ? end + 1 : end)];
-  }
-  return [part(start)];
-}
-
 function engineOf({ tokens, dialect }: Cursor): string | undefined {
   const options = new Cursor(tokens, dialect);
   const engine = options.seek('ENGINE =') ? options.next()?.text : undefined;
   return MYSQL_ENGINES.test(engine ?? '') ? undefined : engine;
 }
 
-/** A table that is filled from a query. `members` may give its columns other names, or in MySQL, more columns. */
-function fill(table: Draft, members: readonly Cursor[], query: Cursor, catalog: Catalog): void {
-  const areNames = members.every(({ tokens }) => tokens.length === 1);
-  if (!areNames) addMembers(members, { catalog, table });
-  if (!areNames && catalog.dialect.name !== 'mysql') return;
-  const columns = selectedColumns(query, catalog, areNames ? members.map((member) => member.name()) : []);
-  table.columns.push(...columns.filter(({ name }) => !findNamed(table.columns, name)));
-}
-
-const emptyDraft = (path: readonly string[]): Draft => ({ ...emptyTable(path), foreignKeys: [], named: [] });
-
-/** A statement that starts with `SELECT`. With `INTO`, it creates a table in SQL Server and PostgreSQL. */
-export function selectInto(cursor: Cursor, catalog: Catalog): void {
-  const into = new Cursor(cursor.tokens, cursor.dialect);
-  if (!['sqlserver', 'postgres'].includes(catalog.dialect.name ?? '') || !into.seek('INTO')) return;
-  // With no `;`, an INTO may belong to the next statement.
-  if (into.sees('TEMP|TEMPORARY') || into.sees('INSERT|MERGE', -2)) return;
-  into.take('UNLOGGED');
-  into.take('TABLE');
-  const table = emptyDraft(catalog.qualified(into.path()));
-  if (/^[#@]/.test(table.name) || catalog.find(table.path)) return;
-  fill(table, [], cursor, catalog);
-  catalog.tables.push(table);
+function readTableOptions(cursor: Cursor, table: Draft, catalog: Catalog): void {
+  while (!cursor.done) {
+    const at = cursor.at;
+    // Spark may define further columns here.
+    const partitions = cursor.take('PARTITIONED BY') && cursor.group()?.list();
+    if (partitions)
+      addMembers(
+        partitions.filter((it) => it.peek(1)?.kind === 'word'),
+        { catalog, table },
+      );
+    else table.doc = readDoc(cursor) ?? table.doc;
+    if (cursor.at === at) cursor.next();
+  }
 }
 
 /** After `CREATE ... TABLE`. */
@@ -88,7 +66,8 @@ export function createTable(statement: Cursor, catalog: Catalog, isHybrid: boole
     } finally {
       catalog.drop(replaced);
     }
-    return void catalog.tables.push(table);
+    catalog.tables.push(table);
+    return readTableOptions(cursor, table, catalog);
   }
   if (!members) throw new Unreadable('its columns are not listed with their types');
 
@@ -111,18 +90,7 @@ export function createTable(statement: Cursor, catalog: Catalog, isHybrid: boole
 
   if (catalog.dialect.name === 'sqlite' && table.primary && !keepsNullsOut(table, cursor))
     table.primary.note = 'Guess: SQLite lets this primary key be NULL. Verify that it never is.';
-  while (!cursor.done) {
-    const at = cursor.at;
-    // Spark may define further columns here.
-    const partitions = cursor.take('PARTITIONED BY') && cursor.group()?.list();
-    if (partitions)
-      addMembers(
-        partitions.filter((it) => it.peek(1)?.kind === 'word'),
-        { catalog, table },
-      );
-    else table.doc = readDoc(cursor) ?? table.doc;
-    if (cursor.at === at) cursor.next();
-  }
+  readTableOptions(cursor, table, catalog);
 }
 
 /** After `CREATE UNIQUE ... INDEX`. */

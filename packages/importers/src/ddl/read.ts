@@ -6,7 +6,8 @@ import type { Token } from '../sql/lexer.js';
 import { statementsOf } from '../sql/statements.js';
 import { alterTable, renameTable } from './alter.js';
 import { Catalog, columnOf, constraintsNamed, dropConstraints, type Draft } from './catalog.js';
-import { createTable, createType, createUniqueIndex, defineType, selectInto } from './create.js';
+import { createTable, createType, createUniqueIndex, defineType } from './create.js';
+import { selectInto } from './from-query.js';
 
 export interface Script {
   readonly name: string;

@@ -1,5 +1,4 @@
-// The columns of `CREATE TABLE ... AS SELECT`. Only their names and types are read: such a table has no constraints but
-// those that later statements add.
+// The names and types of a query's columns. A table that is made from it has no other constraints than it is given.
 import { foldName } from '@pdl/core';
 import { findNamed, type Column, type Table } from '../declarations/model.js';
 import { Cursor, keywordOf, Unreadable } from '../sql/cursor.js';
