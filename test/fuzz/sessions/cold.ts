@@ -33,7 +33,8 @@ export class ColdCheck {
     for (const file of this.#open('.sql')) {
       const query = { path: file, text: this.buffers.get(this.nameOf(file))! };
       diagnostics.push(
-        ...((await checkQueries(query, (model) => this.workspace.module(fileNamed(file, model))))?.diagnostics ?? []),
+        ...((await checkQueries(query, {}, (model) => this.workspace.module(fileNamed(file, model))))?.diagnostics ??
+          []),
       );
     }
     const usage = new Usage();

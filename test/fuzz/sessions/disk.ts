@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { isWithin } from '../../../packages/language/src/lsp/folders.js';
+import { isWithin } from '../../../packages/language/src/project/find.js';
 
 /** A temporary folder. Each change gives the paths that a watcher would report: of a whole folder, that alone. */
 export class Disk {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Range } from 'vscode-languageserver';
 import { applyEdits, editBetween } from '../../../packages/language/src/fixes/edits.js';
-import { isWithin } from '../../../packages/language/src/lsp/folders.js';
+import { isWithin } from '../../../packages/language/src/project/find.js';
 import type { Tally } from '../../soundness/coverage.js';
 import { Random } from '../../soundness/generator/random.js';
 import { Lines, expectWellFormed } from '../answers.js';

@@ -1,9 +1,10 @@
+import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Random } from '../../soundness/generator/random.js';
 import { spawnPdl } from '../client.js';
 import { expectPlainWords } from '../properties.js';
 import { actionsOf, type Action } from '../sessions/actions.js';
-import { ColdCheck, lineFor } from '../sessions/cold.js';
+import { lineFor } from '../sessions/cold.js';
 import { Disk } from '../sessions/disk.js';
 import { Session, type Setting } from '../sessions/session.js';
 import { expectToSettle } from '../sessions/settle.js';
@@ -50,7 +51,8 @@ export const watching = (): Target => ({
         else if (kind === 'move' && disk.canMove(name, other)) disk.move(name, other);
         else if (kind === 'wait') await sleep(Number(name));
         else if (kind === 'compare') {
-          const expected = await new ColdCheck(disk, [''], new Map()).findings(false);
+          const cold = await json(spawnPdl(['check', '--format', 'json', '.'], disk.root).stdout);
+          const expected = cold.diagnostics.map(lineFor);
           await expectToSettle('the watched diagnostics', shown, expected).finally(() =>
             expectPlainWords(output.stderr, ''),
           );
