@@ -76,6 +76,16 @@ test("a design's warning is hidden, and its error never", async () => {
   expect(await findingsOf([], folder)).toEqual([1, 'd.pdl error fan-trap']);
 });
 
+test('each project has a baseline of its own, if it has findings', async () => {
+  const inner = { 'a/pdl.toml': '', 'a/w.pdl': CHASM_TRAP, 'z/pdl.toml': '', 'z/clean.pdl': STORE };
+  const folder = folderWith({ 'pdl.toml': '', 'w.pdl': CHASM_TRAP, ...inner });
+  const { stderr } = await command(['check', '--write-baseline'], folder);
+  expect(stderr.replaceAll('\\', '/')).toBe(
+    'Wrote 1 finding to a/pdl-baseline.json\nWrote 1 finding to pdl-baseline.json\n',
+  );
+  expect(await findingsOf([], folder)).toEqual([0]);
+});
+
 test('the file can be named by a flag or by the project file', async () => {
   const { folder, check, written } = await baselined({
     'a.sql': TRAP,

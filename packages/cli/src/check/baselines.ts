@@ -78,6 +78,11 @@ export async function applyBaselines(
 ): Promise<{ files: readonly FileFindings[]; counts?: BaselineCounts }> {
   const places = await Promise.all(files.map(({ file }) => baselineOf(file.path, run)));
   const groups = groupBy(files.keys(), (index) => (places[index] ? [places[index]] : []));
+  // A folder that only lends an import, or a second project with no findings, is not given an empty baseline.
+  for (const [place, indexes] of [...groups].slice(1)) {
+    const isNeedless = !fs.existsSync(place) && indexes.every((index) => files[index]!.findings.length === 0);
+    if (run.options.writeBaseline && isNeedless) groups.delete(place);
+  }
   if (groups.size === 0) return { files };
   const applied = [...groups].map(([place, indexes]) =>
     applyBaseline(
