@@ -44,14 +44,18 @@ const NONE = ['grain {a_row}'];
 
 test.each([
   ['unique and not null', [unique('id'), notNull('"ID"')], ['grain {ID}']],
-  ['unique alone', [unique('id')], [...NONE, 'key {ID} where ID is not null']],
+  ['unique alone', [unique('id')], ['grain {ID}']],
   ['unique in part', [unique('id', { where: 'n > 0' }), notNull('id')], NONE],
-  ['not null in part', [unique('id'), notNull('id', { where: 'n > 0' })], [...NONE, 'key {ID} where ID is not null']],
+  [
+    'unique, beside a key that is never NULL',
+    [unique('n'), unique('id'), notNull('id')],
+    ['grain {ID}', 'key {N} where N is not null'],
+  ],
   ['some failures allowed', [unique('id', { error_if: '>10' }), notNull('id')], NONE],
   ['disabled', [unique('id', { enabled: false }), notNull('id')], NONE],
   ['an expression', [unique("id || '-' || n"), notNull('id')], NONE],
   ['a combination', [combination, notNull('id'), notNull('n')], ['grain {ID, N}']],
-  ['a combination with NULLs', [combination], [...NONE, 'key {ID, N}']],
+  ['a combination with NULLs', [combination], ['grain {ID, N}']],
   [
     'accepted values',
     [generic('accepted_values', { column_name: 'state', values: ['new', "it's"] })],
@@ -149,4 +153,14 @@ test('a damaged artifact is refused with the place, and a value of the wrong sha
     'catalog.json is damaged: a column of `model.p.a` has no name',
   );
   expect(prose(imported({ a: { config: { unique_key: { toString: 1 } } } }))).toContain('{"toString":1}');
+});
+
+test('a grain that rests on `unique` alone is said to be a guess', () => {
+  const text = prose(imported({ a: {} }, [unique('id'), notNull('id', { where: 'n > 0' })]));
+  expect(text).toContain('Guess: no test shows that ID is never NULL');
+});
+
+test('`meta` gives a grain and a class', () => {
+  const config = { meta: { pdl: { grain: ['id', 'n'], class: 'IsOrdered on n' } } };
+  expect(clauses(imported({ a: { config } }))).toEqual(['grain {ID, N}', 'class IsOrdered on N']);
 });

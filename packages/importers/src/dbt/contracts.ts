@@ -36,7 +36,7 @@ function applyConstraint(constraint: Json, relation: Relation, project: Project,
   if (type === 'check') return project.addCheck(table, stringOf(constraint.expression) ?? '', label, note);
   if (type === 'custom') throw new Unreadable('the language has no clause for it');
   if (type === 'primary_key' || type === 'unique')
-    relation.keys.push({ label, names: listOf(constraint.columns).map(unquoted) });
+    relation.keys.push({ label, names: listOf(constraint.columns).map(unquoted), setting: 'constraints' });
   const columns = columnsOf(table, constraint.columns);
   if (type === 'not_null' || type === 'primary_key') for (const column of columns) column.nullable = false;
   if (type === 'not_null') for (const column of columns) column.note = [column.note, note].join(' ');

@@ -8,6 +8,10 @@ export interface DeclaredKey {
   /** What declares it, as a message names that. */
   readonly label: string;
   readonly names: readonly string[];
+  /** The node of the test that declares it. */
+  readonly test?: Json;
+  /** Otherwise the YAML key that does. */
+  readonly setting?: 'grain' | 'constraints' | 'unique_key';
 }
 
 export interface Relation {
@@ -16,9 +20,17 @@ export interface Relation {
   readonly table: Table;
   /** As they are written, also on columns that `table` lacks. */
   readonly keys: DeclaredKey[];
+  /** The columns that are meant once for every row that they are joined to. */
+  readonly rates: string[];
 }
 
 export const parentsOf = (node: Json): readonly unknown[] => listOf(objectOf(node.depends_on).nodes);
+
+/** The file that describes a node, from the root of its package. One that no YAML describes has only its own. */
+export const yamlPathOf = (node: Json): string =>
+  asText(node.patch_path ?? node.original_file_path)
+    .replace(/^.*?:\/\//, '')
+    .replaceAll('\\', '/');
 
 export function columnsOf(table: Table, names: unknown): Column[] {
   const columns = findColumns(table, listOf(names).map(unquoted));

@@ -1,5 +1,5 @@
-import { quote, unique } from '@pdl/core';
-import { emptyTable, findNamed, type Column, type Schema, type Table } from '../declarations/model.js';
+import { listed, quote, unique } from '@pdl/core';
+import { emptyTable, findNamed, namesOf, type Column, type Schema, type Table } from '../declarations/model.js';
 import { DIALECTS, UNKNOWN_DIALECT, type Dialect, type DialectName } from '../sql/dialects.js';
 import { typeOf } from '../sql/types.js';
 import {
@@ -14,12 +14,18 @@ import {
   type Json,
 } from './artifacts.js';
 import { readContract } from './contracts.js';
+import { readMeta } from './meta.js';
 import { Project, type Relation } from './project.js';
 import { readSnapshot } from './snapshots.js';
 import { readTest } from './tests.js';
 
 const STORED = ['model', 'seed', 'snapshot', 'source'];
-const KIN: Readonly<Record<string, DialectName>> = { spark: 'databricks', fabric: 'sqlserver', synapse: 'sqlserver' };
+const KIN: Readonly<Record<string, DialectName>> = {
+  spark: 'databricks',
+  fabric: 'sqlserver',
+  synapse: 'sqlserver',
+  mariadb: 'mysql',
+};
 
 function dialectOf(adapter: string): Dialect {
   return Object.values(DIALECTS).find(({ name }) => name === adapter || name === KIN[adapter]) ?? UNKNOWN_DIALECT;
@@ -74,6 +80,17 @@ function hintAtKey({ node, table }: Relation): void {
     table.skipped.push(`the unique_key ${quote(names.map(asText).join(', '))}: no test shows that it is unique`);
 }
 
+/** A `unique` test passes over NULLs, but a table whose only key it is has seldom any. */
+function guessGrain({ keys }: Table): void {
+  if (keys.some(({ columns }) => columns.every(({ nullable }) => !nullable))) return;
+  const [key] = keys.toSorted((a, b) => a.columns.length - b.columns.length);
+  if (!key) return;
+  const untested = key.columns.filter(({ nullable }) => nullable);
+  for (const column of untested) column.nullable = false;
+  const guess = `Guess: no test shows that ${listed(namesOf(untested), 'or')} is never NULL. Verify it on the data.`;
+  key.note = [key.note, guess].filter(Boolean).join(' ');
+}
+
 /** Every enabled source, seed, snapshot and model, with what its tests and its contract say. */
 export function readProject(
   manifest: Json,
@@ -92,14 +109,22 @@ export function readProject(
   for (const [id, node] of stored) {
     if (!withEphemeral && objectOf(node.config).materialized === 'ephemeral')
       skipped.push(`${id}: it is ephemeral, so it has no table`);
-    else relations.set(id, { id, node, keys: [], table: tableOf(node, catalog.get(id), dialect, withDatabase) });
+    else
+      relations.set(id, {
+        id,
+        node,
+        keys: [],
+        rates: [],
+        table: tableOf(node, catalog.get(id), dialect, withDatabase),
+      });
   }
   const project = new Project(relations, dialect);
   for (const [, node] of nodes) if (node.resource_type === 'test') skipped.push(...readTest(node, project));
   for (const relation of relations.values()) {
     readContract(relation, project);
     if (relation.node.resource_type === 'snapshot') readSnapshot(relation, catalog.has(relation.id));
-    else hintAtKey(relation);
+    readMeta(relation, catalog.has(relation.id));
+    if (relation.node.resource_type !== 'snapshot') hintAtKey(relation);
   }
   return { project, skipped };
 }
@@ -113,5 +138,7 @@ export function readDbt(manifestFile: Artifact, catalogFile?: Artifact): Schema 
       ? []
       : ['There was no catalog.json, which has every column and its type; `dbt docs generate` writes it.']),
   ];
-  return { notes, tables: [...project.relations.values()].map(({ table }) => table), skipped };
+  const tables = [...project.relations.values()].map(({ table }) => table);
+  tables.forEach(guessGrain);
+  return { notes, tables, skipped };
 }

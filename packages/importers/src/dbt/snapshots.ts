@@ -21,6 +21,9 @@ export function readSnapshot({ node, table }: Relation, isCatalogued: boolean): 
     column.metadata = true;
 
   const written = listOf(config.unique_key).map(unquoted);
+  for (const name of isCatalogued ? [] : written)
+    if (/^[\p{L}\p{N}_]+$/u.test(name) && !findNamed(table.columns, name))
+      table.columns.push({ name, stored: '', nullable: true });
   const plain = findColumns(table, written);
   const words =
     written

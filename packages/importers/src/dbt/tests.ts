@@ -33,7 +33,7 @@ function applyTest(test: Json, { table, keys }: Relation, project: Project, labe
   const note = warns ? `Not enforced: the test ${asText(name)} only warns. Verify it on the data.` : undefined;
   const column = test.column_name ?? args.column_name;
   const addKey = (names: unknown, nullsEqual: boolean): unknown => {
-    keys.push({ label, names: listOf(names).map(unquoted) });
+    keys.push({ label, names: listOf(names).map(unquoted), test });
     return table.keys.push({ label, columns: columnsOf(table, names), nullsEqual, note });
   };
   switch (PACKAGES.includes(stringOf(namespace)) && name) {
