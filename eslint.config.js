@@ -45,7 +45,7 @@ const layer = (name, { uses, pure }, folder = '', above = []) => ({
           ...(pure
             ? [
                 {
-                  regex: '^(?!\\.|@pdl/|@dagrejs/dagre$|@polyglot-sql/sdk$)',
+                  regex: '^(?!\\.|@pdl/|@dagrejs/dagre$|@polyglot-sql/sdk$|yaml$)',
                   message: `${name} is pure: no Node API, no Langium.`,
                 },
               ]

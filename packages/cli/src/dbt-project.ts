@@ -1,26 +1,29 @@
 // Reads a dbt project's artifacts from the disk, and checks its models.
 import type { Collection } from '@pdl/core';
 import { ImportError } from '@pdl/importers';
-import { Workspace, designOf, readDesignFile } from '@pdl/language';
+import type { Artifact } from '@pdl/importers/dbt';
+import { readDesignFile } from '@pdl/language';
 import { loadSqlParser, type QueryDialect } from '@pdl/query';
-import { checkDbtProject, type CheckedModel, type DbtHost } from '@pdl/query/dbt';
+import { DbtProject, checkDbtProject, type CheckedModel, type DbtHost } from '@pdl/query/dbt';
 import fs from 'node:fs';
 import path from 'node:path';
 import { findArtifacts } from './dbt-artifacts.js';
 import { Failure } from './failure.js';
-import { failureToRead } from './files.js';
+import { failureToRead, isFolder } from './files.js';
 
 export interface DbtSettings {
   /** In place of the adapter's. */
   readonly dialect?: QueryDialect;
   /** The user's declarations, which win over the project's. */
   readonly collections: readonly Collection[];
+  /** The codes whose optional findings are wanted. */
+  readonly enabled?: readonly string[];
 }
 
 /** A large project's manifest is far past the limit on a design. Node has no longer string than this. */
 const LARGEST_ARTIFACT = 500 * 2 ** 20;
 
-function read(name: string): { name: string; text: string } {
+function read(name: string): Artifact {
   try {
     return { name, text: readDesignFile(path.resolve(name), LARGEST_ARTIFACT).text };
   } catch (error) {
@@ -28,19 +31,31 @@ function read(name: string): { name: string; text: string } {
   }
 }
 
-/** `place` is a project, its target folder or its manifest. */
-export async function checkDbtModels(place: string, settings: DbtSettings): Promise<CheckedModel[]> {
+/** `use` gets the artifacts of `place`, which is a project, its target folder or its manifest. */
+async function withArtifacts<T>(
+  place: string,
+  settings: DbtSettings,
+  use: (manifest: Artifact, catalog: Artifact | undefined, host: DbtHost) => T,
+): Promise<T> {
   const { manifest, catalog } = findArtifacts(place, 'dbt compile');
   const host: DbtHost = {
     ...settings,
     parser: await loadSqlParser(),
     pathOf: (file) => path.resolve(path.dirname(manifest), file),
-    read: (file) => (fs.existsSync(file) ? read(file).text : undefined),
-    declare: ({ path: name, text }) => designOf(new Workspace(() => text).module(name)).collections,
+    read: (file) => (fs.existsSync(file) && !isFolder(file) ? read(file).text : undefined),
   };
   try {
-    return checkDbtProject(read(manifest), catalog === undefined ? undefined : read(catalog), host);
+    return use(read(manifest), catalog === undefined ? undefined : read(catalog), host);
   } catch (error) {
     throw error instanceof ImportError ? new Failure(error.message) : error;
   }
+}
+
+export function checkDbtModels(place: string, settings: DbtSettings): Promise<CheckedModel[]> {
+  return withArtifacts(place, settings, checkDbtProject);
+}
+
+/** For an editor, which asks for one model at a time. */
+export function openDbtProject(place: string, settings: DbtSettings): Promise<DbtProject> {
+  return withArtifacts(place, settings, (manifest, catalog, host) => new DbtProject(manifest, catalog, host));
 }

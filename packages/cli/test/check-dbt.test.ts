@@ -1,87 +1,5 @@
 import { expect, test } from 'vitest';
-import { folderWith } from '../../../test/support/cli.js';
-import { command } from '../../../test/support/command.js';
-
-interface Spec {
-  sql?: string;
-  /** What the catalog lists. */
-  columns?: string;
-  unique?: string[];
-  config?: object;
-  node?: object;
-}
-
-/** The artifacts of a project. In its SQL, `@name` is a `ref`, and what has no SQL is a source. */
-function artifacts(specs: Record<string, Spec>, { catalog = true, adapter = 'duckdb' } = {}) {
-  const isEphemeral = (name: string) => (specs[name].config as { materialized?: string })?.materialized === 'ephemeral';
-  const idOf = (name: string) => `${specs[name].sql === undefined ? 'source' : 'model'}.shop.${name}`;
-  const compile = (sql: string) =>
-    sql.replace(/@(\w+)/g, (_, name) => (isEphemeral(name) ? `__dbt__cte__${name}` : `"dw"."main"."${name}"`));
-  const [nodes, entries]: Record<string, object>[] = [{}, {}];
-  for (const [name, { sql = '', columns, unique = [], config, node }] of Object.entries(specs)) {
-    const parents = [...new Set(Array.from(sql.matchAll(/@(\w+)/g), ([, it]) => it))].filter((it) => it !== name);
-    const ctes = parents
-      .filter(isEphemeral)
-      .map((it) => ({ id: idOf(it), sql: ` __dbt__cte__${it} as (\n${compile(specs[it].sql!)}\n)` }));
-    nodes[idOf(name)] = {
-      ...{ resource_type: idOf(name).split('.')[0], name, database: 'dw', schema: 'main', alias: name, config },
-      ...{ package_name: 'shop', original_file_path: `models/${name}.sql`, depends_on: { nodes: parents.map(idOf) } },
-      compiled_code: (ctes.length > 0 ? `with${ctes.map((cte) => cte.sql).join(',')} ` : '') + compile(sql),
-      extra_ctes: ctes,
-      ...node,
-    };
-    for (const key of unique) {
-      const test_metadata = key.includes(', ')
-        ? { name: 'unique_combination_of_columns', kwargs: { combination_of_columns: key.split(', ') } }
-        : { name: 'unique', kwargs: { column_name: key } };
-      const test = { resource_type: 'test', name: `unique_${name}`, attached_node: idOf(name), test_metadata };
-      nodes[`test.shop.${name}.${key}`] = test;
-    }
-    const typed = columns
-      ?.split(' ')
-      .map((name, index) => [name, { name, index, type: /valid/.test(name) ? 'TIMESTAMP' : 'INTEGER' }]);
-    if (typed) entries[idOf(name)] = { columns: Object.fromEntries(typed) };
-  }
-  const file = (kind: string, nodes: object) => ({
-    [`target/${kind}.json`]: JSON.stringify({
-      metadata: { dbt_schema_version: `https://schemas.getdbt.com/dbt/${kind}/v12.json`, adapter_type: adapter },
-      nodes,
-    }),
-  });
-  return { ...file('manifest', nodes), ...(catalog ? file('catalog', entries) : {}) };
-}
-
-const run = (files: Record<string, string>, ...args: string[]) =>
-  command(['check', '--dbt', 'target', ...args], folderWith(files));
-
-async function checked(files: Record<string, string>, ...args: string[]) {
-  const { status, stdout, stderr } = await run(files, '--format', 'json', ...args);
-  expect(stderr).toBe('');
-  const { diagnostics, collections } = JSON.parse(stdout);
-  const by = (key: string) => Object.fromEntries(collections.map((it: Record<string, unknown>) => [it.name, it[key]]));
-  const found = diagnostics.map(({ file, code }: Record<string, string>) => `${/(\w+)\.\w+$/.exec(file)![1]} ${code}`);
-  return { status, diagnostics, found: found.sort(), grains: by('grain'), assumed: by('assumedKeys') };
-}
-
-const SHOP: Record<string, Spec> = {
-  raw_orders: { columns: 'id user_id day shipping' },
-  raw_payments: { columns: 'id order_id amount' },
-  stg_orders: {
-    sql: 'with s as (select * from @raw_orders) select id as order_id, user_id, day, shipping from s',
-    unique: ['order_id'],
-  },
-  stg_payments: {
-    sql: 'select id as payment_id, order_id, amount / 100 as amount from @raw_payments',
-    unique: ['payment_id'],
-  },
-  paid: { sql: 'select order_id, sum(amount) as amount from @stg_payments group by 1' },
-  orders: {
-    sql: 'select o.*, p.amount from @stg_orders o left join @paid p on p.order_id = o.order_id',
-    unique: ['order_id'],
-  },
-};
-const JOIN = 'from @stg_orders o left join @stg_payments p on p.order_id = o.order_id';
-const shop = (more: Record<string, Spec>) => artifacts({ ...SHOP, ...more });
+import { JOIN, SHOP, artifacts, checked, run, shop, type Spec } from './dbt.js';
 
 test('an everyday project passes, in dependency order, and says what it assumes', async () => {
   const { status, stdout } = await run(shop({}), '--strict');
@@ -98,7 +16,7 @@ test('an everyday project passes, in dependency order, and says what it assumes'
   expect(status).toBe(0);
 });
 
-test('a key that the SQL does not guarantee is reported once, in the compiled file', async () => {
+test('a key that the SQL does not guarantee is reported once, in the compiled file if there is no other', async () => {
   const files = shop({
     wide: { sql: `select\n  o.order_id, p.payment_id, o.shipping ${JOIN}`, unique: ['order_id'] },
     after: { sql: 'select order_id, shipping from @wide', unique: ['order_id'] },
@@ -137,16 +55,14 @@ test('each kind of key is guaranteed, assumed or reported', async () => {
   );
   expect(found).toEqual([
     'absent unknown-field',
-    'computed not-analysed',
     'contract not-a-key',
     'half not-a-key',
     'half_hashed not-a-key',
-    'keyless not-analysed',
+    'keyless unknown-grain',
     'repeated not-a-key',
-    'rounded not-a-key',
-    'ungrouped not-a-key',
   ]);
   expect(assumed).toMatchObject({ pair: [], hashed: [['sk']], second: [['day']] });
+  expect(assumed).toMatchObject({ computed: [], rounded: [['k']], ungrouped: [['user_id']] });
 });
 
 test('a repeated value is followed from model to model, and a fault does not cascade', async () => {
@@ -164,7 +80,7 @@ test('a repeated value is followed from model to model, and a fault does not cas
       off: { sql: 'select nothing from @orders', config: { enabled: false } },
     }),
   );
-  expect(found).toEqual(['snake not-analysed', 'total fan-trap']);
+  expect(found).toEqual(['after_snake unknown-grain', 'snake not-analysed', 'total fan-trap']);
   expect(grains.after).toEqual(['order_id']);
 });
 
@@ -196,13 +112,13 @@ test('an incremental model may read itself, and only its declared keys outlast a
     shop({
       merged: daily('merged', { unique_key: 'day' }),
       appended: daily('appended', {}),
-      wrong: daily('wrong', { unique_key: ['amount'] }),
+      wrong: { sql: `select o.order_id ${JOIN}`, config: { materialized: 'incremental', unique_key: ['order_id'] } },
       replaced: daily('replaced', { unique_key: 'amount', incremental_strategy: 'delete+insert' }),
       of_merged: reader('merged'),
       of_appended: reader('appended'),
     }),
   );
-  expect(found).toEqual(['of_appended fan-trap', 'wrong not-a-key']);
+  expect(found).toEqual(['of_appended unknown-grain', 'wrong not-a-key']);
 });
 
 test('a snapshot is a history', async () => {
@@ -229,11 +145,9 @@ test('with no catalog, an unlisted column is no error, and is not taken to be ab
     },
     { catalog: false },
   );
-  const { status, diagnostics, found, grains, assumed } = await checked(files);
-  expect(new Set(found.map((it: string) => it.split(' ')[1]))).toEqual(new Set(['not-analysed']));
-  expect(diagnostics[0].message).toContain('dbt docs generate');
+  const { status, found, grains, assumed } = await checked(files, '--strict');
+  expect([status, found, grains.orders]).toEqual([0, [], ['order_id']]);
   expect([grains.once, assumed.once]).toEqual([['id'], [['id']]]);
-  expect([status, (await run(files, '--strict')).status]).toEqual([0, 1]);
 });
 
 test("a design's declarations win", async () => {
@@ -262,4 +176,126 @@ test.each([
   [artifacts({ a: { sql: 'select * from @b' }, b: { sql: 'select * from @a' } }), 'depends on itself'],
 ])('what cannot be checked is said: %#', async (files, message) => {
   expect(await run(files)).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
+});
+
+test('a run that could check no model fails, and says why', async () => {
+  const { status, stderr } = await run(artifacts({ a: { sql: 'select from from' }, b: { sql: 'drop table x' } }));
+  expect([status, stderr]).toEqual([2, expect.stringMatching(/nothing was checked.*cannot be read as duckdb/s)]);
+});
+
+test.each([
+  ['athena', 'select 1 as "n"'],
+  ['fabric', 'select top 1 1 as [n]'],
+  ['synapse', 'select top 1 1 as [n]'],
+  ['databricks', 'select 1 as `n`'],
+  ['mariadb', 'select 1 as `n` # why'],
+  ['redshift', 'select 1 as n'],
+])('the adapter %s has a dialect', async (adapter, sql) => {
+  expect(await checked(artifacts({ a: { sql } }, { adapter }))).toMatchObject({ found: [], grains: { a: [] } });
+});
+
+test('a table is found however it is named, and one that the project lacks has no key', async () => {
+  const total = (table: string) => ({ sql: `select sum(o.shipping) from @orders o join ${table} p using (order_id)` });
+  const { found, grains } = await checked(
+    shop({
+      a_bare: total('stg_payments'),
+      a_qualified: total('MAIN.Stg_Payments'),
+      a_right: total('dw.main.paid'),
+      elsewhere: total('archive.stg_payments'),
+      shadowed: { sql: 'with shadowed as (select 1 as n), paid as (select 2 as m) select * from shadowed, paid' },
+      staged: { sql: 'with s as (select * from lake.events) select id, kind from s', unique: ['id'] },
+      starred: { sql: 'select * from lake.events', unique: ['id'] },
+    }),
+  );
+  expect(found).toEqual(['a_bare fan-trap', 'a_qualified fan-trap', 'elsewhere unknown-grain']);
+  expect(grains).toMatchObject({ shadowed: [], staged: ['id'], starred: ['id'] });
+});
+
+test('a model with an error, or that cannot be read, still lets its readers be checked', async () => {
+  const { found, grains } = await checked(
+    shop({
+      total: { sql: `select o.user_id, sum(o.shipping) as s ${JOIN} group by 1` },
+      unread: { sql: 'select from from' },
+      of_total: { sql: 'select o.order_id, t.s from @orders o left join @total t using (user_id)' },
+      of_unread: { sql: 'select kind, count(*) as n from @unread group by 1' },
+    }),
+  );
+  expect(found).toEqual(['total fan-trap', 'unread not-analysed']);
+  expect(grains).toMatchObject({ of_total: ['order_id'], of_unread: ['kind'] });
+});
+
+test('a key that is merely not proved is left to its test', async () => {
+  const keyed = (sql: string, key: string) => ({ sql, unique: [key] });
+  const { found, assumed } = await checked(
+    shop({
+      daily: { sql: 'select user_id, day, count(*) as n from @orders group by 1, 2' },
+      named: keyed('select user_id, shipping, count(*) from @orders group by 1, 2', 'user_id'),
+      filtered: keyed('select user_id from @daily where n > 100', 'user_id'),
+      stacked: keyed('select order_id from @orders union all select payment_id from @stg_payments', 'order_id'),
+      ranged: keyed(`select o.order_id ${JOIN} and p.amount > o.shipping`, 'order_id'),
+      paired: keyed('select o.order_id from @orders o join @stg_payments p on p.amount = o.shipping', 'order_id'),
+    }),
+  );
+  expect(found).toEqual(['paired many-to-many']);
+  expect(assumed).toMatchObject({ named: [['user_id']], filtered: [['user_id']], stacked: [['order_id']], ranged: [['order_id']] });
+});
+
+test("the columns of an incremental model's surrogate key are a key too", async () => {
+  const { found } = await checked(
+    shop({
+      daily: {
+        sql: `select md5(o.user_id || '-' || o.day) as id, o.user_id, o.day, sum(o.shipping) as s
+          from @orders o left join @daily d on d.user_id = o.user_id and d.day = o.day group by o.user_id, o.day`,
+        columns: 'id user_id day s',
+        config: { materialized: 'incremental', unique_key: 'id' },
+      },
+      reader: { sql: 'select sum(o.shipping) from @orders o join @daily d using (user_id, day)' },
+    }),
+  );
+  expect(found).toEqual([]);
+});
+
+test('one missing key is one warning, whose help is the test, and each model says that it relies on it', async () => {
+  const reader = { sql: 'select sum(o.shipping) from @orders o join @raw_payments using (order_id)' };
+  const files = shop({ a: reader, b: reader });
+  const { diagnostics } = await checked(files);
+  expect(diagnostics).toMatchObject([{ code: 'unknown-grain', message: expect.stringContaining('column_name: order_id') }]);
+  expect(diagnostics[0].related.at(-1).file).toMatch(/b\.sql$/);
+  expect((await run(files)).stdout.match(/raw_payments is assumed to have one matching row per order_id/g)).toHaveLength(2);
+});
+
+const meta = (pdl: unknown) => ({ meta: { pdl } });
+
+test('`meta` declares a grain, a class and rates', async () => {
+  const columns = 'order_id day fee';
+  const fees = (table: string) => ({ sql: `select sum(f.fee) from @stg_payments join @${table} f using (order_id)` });
+  const listed = { sql: 'select order_id, shipping as fee from @orders' };
+  const { found, grains } = await checked(
+    shop({
+      balances: { columns, config: meta({ grain: ['order_id', 'day'], class: 'IsSnapshot on day' }) },
+      over_days: { sql: 'select sum(fee) from @balances' },
+      by_day: { sql: 'select day, sum(fee) from @balances group by 1' },
+      declared: { sql: 'select * from @raw_orders', node: meta({ grain: 'id' }) },
+      broken: { sql: `select o.order_id ${JOIN}`, config: meta({ grain: ['order_id'] }) },
+      ...{ plain: listed, of_plain: fees('plain') },
+      ...{ rated: { ...listed, config: meta({ rates: ['fee'] }) }, of_rated: fees('rated') },
+      ...{ marked: { ...listed, node: { columns: { fee: meta({ rate: true }) } } }, of_marked: fees('marked') },
+    }),
+  );
+  expect(found).toEqual(['broken not-a-key', 'of_plain fan-trap', 'over_days snapshot-sum']);
+  expect(grains.declared).toEqual(['id']);
+});
+
+test.each([
+  [{ grian: ['id'] }, 'there is no setting `grian`'],
+  ['id', 'there must be a mapping'],
+  [{ grain: ['nothing'] }, 'there is no column `nothing`'],
+  [{ class: 'IsEvent on day' }, 'needs a `grain`'],
+  [{ grain: ['id'], class: 'history' }, '`history` is no class'],
+  [{ grain: ['id'], class: 'IsSnapshot on day' }, '`day` must be in the grain'],
+])('a wrong `meta` is refused with its file: %j', async (pdl, message) => {
+  const raw_orders = { ...SHOP.raw_orders, config: meta(pdl), node: { original_file_path: 'models/sources.yml' } };
+  const { status, stderr } = await run(shop({ raw_orders }));
+  expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
+  expect(stderr).toContain('models/sources.yml');
 });

@@ -46,7 +46,7 @@ export { Groups } from './analysis/groups.js';
 export * from './analysis/histories.js';
 export { joinRelations } from './analysis/join.js';
 export { repeatsAcross } from './analysis/lineage.js';
-export { clearUndoneFanOuts, countsOnce, matchedMarkers, repeatedIdentity } from './analysis/origins.js';
+export { clearUndoneFanOuts, countsOnce, fixedBy, matchedMarkers, repeatedIdentity } from './analysis/origins.js';
 export { clearUndonePairs } from './analysis/pairs.js';
 export { groupedSnapshots } from './analysis/snapshots.js';
 export * from './analysis/subtotals.js';
@@ -55,6 +55,7 @@ export { isUnset, provenanceOf } from './analysis/values.js';
 export * from './analysis/version-filters.js';
 
 export * from './rules/diagnostic.js';
+export { describeJoin, fewNames } from './rules/joins.js';
 export type { RuleInfo, Severity } from './rules/rule.js';
 export type * from './rules/subjects.js';
 

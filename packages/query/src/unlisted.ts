@@ -31,16 +31,26 @@ function namesIn(statement: Node): readonly string[] {
 
 /** The table, with a guess for each name of the statement that it lacks. */
 export function withGuesses(table: Table, context: Context): Table {
+  if (!table.columns.some(({ name }) => name === UNLISTED)) return table;
+  return withUnlisted(table, namesIn(context.statement.node!), (name, span) => context.fresh(name, span).text);
+}
+
+/** The same for these names. `fresh` names their fields. */
+export function withUnlisted(
+  table: Table,
+  wanted: readonly string[],
+  fresh: (name: string, span: Span) => string,
+): Table {
   const rest = table.columns.find(({ name }) => name === UNLISTED);
   if (!rest) return table;
   const listed = new Set(table.columns.map(({ name }) => foldName(name)));
-  const names = namesIn(context.statement.node!).filter((name) => !listed.has(foldName(name)));
+  const names = wanted.filter((name) => !listed.has(foldName(name)));
   if (names.length === 0) return table;
   const { relation } = table.node;
   const all = fieldOf(relation, rest.field);
   const attrs = new AttrSupply(relation.nextAttr);
   const guesses = names.map((name): Field => {
-    const { text } = context.fresh(name, all.span);
+    const text = fresh(name, all.span);
     const stored = all.label?.stored && { ...all.label.stored, column: name };
     // A view that was made by another statement has fields with that one's names.
     return {

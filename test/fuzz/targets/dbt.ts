@@ -1,7 +1,6 @@
 import { ImportError, readDbt } from '@pdl/importers';
 import { checkDbtProject, type DbtHost } from '@pdl/query/dbt';
 import { loadSqlParser } from '@pdl/query';
-import { Workspace, designOf } from '@pdl/language';
 import { Random } from '../../soundness/generator/random.js';
 import { Editor } from '../edits.js';
 import { expectImportable, expectPresentable, unlessRefused } from '../properties.js';
@@ -93,7 +92,6 @@ export async function dbt(): Promise<Target> {
     collections: [],
     pathOf: String,
     read: () => undefined,
-    declare: ({ path, text }) => designOf(new Workspace(() => text).module(path)).collections,
   };
   return {
     generate(seed) {

@@ -20,13 +20,19 @@ const COMPILE = 'run `dbt compile` first, or `dbt docs generate`, which also lis
 const shown = (folder: string): string => displayPath(folder) || '.';
 const manifestOf = ({ target }: DbtLayout): string => path.join(target, 'manifest.json');
 
-function printed({ name, file, diagnostics, table, assumed, unchecked }: CheckedModel): CheckedSql {
-  const remarks = assumed.map(({ names, reason }) => `  ${names.join(', ')} is assumed unique: ${reason}`);
+function printed({ name, file, diagnostics, table, assumed, reliesOn }: CheckedModel): CheckedSql {
+  const remarks = [
+    ...assumed.map(({ names, reason }) => `  ${names.join(', ')} is assumed unique: ${reason}`),
+    ...reliesOn.map(
+      (key) =>
+        `  ${key.table} is assumed to have one matching row${key.columns.length > 0 ? ` per ${key.columns.join(', ')}` : ''}`,
+    ),
+  ];
   return {
     file,
     queries: [{ diagnostics, hasResult: table !== undefined }],
     results: table ? [{ name, table, extra: { assumedKeys: assumed.map(({ names }) => names) } }] : [],
-    remarks: table ? remarks : [`${name}: grain unknown, ${unchecked ?? 'see above'}`],
+    remarks: table ? remarks : [`${name}: grain unknown, see above`],
   };
 }
 

@@ -1,25 +1,19 @@
 // Holds a model's SQL to the keys that the project declares for it.
-import {
-  closureOf,
-  countsOnce,
-  firmOrigins,
-  diagnosticOf,
-  entity,
-  fieldOf,
-  findingsIn,
-  foldName,
-  isKey,
-  isOperator,
-  listed,
-  partsOf,
-  quote,
-} from '@pdl/core';
-import type { Diagnostic, Expr, PlanNode, Relation, Span } from '@pdl/core';
-import { guaranteesKey, shapeOf } from '../result.js';
-import { withKeys, type Table } from '../table.js';
-import { opaqueName } from '../values.js';
-import { isColumnName, isPartial } from './declared.js';
-import type { DeclaredKey } from '@pdl/importers/dbt';
+//
+// A key that the SQL merely fails to prove is left to dbt's test. There is a finding only where the SQL itself puts one
+// value of the key on several rows:
+//
+//   unique: order_id      from orders join payments using (order_id)    an order has a row for each payment
+//   unique: customer_id   group by customer_id, day                     a customer has a row for each day
+import { closureOf, countsOnce, describeJoin, diagnosticOf, entity, fewNames, fieldOf, findingsIn } from '@pdl/core';
+import { fixedBy, foldName, isKey, isTemporal, joinSiteAt, labelOf, listed, quote, undetermined } from '@pdl/core';
+import type { Diagnostic, Field, JoinSite, PlanNode, Relation, Span } from '@pdl/core';
+import type { QueryReport } from '../check.js';
+import { shapeOf } from '../result.js';
+import { isKeyless, withKeys, type Table } from '../table.js';
+import { has } from '../values.js';
+import { columnsOfKey, plainNames, type Key } from './declared.js';
+import { withoutCollisions } from './surrogates.js';
 
 /** A key that only the data can bear out, and that the SQL does nothing to break. */
 export interface Assumption {
@@ -36,125 +30,132 @@ export interface KeyReport {
   readonly assumed: Assumption[];
 }
 
-/** The expression that computed a field, if one did. */
-function definitionOf({ operation }: PlanNode, name: string): Expr | undefined {
-  if (operation.kind === 'read') return undefined;
-  const added = operation.kind === 'join' && operation.added.find(({ to }) => to === name);
-  if (added) return definitionOf(operation.right, added.from);
-  const expr = 'outputs' in operation ? operation.outputs.find((output) => output.name === name)?.expr : undefined;
-  return expr && expr.kind !== 'field' ? expr : definitionOf(operation.input, expr?.name ?? name);
+const TIME = /(^|_)(date|day|week|month|quarter|year|hour)(_|$)/;
+const LONGEST_LABEL = 72;
+
+/** A join that compares more than equal columns, as with a range, may well find one row. */
+function isSure({ kind, comparesMore, on, lacks }: JoinSite): boolean {
+  return kind === 'elements' || (kind !== 'keyless' && !comparesMore && lacks.some((name) => !on.includes(name)));
 }
 
-const KEYLESS = 'its rows come from a table with no declared key';
-const DIGEST = /^(md5|sha\d*|(xx)?hash|farm_fingerprint|concat)/;
-
-function isDigest(expr: Expr): boolean {
-  return partsOf(expr).some((part) => isOperator(part, '||') || DIGEST.test(opaqueName(part) ?? ''));
+/** The joins that repeat a row which has one value of these fields. */
+function joinsRepeating(relation: Relation, fields: readonly string[]): JoinSite[] {
+  return [...relation.identities].flatMap(([attr, { multipliedBy }]) => {
+    const join = joinSiteAt(multipliedBy);
+    if (!join || countsOnce(relation, [attr])) return [];
+    const fixed = fixedBy(relation, [attr]);
+    return fields.every((name) => fixed.has(fieldOf(relation, name).attr)) ? join : [];
+  });
 }
 
-/** The relation if no two values of these fields that are hashes or concatenations collide. */
-function withoutCollisions(node: PlanNode, fields: readonly string[]): Relation {
-  const { relation } = node;
-  const digests = fields
-    .filter((field) => [definitionOf(node, field)].some((expr) => expr && isDigest(expr)))
-    .map((field) => fieldOf(relation, field).attr);
-  const isValue = (attr: number): boolean => attr !== relation.row && !relation.identities.has(attr);
-  const inverses = relation.dependencies.all
-    .filter(({ from, to }) => to.length === 1 && digests.includes(to[0]!) && from.every(isValue))
-    .map(({ from, to }) => ({ from: to, to: from }));
-  return { ...relation, dependencies: relation.dependencies.with(inverses) };
+/** Whether the rows are all those of a stored table, or all the totals of a table with a key. A filter may keep just one. */
+function areUnfiltered(node: PlanNode): boolean {
+  let { operation } = node;
+  while (
+    operation.kind === 'project' ||
+    operation.kind === 'same' ||
+    (operation.kind === 'join' && operation.mode === 'left')
+  )
+    operation = operation.input.operation;
+  if (operation.kind !== 'group') return operation.kind === 'read';
+  return operation.outputs.some(({ expr }) => has(expr, 'aggregate')) && !isKeyless({ node: operation.input });
 }
 
-interface Circumstances {
-  /** Another of its declared keys holds. */
-  readonly hasKey: boolean;
-  /** It reads one table, which has no key. */
-  readonly isStaging: boolean;
+/**
+ * Whether there is a row for each thing and each time, and the key has only one of the two. Other columns of a GROUP BY,
+ * such as a name, are often there only to be shown. So is a time that is named for the key, as `order_date` is for `order_id`.
+ */
+function isHalfOfSeries({ node }: Table, relation: Relation, fields: readonly string[]): boolean {
+  const nameOf = (field: Field): string => foldName(labelOf(field).name);
+  const isTime = (field: Field): boolean => isTemporal(field.type) || TIME.test(nameOf(field));
+  const stemOf = (field: Field): string | undefined => /^(.+)_(id|key)$/.exec(nameOf(field))?.[1];
+  const known = closureOf(relation, fields);
+  const grain = relation.denotation.grain.map((name) => fieldOf(relation, name));
+  const [same, differing] = [grain.filter(({ attr }) => known.has(attr)), grain.filter(({ attr }) => !known.has(attr))];
+  const stems = same.flatMap((field) => stemOf(field) ?? []);
+  const lacksTime =
+    !same.some(isTime) && differing.some((field) => isTime(field) && !stems.some((it) => nameOf(field).startsWith(it)));
+  const lacksThing = same.every(isTime) && differing.some((field) => !isTime(field) && stemOf(field));
+  return same.length > 0 && (lacksTime || lacksThing) && areUnfiltered(node);
+}
+
+/** Whether the query has a finding already for the versions or the join that repeat the key. */
+function isExplained({ code, span }: Diagnostic, { diagnostics }: QueryReport): boolean {
+  return diagnostics.some(
+    (other) => other.code === 'missing-checkout' || (other.code === code && other.span.start === span.start),
+  );
+}
+
+function refusal(
+  table: Table,
+  relation: Relation,
+  key: Key,
+  fields: string[],
+  column: Span,
+  join?: JoinSite,
+): Diagnostic {
+  const grain = shapeOf(table).denotation?.grain;
+  const isHere = join?.file === column.file;
+  const span = join && isHere ? { file: join.file, start: join.start, end: join.end } : column;
+  // dbt makes a test's name from the model's and every column's.
+  const label = key.label.length > LONGEST_LABEL ? 'a test' : key.label;
+  const declaration = { label, columns: fewNames(key.names), grain };
+  const [finding] = findingsIn('key', { span, relation, denotation: entity(fields), declaration });
+  const facts = [join && describeJoin(join), grain && `it has one row per ${listed(fewNames(grain))}`];
+  const refused = {
+    ...diagnosticOf(finding!, 'sql'),
+    label: facts.filter(Boolean).join('; '),
+    related: [{ span: key.span, label: 'the key' }, ...(join && !isHere ? [{ span: join, label: 'the join' }] : [])],
+    help: join
+      ? 'aggregate before the join; or, if only one row can match, test that key of the joined table'
+      : 'group down to that key, or declare the grain that it has',
+  };
+  // With a key of neither side, the join is often on a natural key that nobody has declared.
+  return join?.kind === 'many-to-many' ? { ...refused, code: 'many-to-many', finding: undefined } : refused;
 }
 
 /** For a key that the SQL does not guarantee: why it may be assumed, or else the finding. */
-function judge(
-  table: Table,
-  key: DeclaredKey,
-  fields: string[],
-  { hasKey, isStaging }: Circumstances,
-  span: Span,
-): string | Diagnostic {
+function judge(table: Table, key: Key, fields: string[], column: Span): string | Diagnostic {
   const relation = withoutCollisions(table.node, fields);
   if (isKey(relation, fields)) return 'it is computed from a key, and only a collision could repeat it';
-  const known = closureOf(relation, fields);
-  const { grain } = relation.denotation;
-  const differing = grain.map((name) => fieldOf(relation, name)).filter(({ attr }) => !known.has(attr));
-  const isRepeated = !fields.some((name) =>
-    firmOrigins(relation, fieldOf(relation, name)).every((term) => countsOnce(relation, term)),
-  );
-  const subject = `${listed(key.names)} ${key.names.length === 1 ? 'is' : 'are'} unique`;
-  const isDistinct = table.columns.every(({ field }) => grain.includes(field));
-  if (isStaging && isDistinct && !isRepeated) return KEYLESS;
-  if (differing.every(({ role }) => role === 'external')) {
-    if (!isRepeated) return KEYLESS;
-    const keyless = table.scans.filter(({ denotation }) =>
-      differing.some(({ name }) => denotation.grain.includes(name)),
-    );
-    return {
-      code: 'not-analysed',
-      span,
-      title: `not analysed: whether ${subject} depends on a joined table with no declared key`,
-      related: keyless.map((scan) => ({
-        span: scan.span,
-        label: `${quote(scan.collection.name)} has no key`,
-      })),
-      help: 'give that table a `unique` test, or declare its grain in a design and pass it as --model',
-    };
-  }
-  if (hasKey && !isRepeated && differing.length === grain.length)
-    return 'the model has another proven key, and no join duplicates this column';
-  const declaration = { label: key.label, columns: key.names, grain: shapeOf(table).denotation?.grain };
-  const [finding] = findingsIn('key', { span, relation, denotation: entity(fields), declaration });
-  return diagnosticOf(finding!, 'sql');
+  const joins = joinsRepeating(relation, fields);
+  const sure = joins.filter(isSure);
+  const join = sure.find(({ kind }) => kind !== 'many-to-many') ?? sure[0];
+  if (join || isHalfOfSeries(table, relation, fields)) return refusal(table, relation, key, fields, column, join);
+  if (joins.length > 0) return `it is so if the join to ${quote(joins[0]!.table)} finds one row`;
+  return undetermined(relation, fields).every((name) => fieldOf(relation, name).role === 'external')
+    ? 'its rows come from a table with no declared key'
+    : 'the SQL does not show it, and no join duplicates it';
 }
 
-/** `place` says where a finding about a column stands, or one about the whole model. */
-export function checkKeys(
-  table: Table,
-  keys: readonly DeclaredKey[],
-  place: (column?: string) => Span,
-  isStaging: boolean,
-): KeyReport {
+/** `report` is that of the query whose rows `table` has. */
+export function checkKeys(table: Table, keys: readonly Key[], report: QueryReport): KeyReport {
   const diagnostics: Diagnostic[] = [];
   const assumed: Assumption[] = [];
-  const fieldsOf = ({ names }: DeclaredKey): string[] =>
-    names.flatMap((wanted) => table.columns.find(({ name }) => foldName(name) === foldName(wanted))?.field ?? []);
-  const hasKey = keys.some((key) => {
-    const fields = fieldsOf(key);
-    return fields.length === key.names.length && isKey(withoutCollisions(table.node, fields), fields);
-  });
   const said: string[][] = [];
   const trusted: string[][] = [];
+  const placeOf = (column = ''): Span =>
+    report.occurrences.findLast(({ kind, name }) => kind === 'column' && foldName(name) === foldName(column))?.span ??
+    report.results.at(-1)!.span;
   // The shortest first: once it is reported or assumed, those that contain it need no word.
   for (const key of keys.toSorted((a, b) => a.names.length - b.names.length)) {
-    const fields = fieldsOf(key);
-    if (fields.length < key.names.length) {
-      const title = `${key.label} is on ${listed(key.names)}, which is not among the known columns`;
-      const help = isPartial(table) ? '`dbt docs generate` lists every column' : 'name columns that the model selects';
-      const isUnknown = isPartial(table) || !key.names.every(isColumnName);
-      diagnostics.push(
-        isUnknown
-          ? { code: 'not-analysed', span: place(), title: `not analysed: ${title}`, help }
-          : { code: 'unknown-field', span: place(), title, help },
-      );
-    } else if (
-      !guaranteesKey(table, key.names) &&
-      !said.some((other) => other.every((field) => fields.includes(field)))
-    ) {
-      said.push(fields);
-      const verdict = judge(table, key, fields, { hasKey, isStaging }, place(key.names[0]));
-      if (typeof verdict === 'string') {
-        assumed.push({ names: key.names, reason: verdict });
-        trusted.push(fields);
-      } else diagnostics.push(verdict);
+    const fields = columnsOfKey(key, table.columns)?.map(({ field }) => field);
+    if (!fields) {
+      const missing = plainNames([key]).filter((name) => !columnsOfKey({ ...key, names: [name] }, table.columns));
+      const title = `this key is on ${listed(fewNames(missing))}, which the model does not select`;
+      if (missing.length > 0)
+        diagnostics.push({ code: 'unknown-field', span: key.span, title, help: 'name its columns' });
+      else assumed.push({ names: key.names, reason: 'it is an expression whose columns are not all known' });
+      continue;
     }
+    const isImplied = said.some((other) => other.every((field) => fields.includes(field)));
+    if (isImplied || isKey(table.node.relation, fields)) continue;
+    said.push(fields);
+    const verdict = judge(table, key, fields, placeOf(key.names[0]));
+    if (typeof verdict === 'string') {
+      assumed.push({ names: key.names, reason: verdict });
+      trusted.push(fields);
+    } else if (!isExplained(verdict, report)) diagnostics.push(verdict);
   }
-
   return { table: withKeys(table, trusted), declared: withKeys(table, said), diagnostics, assumed };
 }

@@ -1,0 +1,77 @@
+// Where the files are that a manifest was made from.
+import type { SourceFile } from '@pdl/core';
+import { asText, listOf, objectOf, stringOf, type Json } from '@pdl/importers/dbt';
+import { parseDocument } from 'yaml';
+
+export interface TargetFolder {
+  /** The full path of a file, given its path from the folder that holds the manifest. */
+  pathOf(file: string): string;
+  /** Nothing if there is no such file. */
+  read(path: string): string | undefined;
+}
+
+/** From the target folder: its usual place, one that is nested deeper, and a manifest beside dbt_project.yml. */
+const ROOTS = ['..', '../..', '../../..', '.'];
+
+const within = (folder: string, file: string): string => (/^([a-z]:)?[\\/]/i.test(file) ? file : `${folder}/${file}`);
+
+export class Folders {
+  readonly #files = new Map<string, SourceFile | undefined>();
+  /** The packages whose folders are the user's own: the project, and its local packages. */
+  readonly #own = new Map<string, string>();
+  readonly #root: string;
+  readonly #name?: string;
+  readonly #installed: string;
+
+  constructor(
+    manifest: Json,
+    private readonly target: TargetFolder,
+  ) {
+    const nameAt = (folder: string): string | undefined => stringOf(this.#yaml(folder, 'dbt_project.yml').name);
+    this.#name = stringOf(objectOf(manifest.metadata).project_name) ?? nameAt('..');
+    this.#root = ROOTS.find((folder) => this.#name && nameAt(folder) === this.#name) ?? '..';
+    const settings = this.#yaml(this.#root, 'dbt_project.yml');
+    this.#installed = within(this.#root, stringOf(settings['packages-install-path']) ?? 'dbt_packages');
+    const local = ['packages.yml', 'dependencies.yml']
+      .flatMap((file) => listOf(this.#yaml(this.#root, file).packages))
+      .flatMap((entry) => stringOf(objectOf(entry).local) ?? []);
+    for (const folder of [...local.map((path) => within(this.#root, path)), this.#root]) {
+      const name = nameAt(folder);
+      if (name) this.#own.set(name, folder);
+    }
+  }
+
+  /** The full path of a file of a node's package. */
+  pathOf(node: Json, file: string): string {
+    const name = asText(node.package_name);
+    const folder = this.#own.get(name) ?? ((this.#name ?? name) === name ? this.#root : `${this.#installed}/${name}`);
+    return this.target.pathOf(`${folder}/${file.replaceAll('\\', '/')}`);
+  }
+
+  /** Where dbt may have written a node's compiled SQL. dbt 2 and snapshots have folders of their own. */
+  compiledPathsOf(node: Json, file: string): string[] {
+    const recorded = /(?:^|\/)(compiled\/.*)/.exec(asText(node.compiled_path).replaceAll('\\', '/'))?.[1];
+    const usual = `compiled/${asText(node.package_name)}/${file}`;
+    const path = node.resource_type === 'snapshot' ? `${usual}/${asText(node.name)}.sql` : usual;
+    return [path, recorded ?? path].map((each) => this.target.pathOf(each));
+  }
+
+  /** Each is read once. */
+  file(path: string): SourceFile | undefined {
+    if (!this.#files.has(path)) {
+      const text = this.target.read(path);
+      this.#files.set(path, text === undefined ? undefined : { path, text });
+    }
+    return this.#files.get(path);
+  }
+
+  /** As much as can be read of it: dbt is the one to complain. */
+  #yaml(folder: string, name: string): Json {
+    const text = this.file(this.target.pathOf(`${folder}/${name}`))?.text ?? '';
+    try {
+      return objectOf(parseDocument(text, { uniqueKeys: false, logLevel: 'silent' }).toJS());
+    } catch {
+      return {};
+    }
+  }
+}

@@ -1,0 +1,98 @@
+// A model's SQL as dbt compiled it, beside the file as it is now.
+import { startOf, textOf, type SourceFile, type Span } from '@pdl/core';
+import { asText, listOf, objectOf, stringOf, type Json } from '@pdl/importers/dbt';
+import { withoutEphemerals } from './ephemerals.js';
+import type { Folders } from './folders.js';
+import { SourceMap, movedTo, wholeOf } from './jinja/source-map.js';
+import { tokensOf } from './jinja/tokens.js';
+
+export interface ModelText {
+  /** The user's own, or the compiled one if there is neither that nor its code in the manifest. */
+  readonly file: SourceFile;
+  /** Absent if there is no SQL to check. */
+  readonly map?: SourceMap;
+  /** The name of a file that has changed since the SQL was compiled. */
+  readonly changed?: string;
+}
+
+/** dbt strips a file, and git may change its line endings. */
+const normal = (text: string): string => text.replace(/\r\n?/g, '\n').trim();
+
+const fileNameOf = (path: string): string => path.replace(/^.*[\\/]/, '');
+
+/** The part of a file that is the node's template. One file can hold several snapshots. */
+function templateIn(file: SourceFile, node: Json): Span {
+  const whole = { ...wholeOf(file), start: file.text.startsWith('\uFEFF') ? 1 : 0 };
+  if (node.resource_type !== 'snapshot') return whole;
+  const tags = tokensOf(whole).filter(({ kind }) => kind === 'statement');
+  const first = tags.findIndex(({ content }) => content.split(/\s+/).join(' ') === `snapshot ${asText(node.name)}`);
+  const last = tags.slice(first).find(({ content }) => content === 'endsnapshot');
+  return first >= 0 && last ? { file, start: tags[first]!.span.end, end: last.span.start } : whole;
+}
+
+/** Where compiled text stands in the file as it is now. */
+export function spanIn({ file, map }: ModelText, span: Span): Span {
+  const source = map?.toSource(span) ?? startOf(wholeOf(file));
+  return source.file === file ? source : movedTo(source, file);
+}
+
+export class ModelTexts {
+  readonly #changedMacros = new Map<unknown, string | undefined>();
+
+  constructor(
+    private readonly folders: Folders,
+    private readonly macros: Json,
+  ) {}
+
+  /** `path` is that of its file, from the root of its package. */
+  of(node: Json, path: string): ModelText {
+    const { folders } = this;
+    const raw = stringOf(node.raw_code ?? node.raw_sql);
+    const own = folders.file(folders.pathOf(node, path));
+    const paths = folders.compiledPathsOf(node, path);
+    const recorded = stringOf(node.compiled_code ?? node.compiled_sql);
+    const sql = recorded ?? paths.map((each) => folders.file(each)?.text).find(Boolean);
+    const compiled = { path: paths[0]!, text: withoutEphemerals(sql ?? '', node) };
+    const asCompiled = raw === undefined ? (own ?? compiled) : { path: folders.pathOf(node, path), text: raw };
+    const file = own ?? asCompiled;
+    if (sql === undefined) return { file };
+    // A snapshot that is defined in YAML has no template of its own.
+    if (/\.ya?ml$/.test(path)) return { file, map: new SourceMap(wholeOf(asCompiled), compiled) };
+
+    const [now, then] = [templateIn(file, node), wholeOf(asCompiled)];
+    // dbt 2 can record several of a file's snapshots as the code of each.
+    const isSame =
+      file === asCompiled ||
+      normal(textOf(now)) === normal(textOf(then)) ||
+      (/\bendsnapshot\b/.test(asCompiled.text) && normal(file.text).includes(normal(asCompiled.text)));
+    const map = new SourceMap(isSame ? now : then, compiled);
+    // `dbt parse` and `dbt run --select` write a new manifest, and leave older compiled files beside it.
+    if (recorded === undefined && !map.isAligned) return { file, changed: fileNameOf(path) };
+    return { file, map, changed: isSame ? this.#changedMacroOf(node) : fileNameOf(path) };
+  }
+
+  /** For a later version of its file. If more than plain SQL has changed, the compiled text stays as it was. */
+  edited(node: Json, { file: { path }, map }: ModelText, text: string): ModelText {
+    const file = { path, text };
+    const later = map?.edited(templateIn(file, node));
+    return { file, map: later ?? map, changed: later ? this.#changedMacroOf(node) : map && fileNameOf(path) };
+  }
+
+  /** The name of a file with a macro that the node calls, directly or not, and that is no longer as the manifest has it. */
+  #changedMacroOf(node: Json): string | undefined {
+    for (const id of listOf(objectOf(node.depends_on).macros)) {
+      if (!this.#changedMacros.has(id)) {
+        // Macros can call each other.
+        this.#changedMacros.set(id, undefined);
+        const macro = objectOf(this.macros[asText(id)]);
+        const path = stringOf(macro.original_file_path);
+        const file = path && asText(id).startsWith('macro.') && this.folders.file(this.folders.pathOf(macro, path));
+        const hasChanged = file && !normal(file.text).includes(normal(asText(macro.macro_sql)));
+        this.#changedMacros.set(id, hasChanged ? fileNameOf(file.path) : this.#changedMacroOf(macro));
+      }
+      const changed = this.#changedMacros.get(id);
+      if (changed) return changed;
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,296 @@
+// Checks each compiled model and snapshot of a dbt project, after those that it reads.
+import { isError, listed, startOf, type Collection, type Diagnostic, type SourceFile, type Span } from '@pdl/core';
+import { ImportError } from '@pdl/importers';
+import { nodesOf, objectOf, parentsOf, parseArtifact, readProject } from '@pdl/importers/dbt';
+import type { Artifact, Relation } from '@pdl/importers/dbt';
+import { checkQueries, type QueryReport } from '../check.js';
+import type { QueryOccurrence } from '../context.js';
+import type { QueryDialect } from '../dialects.js';
+import type { AssumedKey } from '../findings.js';
+import type { SqlParser } from '../parser.js';
+import type { Table } from '../table.js';
+import { dialectOfAdapter } from './adapters.js';
+import { inDoubt, withDbtHelp } from './advice.js';
+import { CTE_PREFIX } from './ephemerals.js';
+import { Folders, type TargetFolder } from './folders.js';
+import { identityOf, type ModelIdentity } from './identity.js';
+import { wholeOf } from './jinja/source-map.js';
+import { checkKeys, type Assumption } from './keys.js';
+import { ModelTexts, spanIn, type ModelText } from './model-text.js';
+import { TableNames, shownNameOf } from './names.js';
+import { Places } from './places.js';
+import { withoutRepeats } from './repeats.js';
+import { Tables, isPartial } from './tables.js';
+
+export interface DbtHost extends TargetFolder {
+  readonly parser: SqlParser;
+  /** In place of the adapter's. */
+  readonly dialect?: QueryDialect;
+  /** The user's declarations, which win over the project's. */
+  readonly collections: readonly Collection[];
+  /** The codes whose optional findings are wanted. */
+  readonly enabled?: readonly string[];
+}
+
+/** A model or a snapshot. */
+export interface CheckedModel extends ModelIdentity {
+  /** The user's own, with its Jinja. */
+  readonly file: SourceFile;
+  readonly diagnostics: readonly Diagnostic[];
+  /** Absent if its SQL has not shown what its rows are. */
+  readonly table?: Table;
+  readonly assumed: readonly Assumption[];
+  /** The undeclared keys of other tables that its joins take on trust. */
+  readonly reliesOn: readonly AssumedKey[];
+  /** The findings are those of SQL that was compiled before the file, or a macro of it, last changed. */
+  readonly isStale: boolean;
+}
+
+interface Outcome {
+  readonly checked: CheckedModel;
+  /** What the models that read it see. */
+  readonly passed: Table;
+}
+
+const hasQuery = ({ node }: Relation): boolean =>
+  node.resource_type === 'model' ||
+  (node.resource_type === 'snapshot' && !!(node.raw_code ?? node.raw_sql ?? node.compiled_code));
+
+function notAnalysed({ file }: ModelText, reason: string, help: string): Diagnostic {
+  return { code: 'not-analysed', span: startOf(wholeOf(file)), title: `not analysed: ${reason}`, help };
+}
+
+/** Each model is checked when it is first asked for, and again only after an edit to it or to one that it reads. */
+export class DbtProject {
+  readonly #relations: ReadonlyMap<unknown, Relation>;
+  readonly #dialect: QueryDialect;
+  readonly #names: TableNames;
+  readonly #places: Places;
+  readonly #tables: Tables;
+  readonly #modelTexts: ModelTexts;
+  readonly #folders: Folders;
+  /** As the artifacts and the files had them. Each edit is applied to these. */
+  readonly #compiled = new Map<Relation, ModelText>();
+  readonly #edited = new Map<Relation, ModelText>();
+  readonly #outcomes = new Map<Relation, Outcome>();
+  readonly #readers = new Map<Relation, Set<Relation>>();
+  readonly #earlierRuns = new Map<Relation, Table>();
+  readonly #inProgress = new Set<Relation>();
+
+  constructor(
+    manifestFile: Artifact,
+    catalogFile: Artifact | undefined,
+    private readonly host: DbtHost,
+  ) {
+    const manifest = parseArtifact(manifestFile, 'manifest');
+    const catalog = nodesOf(catalogFile ? parseArtifact(catalogFile, 'catalog') : {});
+    this.#relations = readProject(manifest, catalog, true).project.relations;
+    this.#folders = new Folders(manifest, host);
+    this.#names = new TableNames(this.#relations);
+    this.#places = new Places(this.#folders);
+    this.#tables = new Tables(catalog, host.collections, this.#places);
+    this.#modelTexts = new ModelTexts(this.#folders, objectOf(manifest.macros));
+    const models = this.#models();
+    if (models.length === 0) throw new ImportError(`${manifestFile.name} has no enabled model`);
+    if (!models.some((model) => this.#textOf(model).map))
+      throw new ImportError(
+        `${manifestFile.name} has no compiled SQL, nor has the folder beside it any that is up to date; run \`dbt compile\``,
+      );
+    this.#dialect = host.dialect ?? dialectOfAdapter(manifest);
+  }
+
+  /** Every model, in dependency order. A warning that several have for one cause is in the first alone. */
+  check(): CheckedModel[] {
+    const models = this.#inOrder(this.#models()).map((model) => this.#outcome(model).checked);
+    return withoutRepeats(models, (table) => this.#names.find(table) !== undefined);
+  }
+
+  /** The ids of the models in a file, given its full path. Only a file of snapshots has several. */
+  idsIn(path: string): string[] {
+    return this.#models()
+      .filter((model) => this.#folders.pathOf(model.node, identityOf(model).path) === path)
+      .map(({ id }) => id);
+  }
+
+  model(id: string): CheckedModel {
+    const model = this.#model(id);
+    for (const each of this.#inOrder([model], (it) => this.#outcomes.has(it))) this.#outcome(each);
+    return this.#outcome(model).checked;
+  }
+
+  /**
+   * Checks a model again with its file as `text`. An edit to plain SQL between Jinja tags is made to the compiled SQL too;
+   * after any other, the result `isStale`. Its readers are checked again when they are next asked for.
+   */
+  edit(id: string, text: string): CheckedModel {
+    const model = this.#model(id);
+    this.#edited.delete(model);
+    this.#edited.set(model, this.#modelTexts.edited(model.node, this.#textOf(model), text));
+    const affected = new Set([model]);
+    for (const each of affected) {
+      this.#outcomes.delete(each);
+      for (const reader of this.#readers.get(each) ?? []) affected.add(reader);
+    }
+    return this.model(id);
+  }
+
+  /** What the names in a model's own file stand for. A `ref` is the table that it names. They are large, so are not kept. */
+  occurrences(id: string): QueryOccurrence[] {
+    this.model(id);
+    const model = this.#model(id);
+    const { map } = this.#textOf(model);
+    return (map ? this.#read(model, map.compiled).occurrences : []).map((occurrence) => ({
+      ...occurrence,
+      name: occurrence.name.replace(CTE_PREFIX, ''),
+      span: this.#places.shown(occurrence.span),
+    }));
+  }
+
+  /** The place in the user's files for a span of a table or a field, such as where it is defined. */
+  placeOf(span: Span): Span {
+    return this.#places.shown(span);
+  }
+
+  #models(): Relation[] {
+    return [...this.#relations.values()].filter(hasQuery);
+  }
+
+  #model(id: string): Relation {
+    const model = this.#relations.get(id);
+    if (!model || !hasQuery(model)) throw new ImportError(`the manifest has no model ${id}`);
+    return model;
+  }
+
+  /** The models and those above them, parents first. It keeps no call stack, as a chain of models can be long. */
+  #inOrder(models: readonly Relation[], isDone: (model: Relation) => boolean = () => false): Relation[] {
+    const [ordered, open] = [new Set<Relation>(), new Set<Relation>()];
+    const pending = models.toReversed();
+    for (let model = pending.at(-1); model; model = pending.at(-1)) {
+      if (ordered.has(model) || open.delete(model)) {
+        ordered.add(pending.pop()!);
+        continue;
+      }
+      open.add(model);
+      const parents = parentsOf(model.node).flatMap((id) => this.#relations.get(id) ?? []);
+      const again = parents.find((parent) => open.has(parent));
+      if (again) throw new ImportError(`the model ${again.table.name} depends on itself`);
+      pending.push(...parents.filter((parent) => hasQuery(parent) && !isDone(parent)).reverse());
+    }
+    return [...ordered];
+  }
+
+  #textOf(model: Relation): ModelText {
+    if (!this.#compiled.has(model)) this.#compiled.set(model, this.#modelTexts.of(model.node, identityOf(model).path));
+    return this.#edited.get(model) ?? this.#compiled.get(model)!;
+  }
+
+  #outcome(model: Relation): Outcome {
+    const outcome = this.#outcomes.get(model) ?? this.#check(model);
+    this.#outcomes.set(model, outcome);
+    return outcome;
+  }
+
+  /** A model that reads itself, as an incremental one does, finds what an earlier run stored. */
+  #tableFor(reader: Relation, relation: Relation): Table {
+    this.#readers.set(relation, (this.#readers.get(relation) ?? new Set()).add(reader));
+    if (relation === reader) return this.#earlierRuns.get(reader) ?? this.#tables.declared(reader);
+    if (!hasQuery(relation) || this.#inProgress.has(relation)) return this.#tables.declared(relation);
+    return this.#outcome(relation).passed;
+  }
+
+  #read(model: Relation, sql: SourceFile): QueryReport {
+    const { collections, enabled, parser } = this.host;
+    const tableFor = (relation: Relation): Table => this.#tableFor(model, relation);
+    const tables = this.#names.visibleTo(model, sql.text).map(({ parts, relation }) => ({
+      parts,
+      name: shownNameOf(relation),
+      // A word of the SQL need not be a table's name, so a model is checked only once it turns out to be read.
+      get table(): Table {
+        return tableFor(relation);
+      },
+    }));
+    this.#inProgress.add(model);
+    try {
+      return checkQueries(
+        sql,
+        { collections, tables, enabled, isOpen: true, guessesRates: true },
+        this.#dialect,
+        parser,
+      );
+    } finally {
+      this.#inProgress.delete(model);
+    }
+  }
+
+  /** What `{{ this }}` holds is known best from the query that fills it, so a model that reads itself is read twice. */
+  #readAfterEarlierRuns(model: Relation, sql: SourceFile): QueryReport {
+    this.#earlierRuns.delete(model);
+    const first = this.#read(model, sql);
+    const rows = first.results.at(-1)?.table;
+    if (!rows || !this.#readers.get(model)?.has(model)) return first;
+    this.#earlierRuns.set(model, this.#tables.earlier(model, rows));
+    return this.#read(model, sql);
+  }
+
+  #check(model: Relation): Outcome {
+    const { name } = model.table;
+    const text = this.#textOf(model);
+    const { file, map, changed } = text;
+    const stale = changed
+      ? [
+          notAnalysed(
+            text,
+            `${changed} has changed since ${name} was compiled`,
+            `run \`dbt compile\`${map ? '; until then, the findings here are those of the older SQL' : ''}`,
+          ),
+        ]
+      : [];
+    const outcome = (found: readonly Diagnostic[], rest?: Partial<CheckedModel>, passed?: Table): Outcome => {
+      const diagnostics = [...stale, ...this.#places.diagnostics(found)];
+      const checked = {
+        ...identityOf(model),
+        file,
+        diagnostics,
+        assumed: [],
+        reliesOn: [],
+        isStale: !!changed,
+        ...rest,
+      };
+      return { checked, passed: passed ?? this.#tables.declared(model) };
+    };
+    const skipped = (reason: string, help: string): Outcome => outcome([notAnalysed(text, `${name} ${reason}`, help)]);
+    if (model.node.language === 'python')
+      return skipped('is a Python model', 'the models that read it go on from its declared keys');
+    if (!map) return changed ? outcome([]) : skipped('has no compiled SQL', 'run `dbt compile`');
+
+    // Each edit has a file of its own, so that a span is always read with the text that it came from.
+    const sql = map.compiled;
+    this.#places.add(sql, (span) => spanIn(text, span));
+    const report = this.#readAfterEarlierRuns(model, sql);
+    const readsPartial = report.occurrences.some((it) => it.kind === 'table' && isPartial(it.table));
+    const found = report.diagnostics.map((it) =>
+      withDbtHelp(readsPartial ? inDoubt(it) : it, this.#names, this.#places),
+    );
+    const result = report.results.at(-1);
+    if (!result && found.length === 0) return skipped('holds no query', 'only queries are checked');
+    if (!result?.table) return outcome(found);
+
+    const rows = this.#tables.described(model, result.table);
+    const keys = checkKeys(rows, this.#tables.keysOfQuery(model), report);
+    const { table, assumed, declared } = keys;
+    return outcome(
+      [...found, ...keys.diagnostics],
+      { table, assumed, reliesOn: report.assumed },
+      this.#tables.stored(model, declared),
+    );
+  }
+}
+
+export function checkDbtProject(manifest: Artifact, catalog: Artifact | undefined, host: DbtHost): CheckedModel[] {
+  const models = new DbtProject(manifest, catalog, host).check();
+  if (models.some(({ table, diagnostics }) => table || diagnostics.some(isError))) return models;
+  const [{ name, diagnostics }] = models as [CheckedModel];
+  const others = models.length > 1 ? `, nor could the ${models.length - 1} after it` : '';
+  const reasons = listed(diagnostics.slice(0, 1).map(({ title, help }) => [title, help].filter(Boolean).join('; ')));
+  throw new ImportError(`nothing was checked: the model ${name} could not be analysed${others}\n${reasons}`);
+}
