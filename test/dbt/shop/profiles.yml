@@ -1,0 +1,7 @@
+shop:
+  target: test
+  outputs:
+    test:
+      type: duckdb
+      path: shop.duckdb
+      threads: 1
