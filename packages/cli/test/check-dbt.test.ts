@@ -54,12 +54,12 @@ test('each kind of key is guaranteed, assumed or reported', async () => {
     }),
   );
   expect(found).toEqual([
-    'absent unknown-field',
     'contract not-a-key',
     'half not-a-key',
     'half_hashed not-a-key',
     'keyless unknown-grain',
     'repeated not-a-key',
+    'schema unknown-field',
   ]);
   expect(assumed).toMatchObject({ pair: [], hashed: [['sk']], second: [['day']] });
   expect(assumed).toMatchObject({ computed: [], rounded: [['k']], ungrouped: [['user_id']] });
@@ -237,7 +237,12 @@ test('a key that is merely not proved is left to its test', async () => {
     }),
   );
   expect(found).toEqual(['paired many-to-many']);
-  expect(assumed).toMatchObject({ named: [['user_id']], filtered: [['user_id']], stacked: [['order_id']], ranged: [['order_id']] });
+  expect(assumed).toMatchObject({
+    named: [['user_id']],
+    filtered: [['user_id']],
+    stacked: [['order_id']],
+    ranged: [['order_id']],
+  });
 });
 
 test("the columns of an incremental model's surrogate key are a key too", async () => {
@@ -259,9 +264,13 @@ test('one missing key is one warning, whose help is the test, and each model say
   const reader = { sql: 'select sum(o.shipping) from @orders o join @raw_payments using (order_id)' };
   const files = shop({ a: reader, b: reader });
   const { diagnostics } = await checked(files);
-  expect(diagnostics).toMatchObject([{ code: 'unknown-grain', message: expect.stringContaining('column_name: order_id') }]);
+  expect(diagnostics).toMatchObject([
+    { code: 'unknown-grain', message: expect.stringContaining('column_name: order_id') },
+  ]);
   expect(diagnostics[0].related.at(-1).file).toMatch(/b\.sql$/);
-  expect((await run(files)).stdout.match(/raw_payments is assumed to have one matching row per order_id/g)).toHaveLength(2);
+  expect(
+    (await run(files)).stdout.match(/raw_payments is assumed to have one matching row per order_id/g),
+  ).toHaveLength(2);
 });
 
 const meta = (pdl: unknown) => ({ meta: { pdl } });

@@ -27,7 +27,9 @@ test.each([
   ['not at hand', undefined, 2],
 ])("a finding is in the model's file, which is %s", async (_, text, line) => {
   const files = { ...shop({ total: model(RAW) }), ...(text && { ...PROJECT, 'models/total.sql': text }) };
-  expect(await places(files)).toEqual([`fan-trap models/total.sql:${line} models/total.sql:${line + 2}`]);
+  expect(await places(files)).toEqual([
+    `fan-trap models/total.sql:${line} models/total.sql:${line + 2} models/schema.yml:1`,
+  ]);
 });
 
 test.each([
@@ -43,18 +45,22 @@ test('a file that has changed is said to have, and its findings move with their 
   const files = { ...shop({ total: model(RAW) }), 'models/total.sql': `-- new\n${RAW}\nhaving true` };
   expect(await places(files)).toEqual([
     'not-analysed models/total.sql:1',
-    'fan-trap models/total.sql:3 models/total.sql:5',
+    'fan-trap models/total.sql:3 models/total.sql:5 models/schema.yml:1',
   ]);
 });
 
 test('a compiled file that the model cannot have written is not used', async () => {
-  const older = (sql: string) => ({ ...shop({ a: { sql: '', node: { raw_code: "select 1 as n from {{ ref('paid') }}" } } }), 'target/compiled/shop/models/a.sql': sql });
+  const older = (sql: string) => ({
+    ...shop({ a: { sql: '', node: { raw_code: "select 1 as n from {{ ref('paid') }}" } } }),
+    'target/compiled/shop/models/a.sql': sql,
+  });
   expect(await places(older('select 1 as n from main.paid'))).toEqual([]);
   expect(await places(older('select 1 as n from main.paid limit 1'))).toEqual(['not-analysed models/a.sql:1']);
 });
 
 test("a key's place is its test", async () => {
-  const raw = "select o.order_id, o.day\nfrom {{ ref('stg_orders') }} o\njoin {{ ref('stg_payments') }} using (order_id)";
+  const raw =
+    "select o.order_id, o.day\nfrom {{ ref('stg_orders') }} o\njoin {{ ref('stg_payments') }} using (order_id)";
   const schema = `models:
   - name: one
     columns:
@@ -72,7 +78,10 @@ test("a key's place is its test", async () => {
           combination_of_columns: [order_id, day, user_id]
       - dbt_utils.unique_combination_of_columns:
           arguments: {combination_of_columns: [order_id, day]}`;
-  const files = shop({ one: { ...model(raw), unique: ['order_id', 'gone'] }, two: { ...model(raw), unique: ['order_id, day'] } });
+  const files = shop({
+    one: { ...model(raw), unique: ['order_id', 'gone'] },
+    two: { ...model(raw), unique: ['order_id, day'] },
+  });
   expect((await places({ ...files, 'models/schema.yml': schema })).sort()).toEqual([
     'not-a-key models/one.sql:3 models/schema.yml:9',
     'not-a-key models/two.sql:3 models/schema.yml:16',
@@ -81,9 +90,15 @@ test("a key's place is its test", async () => {
 });
 
 test('a comment allows a warning about what the macro below it wrote', async () => {
-  const sql = (comment: string) => `select sum(o.shipping) from @orders o\n${comment}\n\n  join\n  @raw_payments using (order_id)`;
+  const sql = (comment: string) =>
+    `select sum(o.shipping) from @orders o\n${comment}\n\n  join\n  @raw_payments using (order_id)`;
   const files = (comment: string) =>
-    shop({ a: { sql: sql(comment), node: { raw_code: `select sum(o.shipping) from {{ ref('orders') }} o\n${comment}\n{{ paid() }}` } } });
+    shop({
+      a: {
+        sql: sql(comment),
+        node: { raw_code: `select sum(o.shipping) from {{ ref('orders') }} o\n${comment}\n{{ paid() }}` },
+      },
+    });
   expect(await places(files('-- why'))).toEqual([expect.stringMatching(/^unknown-grain models.a.sql:3/)]);
   expect(await places(files('-- pdl-allow: unknown-grain'))).toEqual([]);
 });
@@ -100,7 +115,11 @@ test('an editor checks one model again, and its readers when they are next asked
   expect(project.edit(id, finer)).toMatchObject({ isStale: false, diagnostics: [] });
   expect(codes()).toEqual(['not-a-key']);
   const table = project.occurrences(id).find(({ kind }) => kind === 'table')!;
-  expect([table.name, lineOf(table.span), textOf(table.span)]).toEqual(['stg_payments', 2, "{{ ref('stg_payments') }}"]);
+  expect([table.name, lineOf(table.span), textOf(table.span)]).toEqual([
+    'stg_payments',
+    2,
+    "{{ ref('stg_payments') }}",
+  ]);
 
   expect(project.edit(id, finer.replace('stg_payments', 'other')).isStale).toBe(true);
   expect(project.edit(id, raw).isStale).toBe(false);

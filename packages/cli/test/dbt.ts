@@ -45,7 +45,11 @@ export function artifacts(specs: Record<string, Spec>, { catalog = true, adapter
   }
   const file = (kind: string, nodes: object) => ({
     [`target/${kind}.json`]: JSON.stringify({
-      metadata: { dbt_schema_version: `https://schemas.getdbt.com/dbt/${kind}/v12.json`, adapter_type: adapter, project_name: 'shop' },
+      metadata: {
+        dbt_schema_version: `https://schemas.getdbt.com/dbt/${kind}/v12.json`,
+        adapter_type: adapter,
+        project_name: 'shop',
+      },
       nodes,
     }),
   });
@@ -83,4 +87,3 @@ export const SHOP: Record<string, Spec> = {
 };
 export const JOIN = 'from @stg_orders o left join @stg_payments p on p.order_id = o.order_id';
 export const shop = (more: Record<string, Spec>) => artifacts({ ...SHOP, ...more });
-

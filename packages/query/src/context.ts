@@ -49,6 +49,23 @@ function isNamed({ name, quoted }: Identifier, wanted: string, { folds }: Dialec
   return name === wanted || name === (folds === 'lower' ? wanted.toLowerCase() : wanted.toUpperCase());
 }
 
+/** A comment allows a code on its own line and on the next. Above a statement, it allows all versions throughout. */
+export function isAllowed(code: Code, span: Span, head = span): boolean {
+  const above = (place: Span): string => {
+    const text = lineOf(place) > 1 ? lineText(place.file, lineOf(place) - 1) : '';
+    return /^\s*--/.test(text) ? text : '';
+  };
+  const heading = code === 'missing-checkout' ? above(head) : '';
+  return [lineText(span.file, lineOf(span)), above(span), heading].some(
+    (text) =>
+      text.includes('pdl-allow:') &&
+      /^(?:[^'-]|-(?!-)|'[^']*')*--\s*pdl-allow:(.*)/
+        .exec(text)?.[1]!
+        .split(/[\s,:;]+/)
+        .includes(code),
+  );
+}
+
 /** What the lowering of one statement shares. */
 export class Context {
   #fieldCount = 0;
@@ -78,26 +95,13 @@ export class Context {
     return { text: `#${++this.#fieldCount}`, span, label: typeof label === 'string' ? { name: label } : label };
   }
 
-  /** A comment allows a code on its own line and on the next. Above a statement, it allows all versions throughout. */
   allows(code: Code, span: Span): boolean {
-    const above = (place: Span): string => {
-      const text = lineOf(place) > 1 ? lineText(place.file, lineOf(place) - 1) : '';
-      return /^\s*--/.test(text) ? text : '';
-    };
-    const heading = code === 'missing-checkout' ? above(this.statement.head) : '';
-    return [lineText(span.file, lineOf(span)), above(span), heading].some(
-      (text) =>
-        text.includes('pdl-allow:') &&
-        /^(?:[^'-]|-(?!-)|'[^']*')*--\s*pdl-allow:(.*)/
-          .exec(text)?.[1]!
-          .split(/[\s,:;]+/)
-          .includes(code),
-    );
+    return isAllowed(code, span, this.statement.head);
   }
 
   report(diagnostic: Diagnostic): void {
-    const isAllowed = !isError(diagnostic) && this.allows(diagnostic.code, diagnostic.span);
-    (isAllowed ? this.allowed : this.diagnostics).push(diagnostic);
+    const isSilenced = !isError(diagnostic) && this.allows(diagnostic.code, diagnostic.span);
+    (isSilenced ? this.allowed : this.diagnostics).push(diagnostic);
   }
 
   reportFindings(findings: readonly Finding[]): void {

@@ -6,7 +6,19 @@
 //   unique: order_id      from orders join payments using (order_id)    an order has a row for each payment
 //   unique: customer_id   group by customer_id, day                     a customer has a row for each day
 import { closureOf, countsOnce, describeJoin, diagnosticOf, entity, fewNames, fieldOf, findingsIn } from '@pdl/core';
-import { fixedBy, foldName, isKey, isTemporal, joinSiteAt, labelOf, listed, quote, undetermined } from '@pdl/core';
+import {
+  fixedBy,
+  foldName,
+  isKey,
+  isTemporal,
+  joinSiteAt,
+  labelOf,
+  listed,
+  quote,
+  undetermined,
+  withRelation,
+  withoutConstants,
+} from '@pdl/core';
 import type { Diagnostic, Field, JoinSite, PlanNode, Relation, Span } from '@pdl/core';
 import type { QueryReport } from '../check.js';
 import { shapeOf } from '../result.js';
@@ -31,11 +43,19 @@ export interface KeyReport {
 }
 
 const TIME = /(^|_)(date|day|week|month|quarter|year|hour)(_|$)/;
+const ID = /^(.*?)(?:^|_)(?:id|key|no|number)$/;
 const LONGEST_LABEL = 72;
 
-/** A join that compares more than equal columns, as with a range, may well find one row. */
-function isSure({ kind, comparesMore, on, lacks }: JoinSite): boolean {
-  return kind === 'elements' || (kind !== 'keyless' && !comparesMore && lacks.some((name) => !on.includes(name)));
+/**
+ * A join that compares more than equal columns, as with a range, may well find one row. One that only looks a row up adds
+ * none, so it counts only if the rows before it differ in an id, and are not a union's, whose sides may each keep one.
+ */
+function isSure({ kind, comparesMore, on, lacks, isJoined }: JoinSite, relation: Relation): boolean {
+  if (kind === 'elements') return true;
+  const lacking = lacks.filter((name) => !on.includes(name));
+  const isUnion = relation.denotation.grain.some((name) => fieldOf(relation, name).label?.isUnionTag);
+  const multiplies = isJoined ? lacking.length > 0 : !isUnion && lacking.some((name) => ID.test(foldName(name)));
+  return kind !== 'keyless' && !comparesMore && multiplies;
 }
 
 /** The joins that repeat a row which has one value of these fields. */
@@ -68,9 +88,9 @@ function areUnfiltered(node: PlanNode): boolean {
 function isHalfOfSeries({ node }: Table, relation: Relation, fields: readonly string[]): boolean {
   const nameOf = (field: Field): string => foldName(labelOf(field).name);
   const isTime = (field: Field): boolean => isTemporal(field.type) || TIME.test(nameOf(field));
-  const stemOf = (field: Field): string | undefined => /^(.+)_(id|key)$/.exec(nameOf(field))?.[1];
+  const stemOf = (field: Field): string | undefined => ID.exec(nameOf(field))?.[1] || undefined;
   const known = closureOf(relation, fields);
-  const grain = relation.denotation.grain.map((name) => fieldOf(relation, name));
+  const grain = withoutConstants(relation, relation.denotation.grain).map((name) => fieldOf(relation, name));
   const [same, differing] = [grain.filter(({ attr }) => known.has(attr)), grain.filter(({ attr }) => !known.has(attr))];
   const stems = same.flatMap((field) => stemOf(field) ?? []);
   const lacksTime =
@@ -116,10 +136,10 @@ function refusal(
 
 /** For a key that the SQL does not guarantee: why it may be assumed, or else the finding. */
 function judge(table: Table, key: Key, fields: string[], column: Span): string | Diagnostic {
-  const relation = withoutCollisions(table.node, fields);
+  const relation = withoutCollisions(table, fields);
   if (isKey(relation, fields)) return 'it is computed from a key, and only a collision could repeat it';
   const joins = joinsRepeating(relation, fields);
-  const sure = joins.filter(isSure);
+  const sure = joins.filter((join) => isSure(join, relation));
   const join = sure.find(({ kind }) => kind !== 'many-to-many') ?? sure[0];
   if (join || isHalfOfSeries(table, relation, fields)) return refusal(table, relation, key, fields, column, join);
   if (joins.length > 0) return `it is so if the join to ${quote(joins[0]!.table)} finds one row`;
@@ -128,8 +148,18 @@ function judge(table: Table, key: Key, fields: string[], column: Span): string |
     : 'the SQL does not show it, and no join duplicates it';
 }
 
+/** Rows that had no key are from now on described by the first that the model declares, and its place is that key's. */
+function describedBy(table: Table, model: string, { names, span }: Key): Table {
+  const { relation } = table.node;
+  const own = relation.identities.get(relation.row);
+  if (!own) return table;
+  const identity = { ...own, of: model, span, grain: names.map((name) => ({ name })) };
+  const identities = new Map(relation.identities).set(relation.row, identity);
+  return { ...table, node: withRelation(table.node, { ...relation, identities, grainSpan: span }) };
+}
+
 /** `report` is that of the query whose rows `table` has. */
-export function checkKeys(table: Table, keys: readonly Key[], report: QueryReport): KeyReport {
+export function checkKeys(model: string, table: Table, keys: readonly Key[], report: QueryReport): KeyReport {
   const diagnostics: Diagnostic[] = [];
   const assumed: Assumption[] = [];
   const said: string[][] = [];
@@ -157,5 +187,7 @@ export function checkKeys(table: Table, keys: readonly Key[], report: QueryRepor
       trusted.push(fields);
     } else if (!isExplained(verdict, report)) diagnostics.push(verdict);
   }
-  return { table: withKeys(table, trusted), declared: withKeys(table, said), diagnostics, assumed };
+  const first = keys.find(({ names }) => names === assumed[0]?.names);
+  const declared = withKeys(first && isKeyless(table) ? describedBy(table, model, first) : table, said);
+  return { table: withKeys(table, trusted), declared, diagnostics, assumed };
 }

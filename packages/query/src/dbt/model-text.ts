@@ -72,7 +72,9 @@ export class ModelTexts {
   }
 
   /** For a later version of its file. If more than plain SQL has changed, the compiled text stays as it was. */
-  edited(node: Json, { file: { path }, map }: ModelText, text: string): ModelText {
+  edited(node: Json, compiled: ModelText, text: string): ModelText {
+    if (text === compiled.file.text && !compiled.changed) return compiled;
+    const [{ path }, map] = [compiled.file, compiled.map];
     const file = { path, text };
     const later = map?.edited(templateIn(file, node));
     return { file, map: later ?? map, changed: later ? this.#changedMacroOf(node) : map && fileNameOf(path) };

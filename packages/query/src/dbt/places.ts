@@ -1,6 +1,7 @@
 // The checker sees compiled SQL and tables that were made from a manifest. This takes its spans to the user's own files.
-import { startOf, type Diagnostic, type SourceFile, type Span } from '@pdl/core';
+import { isError, startOf, type Diagnostic, type SourceFile, type Span } from '@pdl/core';
 import { asText, yamlPathOf, type DeclaredKey, type Relation } from '@pdl/importers/dbt';
+import { isAllowed } from '../context.js';
 import { CTE_PREFIX } from './ephemerals.js';
 import type { Folders } from './folders.js';
 import { wholeOf } from './jinja/source-map.js';
@@ -58,6 +59,8 @@ export class Places {
           ({ label: text }) => text,
         ),
     }));
-    return distinct(shown, ({ title }) => title);
+    // A comment above a macro's call is not above the SQL that the macro wrote.
+    const heeded = shown.filter((it) => isError(it) || !isAllowed(it.code, it.span));
+    return distinct(heeded, ({ title }) => title);
   }
 }

@@ -276,7 +276,7 @@ export class DbtProject {
     if (!result?.table) return outcome(found);
 
     const rows = this.#tables.described(model, result.table);
-    const keys = checkKeys(rows, this.#tables.keysOfQuery(model), report);
+    const keys = checkKeys(name, rows, this.#tables.keysOfQuery(model), report);
     const { table, assumed, declared } = keys;
     return outcome(
       [...found, ...keys.diagnostics],

@@ -10,8 +10,8 @@ interface Findings {
 function causeOf(found: Diagnostic, isShared: (table: string) => boolean): string | undefined {
   const { finding, code } = found;
   if (!finding || isError(found)) return undefined;
-  if (finding.code === 'unknown-grain' && isShared(finding.table) && !finding.join.comparesMore)
-    return JSON.stringify([finding.table, finding.columns.map(foldName).sort()]);
+  if (finding.code === 'unknown-grain' && isShared(finding.table))
+    return JSON.stringify([finding.table, finding.columns.map(foldName).sort(), !finding.join.comparesMore]);
   const { file, start } = finding.code === 'unknown-grain' ? finding.join : finding.span;
   return JSON.stringify([code, file.path, start]);
 }

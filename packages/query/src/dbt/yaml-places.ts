@@ -8,6 +8,13 @@ const parsed = new WeakMap<SourceFile, unknown>();
 const child = (map: unknown, key: string): unknown => (isMap(map) ? map.get(key, true) : undefined);
 const valueOf = (node: unknown): string => (isScalar(node) ? asText(node.value) : '');
 
+/** How many items its lists have. */
+function listedIn(node: unknown): number {
+  let count = 0;
+  if (isNode(node)) visit(node, { Seq: (_, { items }) => void (count += items.length) });
+  return count;
+}
+
 function named(list: unknown, name: unknown): YAMLMap | undefined {
   const entries = isSeq(list) ? list.items.filter(isMap) : [];
   return entries.find((entry) => foldName(unquoted(valueOf(child(entry, 'name')))) === foldName(unquoted(name)));
@@ -52,10 +59,10 @@ export class YamlEntry {
         .flatMap(({ value }) => (isSeq(value) ? value.items : []))
         .filter((item) => valueOf(nameOf(item)).split('.').at(-1) === kind);
     const textIn = (item: unknown): string => foldName(textOf(this.#spanOf(item)!));
-    // A test of the whole table names its columns. Of those that name these, the shortest names no others.
+    // A test of the whole table names its columns. Of those that name these, the one with the fewest names no others.
     const [ofTable] = testsIn(this.entry)
       .filter((item) => names.every((name) => textIn(item).includes(foldName(name))))
-      .sort((a, b) => textIn(a).length - textIn(b).length);
+      .sort((a, b) => listedIn(a) - listedIn(b));
     return this.#spanOf(nameOf((column && testsIn(column)[0]) ?? ofTable));
   }
 
