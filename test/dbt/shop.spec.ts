@@ -107,7 +107,9 @@ describe.each([
     keepArtifacts();
     change('models/marts/fees.sql', (text) => text.replace('sum(r.fee)', 'max(r.fee)'));
     succeeds('parse');
-    expect((await check()).found).toEqual(['models/marts/fees.sql:1 not-analysed', ...FAULTS]);
+    // dbt 1 keeps a snapshot's SQL in the manifest alone.
+    const ofModels = (found: string[]) => found.filter((it) => !it.startsWith('snapshots'));
+    expect(ofModels((await check()).found)).toEqual(['models/marts/fees.sql:1 not-analysed', ...ofModels(FAULTS)]);
   });
 
   test('the test that `unknown-grain` asks for can be pasted, and dbt then runs it', async () => {

@@ -43,13 +43,6 @@ function artifactsAt(place: string): string {
   return manifest && fs.existsSync(manifest) ? displayPath(manifest) : place;
 }
 
-/** Settings, paths and the baseline go by the file that the user edits, also where the findings stand in the compiled one. */
-function withOwnFile(model: CheckedModel, { root, name, packages }: Partial<DbtLayout>): CheckedModel {
-  const folder = model.package === name ? root : packages && path.join(packages, model.package);
-  const own = folder && path.join(folder, model.path);
-  return own && own !== model.file.path && fs.existsSync(own) ? { ...model, file: { path: own, text: '' } } : model;
-}
-
 /** All models are checked, as each rests on those that it reads. `choose` picks the ones to report. */
 async function checkProject(
   place: string,
@@ -66,7 +59,7 @@ async function checkProject(
     // Who wants an optional finding depends on the model's path, so all are found, and `rate` leaves them out.
     enabled: Object.keys(CATALOG),
   };
-  const all = (await checkDbtModels(place, how)).map((each) => withOwnFile(each, { root, name, packages }));
+  const all = await checkDbtModels(place, how);
   const selected = new Set(
     options.select ? (await import('../check/dbt-select.js')).selectModels(all, options.select, name) : all,
   );

@@ -1,6 +1,10 @@
 // dbt pastes each ephemeral model into its readers as a CTE. Here it is taken out again and read as a table of that name,
 // so that a fault in it is reported once, its declared keys count, and what is left is what the reader's own file wrote.
-import { asText, listOf, objectOf, type Json } from '@pdl/importers/dbt';
+import { foldName } from '@pdl/core';
+import { objectOf, type Json } from '@pdl/importers/dbt';
+import { rulesOf, type QueryDialect } from '../dialects.js';
+import { tokensOf } from '../syntax/lexer.js';
+import { closing, keysAt } from '../syntax/tokens.js';
 
 export const CTE_PREFIX = '__dbt__cte__';
 
@@ -9,13 +13,18 @@ const WRAPPER = /--EPHEMERAL-SELECT-WRAPPER-START\s*select \* from \(([^]*)--EPH
 
 export const isEphemeral = (node: Json): boolean => objectOf(node.config).materialized === 'ephemeral';
 
-export function withoutEphemerals(sql: string, node: Json): string {
+export function withoutEphemerals(sql: string, dialect: QueryDialect): string {
+  if (!foldName(sql).includes(CTE_PREFIX)) return sql;
   const wrapped = WRAPPER.exec(sql)?.[1];
   if (wrapped !== undefined) return wrapped;
-  const ctes = listOf(node.extra_ctes).map((cte) => asText(objectOf(cte).sql).trim());
-  const [start, last] = [sql.indexOf(ctes[0] ?? ''), sql.indexOf(ctes.at(-1) ?? '')];
-  if (!ctes[0] || !ctes.at(-1) || start < 0 || last < start) return sql;
-  const [before, after] = [sql.slice(0, start), sql.slice(last + ctes.at(-1)!.length)];
+  const tokens = [...tokensOf(sql, rulesOf(dialect).lexicon)];
+  const isPasted = (index: number): boolean =>
+    foldName(tokens[index]?.text ?? '').includes(CTE_PREFIX) && keysAt(tokens, index + 1, 2) === 'AS ( ';
+  const first = tokens.findIndex((_, index) => isPasted(index));
+  if (first < 1) return sql;
+  let last = closing(tokens, first + 2);
+  while (tokens[last + 1]?.key === ',' && isPasted(last + 2)) last = closing(tokens, last + 4);
   // They go at the head of the model's own WITH, or else bring one.
-  return /^\s*,/.test(after) ? before + after.replace(',', '') : before.replace(/with\s*$/i, '') + after;
+  const [from, to] = tokens[last + 1]?.key === ',' ? [first, last + 1] : [first - 1, last];
+  return `${sql.slice(0, tokens[from]!.start)} ${sql.slice(tokens[to]!.end)}`;
 }

@@ -1,6 +1,7 @@
 // A model's SQL as dbt compiled it, beside the file as it is now.
 import { startOf, textOf, type SourceFile, type Span } from '@pdl/core';
 import { asText, listOf, objectOf, stringOf, type Json } from '@pdl/importers/dbt';
+import type { QueryDialect } from '../dialects.js';
 import { withoutEphemerals } from './ephemerals.js';
 import type { Folders } from './folders.js';
 import { SourceMap, movedTo, wholeOf } from './jinja/source-map.js';
@@ -42,6 +43,7 @@ export class ModelTexts {
   constructor(
     private readonly folders: Folders,
     private readonly macros: Json,
+    private readonly dialect: QueryDialect,
   ) {}
 
   /** `path` is that of its file, from the root of its package. */
@@ -52,7 +54,7 @@ export class ModelTexts {
     const paths = folders.compiledPathsOf(node, path);
     const recorded = stringOf(node.compiled_code ?? node.compiled_sql);
     const sql = recorded ?? paths.map((each) => folders.file(each)?.text).find(Boolean);
-    const compiled = { path: paths[0]!, text: withoutEphemerals(sql ?? '', node) };
+    const compiled = { path: paths[0]!, text: withoutEphemerals(sql ?? '', this.dialect) };
     const asCompiled = raw === undefined ? (own ?? compiled) : { path: folders.pathOf(node, path), text: raw };
     const file = own ?? asCompiled;
     if (sql === undefined) return { file };

@@ -20,6 +20,8 @@ export const pathOf = ({ node }: Relation): string[] =>
 export const shownNameOf = ({ node, table }: Relation): string =>
   node.resource_type === 'source' ? `${asText(node.source_name)}.${table.name}` : table.name;
 
+const isDescribed = ({ keys, rates }: Relation): boolean => keys.length + rates.length > 0;
+
 function namesOf(relation: Relation): TableName[] {
   const { node, table } = relation;
   const path = pathOf(relation);
@@ -42,14 +44,15 @@ export class TableNames {
 
   /**
    * Those that the SQL of a model may use, the likeliest last: its parents, before them the tables in its own schema, and
-   * before those the others. A seed and a source can be one table, and then the one with a key is taken.
+   * before those the others. A seed and a source can be one table, and then the one that the project says more of is taken.
    */
   visibleTo(reader: Relation, sql: string): TableName[] {
     const parents = new Set(parentsOf(reader.node).flatMap((id) => this.relations.get(id) ?? []));
     const rank = ({ relation }: TableName): number =>
-      (relation.node.schema === reader.node.schema ? 2 : 0) + (relation.keys.length > 0 ? 1 : 0);
-    const others = unique(wordsOf(sql)).flatMap((word) => this.#byWord.get(word) ?? []);
-    return [...others.sort((a, b) => rank(a) - rank(b)), ...[...parents].flatMap(namesOf)];
+      (parents.has(relation) ? 4 : relation.node.schema === reader.node.schema ? 2 : 0) +
+      (isDescribed(relation) ? 1 : 0);
+    const named = unique(wordsOf(sql)).flatMap((word) => this.#byWord.get(word) ?? []);
+    return [...named, ...[...parents].flatMap(namesOf)].sort((a, b) => rank(a) - rank(b));
   }
 
   /** The table that messages call so. */

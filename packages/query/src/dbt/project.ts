@@ -85,18 +85,18 @@ export class DbtProject {
     const manifest = parseArtifact(manifestFile, 'manifest');
     const catalog = nodesOf(catalogFile ? parseArtifact(catalogFile, 'catalog') : {});
     this.#relations = readProject(manifest, catalog, true).project.relations;
+    this.#dialect = host.dialect ?? dialectOfAdapter(manifest);
     this.#folders = new Folders(manifest, host);
     this.#names = new TableNames(this.#relations);
     this.#places = new Places(this.#folders);
     this.#tables = new Tables(catalog, host.collections, this.#places);
-    this.#modelTexts = new ModelTexts(this.#folders, objectOf(manifest.macros));
+    this.#modelTexts = new ModelTexts(this.#folders, objectOf(manifest.macros), this.#dialect);
     const models = this.#models();
     if (models.length === 0) throw new ImportError(`${manifestFile.name} has no enabled model`);
     if (!models.some((model) => this.#textOf(model).map))
       throw new ImportError(
         `${manifestFile.name} has no compiled SQL, nor has the folder beside it any that is up to date; run \`dbt compile\``,
       );
-    this.#dialect = host.dialect ?? dialectOfAdapter(manifest);
   }
 
   /** Every model, in dependency order. A warning that several have for one cause is in the first alone. */
