@@ -6,6 +6,8 @@ interface Options {
   readonly identifies?: boolean;
   /** The other fields that it depends on, which choose among the rows that the keys found. */
   readonly narrowedBy?: readonly string[];
+  /** Those of the keys of which it is for one value alone. By default, all. */
+  readonly shows?: readonly string[];
   /** Rows that it is made anew for too: those whose lists it takes apart. */
   readonly homes?: readonly Attr[];
   /** The subquery's own column. */
@@ -19,7 +21,7 @@ export function determinedValue(
   input: PlanNode,
   { text: name, label, span }: NewName,
   keys: readonly string[],
-  { identifies = false, narrowedBy = [], homes = [], like }: Options = {},
+  { identifies = false, narrowedBy = [], shows = keys, homes = [], like }: Options = {},
 ): PlanNode {
   const { relation } = input;
   const attrs = new AttrSupply(relation.nextAttr);
@@ -36,7 +38,8 @@ export function determinedValue(
       ...relation,
       fields: [...relation.fields, field],
       dependencies: relation.dependencies.with(
-        equivalent([own], [...attrsOf(relation, keys), ...homes]),
+        { from: [...attrsOf(relation, keys), ...homes], to: [own] },
+        { from: [own], to: [...attrsOf(relation, shows), ...homes] },
         identifies ? equivalent([own], [attr]) : [{ from: [own, ...attrsOf(relation, narrowedBy)], to: [attr] }],
       ),
       identities: new Map(relation.identities).set(own, madeBy(span, relation, keys)),

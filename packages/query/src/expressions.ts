@@ -156,9 +156,10 @@ export class Lowering {
   #element(node: Node, span: Span): Expr {
     if (!this.#isOutput && this.#expanding.size === 0)
       throw notAnalysed(span, `${quote(functionName(node))} makes rows of its own`);
-    const { args, areDistinct, type } = elementsOf(node, this);
+    const elements = elementsOf(node, this);
     const place = placeOfCall(node, this.frame.context, span === this.place ? this.frame.context.statement.head : span);
-    return opaque(areDistinct ? 'distinct element' : 'element', args, place, functionName(node), type);
+    this.frame.elements.set(place, elements);
+    return opaque('element', elements.args, place, functionName(node), elements.type);
   }
 
   /** DuckDB's `email.upper()` is `upper(email)`, and `util.tidy(city)` is a function in a schema. */

@@ -26,7 +26,7 @@ const keyOfTable = ({ table, on }: JoinSite): string => JSON.stringify([foldName
 
 /** An undeclared key is asked for once, however many joins need it. */
 function subjectOf({ code, join }: OfJoin): string {
-  return code === 'unknown-grain' ? keyOfTable(join) : JSON.stringify([join.file.path, join.start]);
+  return code === 'unknown-grain' && !join.isList ? keyOfTable(join) : JSON.stringify([join.file.path, join.start]);
 }
 
 const RATE = /(^|_)(unit_?(price|cost)|price|rate|ratio|pct|percent(age)?|per_[a-z]+|factor|weight)(_|$)/;
@@ -94,7 +94,9 @@ export function toReport(
 }
 
 export function assumedKeys(found: readonly Diagnostic[]): AssumedKey[] {
-  const joins = found.flatMap(({ finding }) => (finding?.code === 'unknown-grain' ? finding.join : []));
+  const joins = found.flatMap(({ finding }) =>
+    finding?.code === 'unknown-grain' && !finding.join.isList ? finding.join : [],
+  );
   return Array.from(new Map(joins.map((join) => [keyOfTable(join), join])).values(), ({ table, on }) => ({
     table,
     columns: on,

@@ -3,6 +3,7 @@ import type { Expr, Field, JoinSite, PlanNode, Span } from '@pdl/core';
 import type { ColumnRef, Identifier, Node, Select } from './ast.js';
 import { GiveUp, notAnalysed, type Context } from './context.js';
 import type { TableScan } from './scans.js';
+import type { Elements } from './table-functions.js';
 import type { Column, Table } from './table.js';
 import type { Determined } from './values.js';
 
@@ -84,6 +85,8 @@ export class Frame {
   /** For a FULL JOIN: each pair of join columns, and the field that their `coalesce` is. */
   merged: readonly { readonly pair: readonly string[]; readonly field: string }[] = [];
   isGrouped = false;
+  /** What is known of each call in the select list that makes rows, by its place. */
+  readonly elements = new Map<Span, Elements>();
   /** The fields that hold the values of subqueries. */
   readonly subqueries = new Set<string>();
   /** The field for each value that has been computed, so that `lower(email)` is one value wherever it is written. */

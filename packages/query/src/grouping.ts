@@ -27,7 +27,7 @@ import { assign, notAnalysed } from './context.js';
 import type { Frame } from './frame.js';
 import { asksForEntities, checkUse } from './histories.js';
 import { blameFanOuts } from './joined-rows.js';
-import { scansAfterGrouping, type TableScan } from './scans.js';
+import { scansAfterGrouping, withVersionsMarked, type TableScan } from './scans.js';
 import { has, opaque, opaqueName } from './values.js';
 
 const isAggregate = ({ kind }: Expr): boolean => kind === 'aggregate';
@@ -177,7 +177,7 @@ export function group(frame: Frame, grouping: Grouping, written: readonly Expr[]
   };
   const rewritten = exprs.map((expr) => rewrite(overKeys(expr)));
 
-  const input = frame.node;
+  const { node: input, scans } = frame;
   frame.scans = common ? [] : scansAfterGrouping(frame.scans, relation, keyNames, aggregates);
   for (const name of frame.scans.flatMap(({ denotation }) => structuralFields(denotation))) carry(name);
 
@@ -196,6 +196,7 @@ export function group(frame: Frame, grouping: Grouping, written: readonly Expr[]
     groups,
     assignments,
   );
+  frame.node = withRelation(frame.node, withVersionsMarked(frame.node.relation, scans, groups, aggregates));
   if (common) {
     // A subtotal is a grouping by fewer keys, in which a value can be repeated although it is not in the finest.
     const totals: Diagnostic[] = [];

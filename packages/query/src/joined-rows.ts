@@ -84,8 +84,11 @@ export function blameFanOuts(frame: Frame, keys: readonly string[] = []): void {
   const identities = Array.from(relation.identities, ([attr, identity]): [Attr, Identity] => {
     const { multipliedBy: blamed, matched } = identity;
     const seed = [attr, ...matched, ...attrsOf(relation, keys)];
-    if (blamed && items.some(({ span }) => span.file === blamed.file && span.start === blamed.start))
-      return [attr, { ...identity, multipliedBy: links.repeaterOf(seed) ?? (keys.length > 0 ? blamed : undefined) }];
+    if (blamed && items.some(({ span }) => span.file === blamed.file && span.start === blamed.start)) {
+      const join = links.repeaterOf(seed);
+      const doubt = join && join.kind !== 'keyless' ? links.nameInDoubt(seed, keys, join) : undefined;
+      return [attr, { ...identity, multipliedBy: doubt ?? join ?? (keys.length > 0 ? blamed : undefined) }];
+    }
     // What a subquery may have repeated, a join here may surely repeat.
     const surely = joinSiteAt(blamed)?.kind === 'keyless' && links.repeaterOf([...seed, ...undeclared]);
     return [attr, surely ? { ...identity, multipliedBy: surely } : identity];

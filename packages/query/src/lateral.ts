@@ -49,7 +49,7 @@ export function lateralOf(
   return { reads, anchors: given, rows: { given, shown: lists.size > 0 ? given : attrsOf(relation, equal) } };
 }
 
-const isElement = (part: Expr): boolean => /^(distinct )?element$/.test(opaqueName(part) ?? '');
+const isElement = (part: Expr): boolean => opaqueName(part) === 'element';
 
 /** Gives each row one copy for each element of the lists in a select list. Several lists go side by side, as in a zip. */
 export function takeElements(frame: Frame, exprs: readonly Expr[]): Expr[] {
@@ -62,11 +62,11 @@ export function takeElements(frame: Frame, exprs: readonly Expr[]): Expr[] {
   const lists = unique(calls.flatMap((call) => fieldsRead(call)));
   const given = [...attrsOf(node.relation, lists), ...homesOfLists(node.relation, lists, span)];
   const [value, ...others] = calls.map((call) => context.fresh(excerpt(call.span, 32), call.span));
-  const areDistinct = others.length === 0 && opaqueName(first) === 'distinct element' && !first.args.some(isElement);
+  const alone = others.length === 0 && !first.args.some(hasElements) ? frame.elements.get(span) : undefined;
   const rows = rowsOfElements(
-    { args: [], areDistinct, type: first.type },
+    alone ?? { args: [], areDistinct: false },
     [value!, context.fresh('position', span), ...others],
-    span,
+    context,
   );
   const site: JoinSite = { ...span, table: excerpt(span, 32), on: [], lacks: [], kind: 'elements', isJoined: true };
   frame.node = joined(

@@ -51,8 +51,8 @@ export class Links {
     return this.#items.filter((other) => other !== item && tied.includes(other));
   }
 
-  /** The columns of `item` that conditions compare with those of `others`. */
-  matched(item: Item, others: readonly Item[]): { equal: string[]; rest: string[]; theirs: string[] } {
+  /** The columns of `item` that conditions compare with those of `others`, and how many bounds of a range they set. */
+  matched(item: Item, others: readonly Item[]): { equal: string[]; rest: string[]; theirs: string[]; bounds: number } {
     const isOurs = (name: string): boolean => this.#owners.get(name) === item;
     const linking = this.#conditions.filter(
       ({ items }) => items.includes(item) && items.some((it) => others.includes(it)),
@@ -63,6 +63,9 @@ export class Links {
     const all = unique(linking.flatMap(({ fields }) => fields));
     return {
       equal,
+      bounds: linking
+        .filter((it) => !isEquality(it))
+        .reduce((sum, { test }) => sum + (isOperator(test, 'between') ? 2 : 1), 0),
       rest: all.filter((name) => isOurs(name) && !equal.includes(name)),
       theirs: all.filter((name) => !isOurs(name)),
     };
@@ -75,7 +78,7 @@ export class Links {
     const linked = this.partnersOf(item).filter((other) => known.includes(other));
     const partners = linked.length > 0 ? linked : known;
     const [ours, theirs] = [item, partners[0] ?? item].map((it) => this.#items.indexOf(it)) as [number, number];
-    const { equal, rest } = this.matched(item, partners);
+    const { equal, rest, bounds } = this.matched(item, partners);
     const fixed = relation.dependencies.closure(seed);
     const isFixed = (name: string): boolean => fixed.has(fieldOf(relation, name).attr);
     const given = relation.dependencies.closure([...seed, ...attrsOf(relation, item.undeclared)]);
@@ -86,10 +89,15 @@ export class Links {
       ...this.#items[Math.max(ours, theirs, 1)]!.span,
       table: item.name,
       on: equal.map((name) => label(name).name),
-      lacks: lacking.map(label).flatMap(({ name, isUnionTag }) => (isUnionTag ? [] : name)),
+      lacks: unique(
+        lacking.map(label).flatMap(({ name, isUnionTag, isOccurrence }) => (isUnionTag || isOccurrence ? [] : name)),
+      ),
       isJoined: ours > theirs,
       comparesMore: rest.length > 0 || converted !== undefined,
-      converted: converted && label(converted).name,
+      converted:
+        converted && this.knownFrom([...seed, ...attrsOf(relation, equal)]).includes(item)
+          ? label(converted).name
+          : undefined,
     };
     if (item.isElements && (lacking.length > 0 || equal.length === 0))
       return { ...site, kind: 'elements', isDeliberate: true };
@@ -102,6 +110,7 @@ export class Links {
     if (several.length === 0) return { ...site, kind: 'one-to-many' };
     const isCalendar = ({ grain }: Item): boolean => grain.every((name) => isTemporal(fieldOf(relation, name).type));
     const isDeliberate =
+      bounds > 1 ||
       several.some(({ source }) => source === item.source) ||
       [item, ...several].some((it) => isCalendar(it) || isGenerated(it.source));
     return { ...site, kind: 'many-to-many', isDeliberate };
@@ -118,6 +127,22 @@ export class Links {
     return first && others.every((stored) => stored?.table === first.table)
       ? { table: first.table, collection: first.collection, on: key.map(({ stored }) => stored!.column) }
       : { on: key.map(({ name }) => name) };
+  }
+
+  /**
+   * `GROUP BY category.name`, where only `category_id` is declared a key: a film is repeated only if two of its categories
+   * have one name. So that is the key to ask for, and the join is no fault.
+   */
+  nameInDoubt(seed: readonly Attr[], keys: readonly string[], repeater: JoinSite): JoinSite | undefined {
+    const names = keys.filter((key) =>
+      /(^|_)(name|title|label|code)$/i.test(labelOf(fieldOf(this.relation, key)).name),
+    );
+    return unique(names.flatMap((name) => this.#owners.get(name) ?? [])).flatMap((item) => {
+      if (item.name === repeater.table || this.repeaterOf([...seed, ...this.rowsOf(item)])) return [];
+      const own = names.filter((name) => this.#owners.get(name) === item);
+      const site = { ...item.span, table: item.name, lacks: repeater.lacks, isJoined: true };
+      return { ...site, on: [], ...this.#keyToDeclare(item, own), kind: 'keyless' as const };
+    })[0];
   }
 
   /**

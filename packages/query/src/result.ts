@@ -1,6 +1,6 @@
 import { determines, entity, fieldOf, isKey, labelOf, renameDenotation, sameSet, survivingKeys } from '@pdl/core';
 import { foldName, isNumeric, isOpen, joinSiteAt, repeatedIdentity, withRelation } from '@pdl/core';
-import type { Column, Denotation, Field, JoinSite, PlanNode } from '@pdl/core';
+import type { Column, Denotation, Field, JoinSite } from '@pdl/core';
 import type { Context } from './context.js';
 import { checkUse } from './histories.js';
 import { keyColumns, type Table } from './table.js';
@@ -66,12 +66,14 @@ export function guaranteesKey({ node, columns }: Table, key: readonly string[]):
 /** A number that is called as a key or a part of a date is no amount. */
 const NO_AMOUNT = /(^|_)(id|key|no|nr|num|number|code|index|year|quarter|month|week|day|date|type)$|[a-z]I[dD]$/;
 
-function isAmount({ relation }: PlanNode, name: string, field: Field): boolean {
+function isAmount({ node: { relation }, rankings }: Table, name: string, field: Field): boolean {
   const isInGrain = [...relation.identities.values()].some(({ grain }) =>
     grain.some((label) => label.name === field.label?.name),
   );
+  const isCounter = field.weight !== undefined || rankings.has(field.name);
   return (
     isNumeric(field.type) &&
+    !isCounter &&
     !field.overlapping &&
     !isInGrain &&
     !NO_AMOUNT.test(name) &&
@@ -92,7 +94,7 @@ export function checkRepeats(table: Table, context: Context): void {
     const field = fieldOf(relation, own);
     const join = isGuess ? undefined : joinSiteAt(repeatedIdentity(relation, field)?.multipliedBy);
     if (join?.kind === 'keyless' && join.isJoined && !hasKey && !field.overlapping) joins.set(join, undefined);
-    if (join?.kind === 'many-to-many' && !joins.has(join) && isAmount(node, name, field)) joins.set(join, field);
+    if (join?.kind === 'many-to-many' && !joins.has(join) && isAmount(table, name, field)) joins.set(join, field);
   }
   for (const [join, amount] of joins) context.inspect('repeatedRows', { join, amount }, relation);
 }

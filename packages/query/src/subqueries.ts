@@ -1,4 +1,15 @@
-import { BOOL, attrsOf, entityKey, excerpt, findField, isHistory, isOperator, partsOf, sameSet } from '@pdl/core';
+import {
+  BOOL,
+  attrsOf,
+  entityKey,
+  excerpt,
+  findField,
+  isHistory,
+  isOperator,
+  mapExpr,
+  partsOf,
+  sameSet,
+} from '@pdl/core';
 import type { Expr, PlanNode, Span } from '@pdl/core';
 import { as, contentOf, kindOf, partsOfName, unwrap } from './ast.js';
 import type { Node, Select, TableRef, Wrapper } from './ast.js';
@@ -6,9 +17,10 @@ import { determinedValue } from './determined-value.js';
 import { correlationTo, type Correlation, type Frame } from './frame.js';
 import { asksForEntities, checkUse } from './histories.js';
 import { homesOfLists } from './lateral.js';
+import { fieldsGivenAway } from './one-to-one.js';
 import type { TableScan } from './scans.js';
 import type { Table } from './table.js';
-import { negatedIf, opaque } from './values.js';
+import { has, negatedIf, opaque } from './values.js';
 
 /** Checks a subquery. `probe` is how many of its first columns the outer row fixes; without it, it gives a value. */
 function run(query: Node, frame: Frame, probe?: number): { table: Table; correlation: Correlation } {
@@ -27,17 +39,25 @@ function run(query: Node, frame: Frame, probe?: number): { table: Table; correla
   return { table, correlation };
 }
 
+/** Whether a row that meets the conditions can do so for one value of this outer field alone. `lower(o.email)` lets it for several. */
+function isGivenAway(name: string, equalities: readonly Expr[], { node }: Frame): boolean {
+  const outer = equalities.flatMap(({ args }) => args).filter((side) => !has(side, 'field'));
+  return outer
+    .map((side) => mapExpr(side, (part) => (part.kind === 'param' ? { ...part, kind: 'field' } : part)))
+    .some((side) => fieldsGivenAway(side, node.relation).some(({ from, to }) => to === name && from.length === 0));
+}
+
 /** A subquery's value is one for all the rows that give it the same outer values, as if it had been joined on them. */
 export function lowerScalar(query: Node, frame: Frame, span: Span): Expr {
   const { table, correlation } = run(query, frame);
   const { reads, lists, conditions } = correlation;
-  const compared = conditions
-    .filter((condition) => isOperator(condition, '='))
-    .flatMap((condition) => partsOf(condition));
+  const equalities = conditions.filter((condition) => isOperator(condition, '='));
+  const compared = equalities.flatMap((condition) => partsOf(condition));
   const keys = [...reads].filter((read) => compared.some((part) => part.kind === 'param' && part.name === read));
   const name = frame.context.fresh(`(${excerpt(span, 32)})`, span);
   frame.node = determinedValue(frame.node, name, keys.length > 0 ? keys : [...reads], {
     narrowedBy: [...reads],
+    shows: keys.length > 0 ? keys.filter((key) => isGivenAway(key, equalities, frame)) : undefined,
     homes: homesOfLists(frame.node.relation, lists, span),
     like: findField(table.node.relation, table.columns[0]?.field ?? ''),
   });

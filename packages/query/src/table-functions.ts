@@ -1,5 +1,5 @@
 // Functions that make rows: UNNEST, FLATTEN, EXPLODE and their kin, and series. Each gives a table whose grain is the
-// element's position, which is hidden unless the query asks for it. A series has each value once, so there the value is the grain.
+// element, with a hidden number for when a list has it twice. A series has each value once. The position is a key too.
 import {
   DATE,
   INT,
@@ -18,7 +18,7 @@ import type { Context } from './context.js';
 import type { QueryDialect } from './dialects.js';
 import type { Lowering } from './expressions.js';
 import { UNLISTED, constantRows, type Column, type NewColumn, type Table } from './table.js';
-import { stepOf } from './times.js';
+import { stepOf, stepOfText } from './times.js';
 import { has, literalKey, opaqueName } from './values.js';
 
 const LISTS =
@@ -138,20 +138,26 @@ export function elementsOf(node: Node, lowering: Lowering): Elements {
       : isTemporal(first)
         ? { kind: 'timestamp' as const }
         : UNKNOWN;
-  return { args, areDistinct: true, type, spacing: stepOf(operandsOf(series)[2])?.unit };
+  const step = operandsOf(series)[2];
+  const written = stepOf(step) ?? stepOfText(as<{ value: string }>(step, 'literal')?.value);
+  return { args, areDistinct: true, type, spacing: written?.unit };
 }
 
 /** The rows of one such column, which is its first field, and the position, which is its second. */
 export function rowsOfElements(
   { areDistinct, type, spacing }: Elements,
   fields: readonly NewColumn[],
-  span: Span,
+  context: Context,
 ): Table['node'] {
   const [value, position, ...others] = fields as [NewColumn, NewColumn];
+  const occurrence =
+    areDistinct || position.role ? [] : [context.fresh({ name: 'position', isOccurrence: true }, value.span)];
+  const grain = position.role ? [position] : [value, ...occurrence];
+  const columns = [{ ...value, type }, { type: INT, nullable: false, ...position }, ...others, ...occurrence];
   const node = constantRows(
-    [{ ...value, type }, { type: INT, nullable: false, ...position }, ...others],
-    [(areDistinct ? value : position).text],
-    span,
+    columns,
+    grain.map(({ text }) => text),
+    value.span,
   );
   const { relation } = node;
   const [own, place] = [value, position].map(({ text }) => fieldOf(relation, text));
@@ -179,9 +185,10 @@ export function lowerTableFunction(call: Call, lowering: Lowering, span: Span): 
       : (call.position ?? (name.startsWith('posexplode') ? (written.shift() ?? 'pos') : undefined));
   const isSeries = seriesIn(call.node) !== undefined;
   // Where the engines differ on whether the one column has the alias's name or the function's, it gets both.
-  const [valueName = call.alias ?? name, ...otherNames] = written;
+  const isValue = /flatten|split_to_table|string_split|^json_each|^open_j_s_o_n/.test(name);
+  const [valueName = isValue ? 'value' : (call.alias ?? name), ...otherNames] = written;
   const isOpen = written.length === 0 && !elements.areDistinct && name !== 'generator';
-  const hasValue = written.length > 0 || isSeries || LISTS.test(name) || LISTS_IN_POSTGRES.test(name);
+  const hasValue = written.length > 0 || isValue || isSeries || LISTS.test(name) || LISTS_IN_POSTGRES.test(name);
   // A list that the query is given, such as a parameter or a file, may or may not have a value twice.
   const isKeyless =
     !elements.areDistinct &&
@@ -203,7 +210,7 @@ export function lowerTableFunction(call: Call, lowering: Lowering, span: Span): 
   const own = [...(hasValue ? [value] : []), ...others].map(columnOf);
   const numbered = positionName ? [columnOf(position)] : [];
   return {
-    node: rowsOfElements(elements, [value, position, ...others], span),
+    node: rowsOfElements(elements, [value, position, ...others], context),
     columns: [
       ...(name.startsWith('posexplode') ? [...numbered, ...own] : [...own, ...numbered]),
       ...synonyms.map((synonym) => ({ name: synonym, field: value.text, isGuess: true })),

@@ -32,7 +32,7 @@ export interface Step {
 const textIn = (node: Node | undefined): string | undefined =>
   as<{ value: string }>(node && unwrap(node), 'literal')?.value;
 
-function stepOfText(text = ''): Step | undefined {
+export function stepOfText(text = ''): Step | undefined {
   const [, amount, word] = /^\s*(-?\d{1,9})\s*([a-z]+)\s*$/i.exec(text) ?? [];
   const unit = unitNamed(word);
   return unit && { unit, factors: [amount!] };

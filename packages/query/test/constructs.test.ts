@@ -1,18 +1,9 @@
 import { textOf } from '@pdl/core';
 import { describe, expect, test } from 'vitest';
 import { compile } from '../../../test/support/design.js';
-import { checkSql } from './support.js';
+import { checkSql, verdicts } from './support.js';
 
 const WIDE = 'FROM orders o JOIN lines l ON l.order_id = o.order_id';
-
-/** Each line is `verdict <= query`. The verdict is the codes, or else the grain. */
-function verdicts(lines, dialect = 'duckdb') {
-  test.each(lines.trim().split(/\n\s*/))('%s', (line) => {
-    const [, verdict, sql] = /^(.*?) *<= (.*)/.exec(line);
-    const { codes, grain, messages } = checkSql(sql, dialect);
-    expect(codes.join() || `{${grain}}`, messages.join('\n')).toBe(verdict);
-  });
-}
 
 describe('the grain of a result', () =>
   verdicts(`

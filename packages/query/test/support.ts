@@ -2,6 +2,7 @@ import { lineOf, messageOf } from '@pdl/core';
 import { checkQueries, loadSqlParser, shapeOf, type QueryDialect } from '@pdl/query';
 import fs from 'node:fs';
 import path from 'node:path';
+import { expect, test } from 'vitest';
 import { compile } from '../../../test/support/design.js';
 
 export const read = (name: string) => fs.readFileSync(path.join(import.meta.dirname, name), 'utf8');
@@ -27,4 +28,13 @@ export function checkSql(text: string, dialect: QueryDialect = 'duckdb', model =
     assumed,
     grain: shape && (shape.denotation?.grain.join() ?? 'no key'),
   };
+}
+
+/** Each line is `verdict <= query`. The verdict is the codes, or else the grain. */
+export function verdicts(lines, dialect = 'duckdb', model = STORE) {
+  test.each(lines.trim().split(/\n\s*/))('%s', (line) => {
+    const [, verdict, sql] = /^(.*?) *<= (.*)/.exec(line);
+    const { codes, grain, messages } = checkSql(sql, dialect, model);
+    expect(codes.join() || `{${grain}}`, messages.join('\n')).toBe(verdict);
+  });
 }

@@ -87,6 +87,12 @@ async function findMerge(measure: Measure, dataSet: DataSet, amount: string): Pr
   return apart > equal + STEP / 2 ? { kind: 'equal amounts counted once', dataSet, amount } : undefined;
 }
 
+/** Whether some group has values that differ. A mean of one value is that value, however often it is repeated. */
+async function hasSpread(variance: Measure, dataSet: DataSet, term: Term): Promise<boolean> {
+  const spreads = await variance(dataSet, Object.fromEntries(term.map((amount) => [amount, '(1 + owner)::BIGINT'])));
+  return spreads.some((spread) => spread > TOLERANCE);
+}
+
 export async function findWrongTotal(
   { text, summed, terms }: Sample,
   dataSets: readonly DataSet[],
@@ -107,6 +113,12 @@ export async function findWrongTotal(
     // DISTINCT takes the repeat out, which is right only if it can take out nothing else.
     if (fault && text.includes('sum(DISTINCT'))
       fault = await firstOf(dataSets, (dataSet) => findMerge(measuring(text), dataSet, term[0]));
+    if (
+      fault &&
+      text.includes('avg(') &&
+      !(await hasSpread(measuring(text.replaceAll('avg(', 'var_pop(')), fault.dataSet, term))
+    )
+      continue;
     if (fault) return fault;
   }
   return undefined;

@@ -28,7 +28,11 @@ export function matchedMarkers(relation: Relation, origin: Origin): Attr[] {
 /** Whether the origin's value is on one row at most, among rows that agree on `grouping`. */
 export function countsOnce(relation: Relation, origin: Origin, grouping: readonly Attr[] = []): boolean {
   if (origin.includes(relation.row)) return true;
-  return relation.dependencies.determines([...origin, ...matchedMarkers(relation, origin), ...grouping], relation.row);
+  const given = [...matchedMarkers(relation, origin), ...grouping];
+  const isOnce = (seed: Origin): boolean => relation.dependencies.determines([...seed, ...given], relation.row);
+  // What a union repeats is there once again after a pick of one row for each of its own keys.
+  const stored = asStoredRow(relation, origin);
+  return isOnce(origin) || (stored.some((attr, index) => attr !== origin[index]) && isOnce(stored));
 }
 
 /** The origin of a `min` or `max` whose group holds one value of that origin: the stored row, if a union hid it. */

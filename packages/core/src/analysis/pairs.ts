@@ -14,8 +14,16 @@ import { repeatIn, weighsRows, type Total } from './totals.js';
 import { provenanceOf } from './values.js';
 
 /** The join in SQL that repeats the origin. Of a product, one factor that may be there once is enough to leave it in doubt. */
-export function joinRepeating({ identities }: Relation, origin: Origin): JoinSite | undefined {
-  const sites = origin.flatMap((attr) => joinSiteAt(identities.get(attr)?.multipliedBy) ?? []);
+export function joinRepeating(
+  relation: Relation,
+  origin: Origin,
+  grouping: readonly Attr[] = [],
+): JoinSite | undefined {
+  const sites = origin.flatMap((attr) => joinSiteAt(relation.identities.get(attr)?.multipliedBy) ?? []);
+  // A total for each tag has an order once, unless the order has one tag twice.
+  const occurrences = relation.fields.flatMap(({ label, attr }) => (label?.isOccurrence ? attr : []));
+  if (sites[0] && occurrences.length > 0 && countsOnce(relation, origin, [...grouping, ...occurrences]))
+    return { ...sites[0], kind: 'keyless', isList: true, others: [] };
   return sites.find(({ kind }) => kind === 'keyless') ?? sites.find(({ kind }) => kind === 'many-to-many') ?? sites[0];
 }
 
@@ -50,10 +58,10 @@ export function pairsIn(total: Total, groups: Groups): PairedTotal | undefined {
   const isOnce = (attr: Attr): boolean => countsOnce(relation, [attr], attrs);
   const { origins, isRate } = value ? provenanceOf(value, relation) : { origins: [], isRate: false };
   const product = origins.find((origin) => origin.length > 1 && isFirm(relation, origin) && !origin.some(isOnce));
-  const repeater = product && joinRepeating(relation, product);
+  const repeater = product && joinRepeating(relation, product, attrs);
   if (repeater) return { join: repeater, takes: 'product' };
 
   const join = relation.identities.get(relation.row)?.pairedBy;
-  if (!join || join.isDeliberate || origins.length > 0 || isRate) return undefined;
+  if (!join || join.isDeliberate || total.kind === 'window' || origins.length > 0 || isRate) return undefined;
   return hasRoot(relation, attrs) ? undefined : { join, takes: 'rows' };
 }

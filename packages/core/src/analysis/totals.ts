@@ -170,7 +170,8 @@ function provenanceOfExtreme(
     const fixed = fixedBy(relation, origin);
     return !groups.fix(origin) && !groups.attrs.every((attr) => fixed.has(attr));
   };
-  const isAmount = isNumeric(total.args[0]!.type);
+  // In SQL a computed number may have no type.
+  const isAmount = isNumeric(total.args[0]!.type) || total.args[0]!.type.kind === 'unknown';
   const winners = isAmount ? value.origins.filter(canWinTwice) : [];
   const doubt = winners.length > 0 ? [computation.identity(doubtOnly('extreme', total.span))] : [];
   return {

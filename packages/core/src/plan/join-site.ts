@@ -30,12 +30,14 @@ export interface JoinSite extends Span {
     | 'elements';
   /** The table is the one that this join brings in, and was not there before it. */
   readonly isJoined: boolean;
-  /** The pairs are plainly meant: a table meets itself, a calendar, or rows that the query spells out. */
+  /** The pairs are plainly meant: a table meets itself, a calendar, a range, or rows that the query spells out. */
   readonly isDeliberate?: boolean;
   /** The join compares other columns too, as with the bounds of a range. */
   readonly comparesMore?: boolean;
   /** A column of the table is cast or computed on before it is matched, which can make two values one. */
   readonly converted?: string;
+  /** What is not declared is that a list has each value once. */
+  readonly isList?: boolean;
   /** Further joins to tables with no key, each of which can repeat the same rows. */
   readonly others?: readonly JoinSite[];
 }

@@ -28,6 +28,8 @@ export interface Label {
   readonly stored?: TableColumn;
   /** It is hidden, and tells the rows of a UNION ALL apart. */
   readonly isUnionTag?: boolean;
+  /** It is hidden, and tells the equal elements of one list apart. */
+  readonly isOccurrence?: boolean;
 }
 
 export interface Field extends Column, Provenance {

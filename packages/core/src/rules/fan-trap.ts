@@ -77,7 +77,7 @@ export function repeatedTotal({ total, groups }: Subjects['total'], origin: Orig
       origin.map((attr) => relation.identities.get(attr)!),
     ),
     total,
-    join: joinRepeating(relation, origin),
+    join: joinRepeating(relation, origin, groups.attrs),
     differing: labelsOf(relation, differing),
     overlapping: provenanceOf(argument, relation).overlapping,
   };

@@ -1,5 +1,5 @@
 import type { Groups } from '../analysis/groups.js';
-import { joinRepeating } from '../analysis/pairs.js';
+import { joinRepeating, pairsIn } from '../analysis/pairs.js';
 import type { Total } from '../analysis/totals.js';
 import type { Wording } from '../base/message.js';
 import { quote } from '../base/names.js';
@@ -30,7 +30,9 @@ function total({ total, groups }: Subjects['total']): PaddedCount | undefined {
   const { relation } = groups;
   const padding = paddingCounted(total, relation);
   // If the joined table has the key that it seems to have, the count is of the first table's rows.
-  if (!padding || joinPaddingCount(total, groups)?.kind === 'keyless') return undefined;
+  if (!padding || joinPaddingCount(total, groups)?.kind === 'keyless' || pairsIn(total, groups)) return undefined;
+  // SQL shares a value out with such a window, and the padded row must have its share.
+  if (total.kind === 'window' && joinRepeating(relation, [padding.primaryRow])) return undefined;
   return {
     span: total.span,
     join: padding.span,

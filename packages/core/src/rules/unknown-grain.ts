@@ -28,12 +28,20 @@ function findingsOf(join: JoinSite | undefined, totals: readonly Span[] = []): U
 function total({ total, groups }: Subjects['total']): UnknownGrain[] {
   const repeat = repeatIn(total, groups);
   const join = repeat?.isCertain
-    ? joinRepeating(groups.relation, repeat.origin)
+    ? joinRepeating(groups.relation, repeat.origin, groups.attrs)
     : (pairsIn(total, groups)?.join ?? joinPaddingCount(total, groups));
   return findingsOf(join, [total.span]);
 }
 
 function inSql({ table, columns, join, totals = [] }: UnknownGrain): Wording {
+  const related = totals.map((span) => ({ span, label: `${quote(excerpt(span, 32))} depends on it` }));
+  if (join.isList)
+    return {
+      title: 'nothing says that the list has each value once',
+      label: 'if it has one twice, its row is taken twice',
+      related,
+      help: 'take DISTINCT elements first, or put `-- pdl-allow: unknown-grain` above if it has',
+    };
   const name = quote(shortName(table));
   const key = columns.length > 0 && listed(fewNames(columns));
   const isWhole = !join.comparesMore && fewNames(columns).length === columns.length;
@@ -42,9 +50,11 @@ function inSql({ table, columns, join, totals = [] }: UnknownGrain): Wording {
       ? `nothing says that ${name} has one row per ${key}${join.comparesMore ? ' among those that match' : ''}`
       : `nothing says that only one row of ${name} matches`,
     label: 'if it has several, this join repeats rows',
-    related: totals.map((span) => ({ span, label: `${quote(excerpt(span, 32))} depends on it` })),
+    related,
     help: isWhole
-      ? `declare ${quote(`grain ${spellSet(columns)}`)} for it if that is so, or else the grain that it has`
+      ? join.lacks.length > 0
+        ? `declare ${quote(`key ${spellSet(columns)}`)} for it if that is so, or else group by its key too`
+        : `declare ${quote(`grain ${spellSet(columns)}`)} for it if that is so, or else the grain that it has`
       : 'declare its grain, and its class if it is a history',
   };
 }
