@@ -122,6 +122,7 @@ function isListOfDistinct([list, ...others]: readonly Expr[]): boolean {
 export interface Elements extends Partial<Pick<NewColumn, 'type'>> {
   readonly args: readonly Expr[];
   readonly areDistinct: boolean;
+  readonly isSeries?: boolean;
   readonly spacing?: TimeUnit;
 }
 
@@ -140,12 +141,12 @@ export function elementsOf(node: Node, lowering: Lowering): Elements {
         : UNKNOWN;
   const step = operandsOf(series)[2];
   const written = stepOf(step) ?? stepOfText(as<{ value: string }>(step, 'literal')?.value);
-  return { args, areDistinct: true, type, spacing: written?.unit };
+  return { args, areDistinct: true, isSeries: true, type, spacing: written?.unit };
 }
 
 /** The rows of one such column, which is its first field, and the position, which is its second. */
 export function rowsOfElements(
-  { areDistinct, type, spacing }: Elements,
+  { areDistinct, isSeries, type, spacing }: Elements,
   fields: readonly NewColumn[],
   context: Context,
 ): Table['node'] {
@@ -153,7 +154,12 @@ export function rowsOfElements(
   const occurrence =
     areDistinct || position.role ? [] : [context.fresh({ name: 'position', isOccurrence: true }, value.span)];
   const grain = position.role ? [position] : [value, ...occurrence];
-  const columns = [{ ...value, type }, { type: INT, nullable: false, ...position }, ...others, ...occurrence];
+  const columns = [
+    { ...value, type, nullable: !isSeries },
+    { type: INT, nullable: false, ...position },
+    ...others,
+    ...occurrence,
+  ];
   const node = constantRows(
     columns,
     grain.map(({ text }) => text),

@@ -13,7 +13,8 @@ const MODEL = compile(`${read('store.pdl')}
 const check = (sql) => checkSql(sql, 'duckdb', MODEL);
 
 describe('chains of outer joins', () =>
-  verdicts(`
+  verdicts(
+    `
     {} <= SELECT sum(amount) ${CHAIN} LEFT JOIN lines l USING (order_id)
     {} <= SELECT sum(amount) ${CHAIN} JOIN lines l USING (order_id)
     {} <= SELECT sum(amount) FROM lines l RIGHT JOIN orders o USING (order_id) RIGHT JOIN customers c USING (customer_id)
@@ -26,7 +27,10 @@ describe('chains of outer joins', () =>
     {} <= SELECT sum(shipping) FROM orders o LEFT JOIN lines l USING (order_id) WHERE line_no = 1 OR line_no IS NULL
     fan-trap <= SELECT sum(shipping) FROM orders o LEFT JOIN lines l USING (order_id) WHERE line_no = 1 OR promo_id IS NULL
     {} <= SELECT sum(a.shipping), sum(b.shipping) FROM orders a LEFT JOIN orders b ON a.order_id = b.order_id + 1
-    {id} <= SELECT DISTINCT p.promo_id AS id, code FROM orders LEFT JOIN promos p USING (promo_id)`));
+    {id} <= SELECT DISTINCT p.promo_id AS id, code FROM orders LEFT JOIN promos p USING (promo_id)`,
+    'duckdb',
+    { ...MODEL, enabled: [] },
+  ));
 
 const flagged = (flag, test) =>
   `SELECT order_id FROM (SELECT order_id, ${flag.replace('?', 'row_number() OVER (PARTITION BY order_id ORDER BY line_no)')} AS f FROM lines) WHERE ${test}`;
@@ -50,7 +54,7 @@ describe('the usual fixes of a fan-out', () =>
     {order_id} <= SELECT order_id, sum(DISTINCT shipping) ${WIDE} GROUP BY 1
     {} <= SELECT sum(DISTINCT shipping + hash(o.order_id)) - sum(DISTINCT hash(o.order_id)) ${WIDE}
     {} <= SELECT sum(s) FROM (SELECT shipping / nullif(count(*) OVER (PARTITION BY order_id), 0)::double AS s FROM orders LEFT JOIN lines USING (order_id))
-    {} <= SELECT sum(shipping) FROM (FROM (SELECT *, 1 k FROM orders UNION ALL SELECT *, 2 FROM orders) QUALIFY row_number() OVER (PARTITION BY order_id ORDER BY k) = 1) -- pdl-allow: ambiguous-pick
+    {} <= SELECT sum(shipping) FROM (SELECT * FROM (SELECT *, 1 k FROM orders UNION ALL SELECT *, 2 FROM orders) QUALIFY row_number() OVER (PARTITION BY order_id ORDER BY k) = 1) -- pdl-allow: ambiguous-pick
     {} <= SELECT sum(CASE WHEN as_of = '2024-01-31' THEN balance END) FROM balances
     snapshot-sum <= SELECT sum(CASE WHEN as_of > '2024-01-31' THEN balance END) FROM balances
     snapshot-sum <= SELECT sum(p) FROM (SELECT sum(price) p FROM prices GROUP BY since)
@@ -58,7 +62,7 @@ describe('the usual fixes of a fan-out', () =>
     fan-trap <= SELECT sum(DISTINCT shipping) OVER () ${WIDE}
     fan-trap <= SELECT sum(COLUMNS('^ship')) ${WIDE}
     fan-trap <= SELECT o.shipping.sum() ${WIDE}
-    not-analysed,fan-trap <= CREATE MACRO all_of(x) AS sum(x); SELECT all_of(shipping) ${WIDE}`));
+    fan-trap <= CREATE MACRO all_of(x) AS sum(x); SELECT all_of(shipping) ${WIDE}`));
 
 describe('values made from both sides', () =>
   verdicts(`
@@ -110,7 +114,7 @@ describe('tables with no key', () => {
     {no key} <= SELECT region, minutes FROM visits JOIN customers USING (customer_id)
     {} <= SELECT sum(shipping) FROM orders JOIN (SELECT customer_id FROM visits GROUP BY 1) USING (customer_id)
     fan-trap,unknown-grain <= SELECT sum(shipping) ${WIDE} JOIN raw_customers USING (customer_id)
-    fan-trap <= WITH cv AS (FROM customers JOIN visits USING (customer_id)) SELECT sum(credit) FROM cv JOIN orders USING (customer_id)
+    fan-trap,unknown-grain <= WITH cv AS (FROM customers JOIN visits USING (customer_id)) SELECT sum(credit) FROM cv JOIN orders USING (customer_id)
     unknown-grain <= SELECT name, sum(shipping) FROM orders JOIN order_labels USING (order_id) JOIN labels USING (label_id) GROUP BY 1`,
     'duckdb',
     MODEL,
