@@ -22,7 +22,6 @@ export interface Unparsed {
 
 export interface SqlParser {
   parse(sql: string, dialect: string): Parsed;
-  tokenize(sql: string, dialect: string): unknown;
 }
 
 /** The parser is 22 MB of WebAssembly, so nothing loads it until there is SQL to read. */

@@ -25,13 +25,6 @@ const SQLCMD_COMMAND = /(?::(?:setvar|r|connect|on|out|error)\b|!!)[^\r\n]*/iy;
 const END_OF_ROWS = /^\\\.$/gm;
 const END_OF_STATEMENT = /;[ \t]*(?:--[^;\r\n]*)?[\r\n]|[\r\n]GO[ \t]*[\r\n]/i;
 
-/** The parser would let a comment run on past a lone carriage return, and has its own ideas of hints and nesting. */
-function shown(skipped: string): string {
-  const isPlain =
-    /^([ \t\r\n]+$|--|#|\/\/|\/\*(?![!+]|M!))/.test(skipped) && !(skipped[1] === '*' && skipped.includes('/*', 2));
-  return isPlain ? skipped.replace(/\r(?!\n)/g, '\n') : ' '.repeat(skipped.length);
-}
-
 class Lexer {
   #at = 0;
   #delimiter?: string;
@@ -47,19 +40,15 @@ class Lexer {
   ) {}
 
   *tokens(): Generator<Token> {
-    let [startsLine, before] = [true, ''];
+    let startsLine = true;
     while (this.#at < this.text.length) {
       const start = this.#at;
       const [kind, end]: Lexeme = this.#clientCommand(startsLine) ?? this.#comment() ?? this.#lexeme();
       const text = this.text.slice(start, (this.#at = end));
       startsLine = !kind && (startsLine || /[\r\n]/.test(text));
-      if (!kind) {
-        before += shown(text);
-        continue;
-      }
+      if (!kind) continue;
       const isKeyed = kind === 'symbol' || (kind === 'word' && !(this.#last?.key === '.' && this.#last.end === start));
-      const token = { kind, text, key: isKeyed ? text.toUpperCase() : '', before, start, end };
-      before = '';
+      const token = { kind, text, key: isKeyed ? text.toUpperCase() : '', start, end };
       yield token;
       this.#note(token);
     }

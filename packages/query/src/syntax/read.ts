@@ -22,11 +22,9 @@ const NO_QUERY = /^(DELETE|EXEC|EXECUTE|SP_\w+|CALL|DO)$/;
 const GIVES_ROWS = /^(VALUES|SET|EXEC|EXECUTE|BULK|COPY)$/;
 const NOT_CHECKED: Parsed = { ast: [{ command: {} }] };
 
-/** The tokens at their places, with spaces for what a rewrite has taken out. */
+/** The tokens at their places, with spaces for comments and for what a rewrite has taken out. */
 export function textOf(tokens: readonly Token[]): string {
-  return tokens
-    .map(({ before, text, start, end }, index) => (index > 0 ? before : '') + text.padEnd(end - start))
-    .join('');
+  return tokens.map(({ text, start }, index) => text.padEnd((tokens[index + 1]?.start ?? start) - start)).join('');
 }
 
 function readsNoRows(tokens: readonly Token[], header: Header | undefined): boolean {

@@ -9,8 +9,6 @@ export interface Token {
   readonly text: string;
   /** What to know it by: a symbol, or a word in upper case. Empty for all else, and for a word after a dot. */
   readonly key: string;
-  /** The space and the comments before it, with blanks for whatever the parser might take otherwise than we do. */
-  readonly before: string;
   readonly start: number;
   readonly end: number;
 }

@@ -1,7 +1,7 @@
 // Puts the parser's tree in the shapes of ast.ts, so that the lowering meets one way to say each thing. What the parser
 // misreads is repaired here, or refused.
 import { charge, quote } from '@pdl/core';
-import { as, contentOf, kindOf, unwrap } from '../ast.js';
+import { as, contentOf, kindOf } from '../ast.js';
 import type { Binary, ColumnRef, Identifier, Join, Node, Select, SetOperation, TableRef, Wrapper } from '../ast.js';
 import type { QueryDialect } from '../dialects.js';
 import { commonJoins } from './joins.js';
@@ -57,8 +57,8 @@ const EVERYWHERE: Repairs = {
 
 /** rewrites.ts has put `0= a LIKE b` for `NOT a LIKE b`, and the parser reads that as `(0 = a) LIKE b`. */
 function negated(kind: string, like: Binary): Node | undefined {
-  const { left, right } = as<Binary>(unwrap(like.left), 'eq') ?? {};
-  const isMarked = kindOf(like.left) !== 'paren' && as<{ value: string }>(left, 'literal')?.value === '0';
+  const { left, right } = as<Binary>(like.left, 'eq') ?? {};
+  const isMarked = as<{ value: string }>(left, 'literal')?.value === '0';
   return isMarked ? { not: { this: { [kind]: { ...like, left: right } } } } : undefined;
 }
 
@@ -70,7 +70,7 @@ function matchedByName(operation: SetOperation & { corresponding?: boolean; kind
 
 /** SQL Server has no boolean values, so in a select list `a = b` can only name a column, or set a variable. */
 function namedByEquals(item: Node): Node {
-  const { left, right } = as<Binary>(unwrap(item), 'eq') ?? {};
+  const { left, right } = as<Binary>(item, 'eq') ?? {};
   const column = as<ColumnRef>(left, 'column');
   return column && !column.table ? { alias: { this: right, alias: column.name, column_aliases: [] } } : item;
 }
