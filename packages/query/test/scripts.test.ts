@@ -37,7 +37,7 @@ describe.each(QUERY_DIALECTS)('in %s', (dialect) => {
   );
 
   test('a string may hold statements', () =>
-    expectMarks(dialect, `SELECT 'a;\nSELECT ''b'';\n' AS text;\n${WRONG} -- expect: fan-trap`));
+    expectMarks(dialect, `SELECT 'a;\nSELECT ''b'';\n'/* c */ AS text;\n${WRONG} -- expect: fan-trap`));
 });
 
 test('an open quote is reported where it opens', () => {

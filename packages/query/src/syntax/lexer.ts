@@ -124,8 +124,8 @@ class Lexer {
     const name = lexicon.bracketQuotes && this.#match(BRACKETED, 'name');
     const word = this.#search(WORD);
     if (name || !word) return name || this.#match(SYMBOL, 'symbol')!;
-    // As in `END$$`.
     charge('comparison', word - this.#at);
+    // As in `END$$`.
     const cut = this.#delimiter ? text.slice(this.#at, word).indexOf(this.#delimiter) : -1;
     return ['word', cut > 0 ? this.#at + cut : word];
   }
@@ -144,7 +144,7 @@ class Lexer {
       else {
         const end = index + mark.length;
         // A quote that was left open is closed by one that opens a later statement's text, as the `'` of `'none'`.
-        const isOpen = /[^\s,;)\]}|+:=]/.test(text[end] ?? ' ') && END_OF_STATEMENT.test(text.slice(open, end));
+        const isOpen = /[\p{L}\p{N}%_]/u.test(text[end] ?? ' ') && END_OF_STATEMENT.test(text.slice(open, end));
         return isOpen ? this.#unclosed() : [isString ? 'string' : 'name', end];
       }
     }

@@ -61,11 +61,8 @@ function isUnderstood(node: Node, header: Header | undefined): boolean {
 export function readStatement(tokens: readonly Token[], parse: (text: string) => Parsed): Parsed {
   const parseOne = (shown: readonly Token[]): Parsed => {
     const { ast, ...failure } = parse(textOf(shown));
-    return failure.error
-      ? { ...failure, error: unmasked(failure.error) }
-      : ast?.length === 1
-        ? { ast }
-        : { error: 'it is not one statement' };
+    if (failure.error) return { ...failure, error: unmasked(failure.error) };
+    return ast?.length === 1 ? { ast } : { error: 'it is not one statement' };
   };
   if (isRoutine(tokens) && hasQuery(tokens)) return NOT_CHECKED;
   const [parsed, header] = [parseOne(tokens), headerOf(tokens)];
