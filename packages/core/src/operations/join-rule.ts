@@ -26,9 +26,9 @@ export interface JoinKind {
   readonly unique?: 'other' | 'primary';
 }
 
-/** NULL matches nothing, so a join on these fields sees only the rows that have them all. */
-function matchable(side: Relation, key = side.fields.map(({ name }) => name)): Relation {
-  return withConditionsMet(side, key);
+/** NULL matches nothing, so a join sees only the rows that have all of its key. While that is unknown, any field may be in it. */
+function matchable(side: Relation, key?: readonly string[]): Relation {
+  return withConditionsMet(side, key ?? side.fields.filter((it) => it.conditionalKeys).map(({ name }) => name));
 }
 
 function searchKey(checker: Checker, step: JoinStep, primary: Relation, kind: JoinKind): KeySearch | undefined {

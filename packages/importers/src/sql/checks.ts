@@ -67,7 +67,7 @@ class Translation {
     const inner = standsAlone && cursor.group();
     if (inner) return this.whole(inner, negated);
     const left = this.#operand(cursor);
-    if (standsAlone) return this.#test(left, negated ? '<>' : '=', [{ literal: 'true', kind: 'bool' }]);
+    if (standsAlone) return this.#test(left, '=', [{ literal: String(!negated), kind: 'bool' }]);
     if (cursor.take('IS')) {
       const not = cursor.take('NOT') !== negated;
       if (this.use === 'filter' && !not && cursor.sees('TRUE|FALSE'))
