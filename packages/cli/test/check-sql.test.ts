@@ -96,7 +96,7 @@ test('a key that was taken on trust is listed, also when its warning is allowed'
       'SELECT sum(o.shipping) FROM orders o\nJOIN people p ON p.customer_id = o.customer_id -- pdl-allow: unknown-grain',
   };
   expect((await check(files, 'a.sql', ...MODEL)).stdout).toBe(
-    'a: one row\n  people is assumed to have one row per customer_id\nChecked 1 file: no problems.\n',
+    'a: one row\n  people is assumed to have one matching row per customer_id\nChecked 1 file: no problems.\n',
   );
   expect(JSON.parse((await check(files, 'a.sql', ...MODEL, ...JSON_FORMAT)).stdout).assumedKeys).toEqual([
     { file: 'a.sql', table: 'people', columns: ['customer_id'] },

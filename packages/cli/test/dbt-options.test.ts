@@ -134,6 +134,29 @@ test('the target folder is where dbt would write it', async () => {
   expect(await reported([], path.join(folder, 'models'))).toBe(ALL);
 });
 
+test("a model's file can be named when the target folder lies outside the project", async () => {
+  const files = Object.entries(project(MODELS, '../out/target')).map(([name, text]) => [`dw/${name}`, text]);
+  const folder = folderWith({
+    ...Object.fromEntries(files),
+    'dw/dbt_project.yml': 'name: shop\ntarget-path: ../out/target',
+  });
+  expect(await reported(['dw/models/marts/paid.sql'], folder)).toBe('paid');
+});
+
+test('an optional finding is reported only in the models for which it is asked', async () => {
+  const inner = MODELS['models/marts/sales'].replace('left join', 'join');
+  const toml = '[[overrides]]\npaths = ["models/strict"]\nseverity.chasm-trap = "error"';
+  const folder = folderWith({
+    ...project({ ...MODELS, 'models/a': inner, 'models/strict/b': inner }),
+    'pdl.toml': toml,
+  });
+  expect(await findingsOf([], folder)).toEqual([1, 'models/strict/b.sql error chasm-trap']);
+  expect(await findingsOf(['models/a.sql', '--enable', 'chasm-trap'], folder)).toEqual([
+    0,
+    'models/a.sql warning chasm-trap',
+  ]);
+});
+
 test('designs in or beside a dbt project are checked without it, and the summary says so', async () => {
   const folder = folderWith({
     'dw/dbt_project.yml': 'name: shop',
@@ -178,11 +201,7 @@ test("severities, exclusions and the baseline go by a model's own file", async (
   const toml = 'exclude = ["dbt_packages"]\n[[overrides]]\npaths = ["models/old"]\nseverity.fan-trap = "warning"';
   const models = { ...MODELS, 'models/old/a': BROKEN, 'models/b': BROKEN, 'dbt_packages/kit/models/c': BROKEN };
   const folder = folderWith({ ...project(models), 'pdl.toml': toml });
-  const found = [
-    expect.stringMatching(/models.old.a\.sql warning fan-trap/),
-    expect.stringMatching(/models.b\.sql error/),
-  ];
-  expect(await findingsOf([], folder)).toEqual([1, ...found]);
+  expect(await findingsOf([], folder)).toEqual([1, 'models/old/a.sql warning fan-trap', 'models/b.sql error fan-trap']);
   await command(['check', '--write-baseline'], path.join(folder, 'models'));
   expect(fs.readFileSync(path.join(folder, 'pdl-baseline.json'), 'utf8')).toContain('"file":"models/b.sql"');
   expect(await findingsOf(['--dbt', 'target'], folder)).toEqual([0]);

@@ -21,17 +21,12 @@ const shown = (folder: string): string => displayPath(folder) || '.';
 const manifestOf = ({ target }: DbtLayout): string => path.join(target, 'manifest.json');
 
 function printed({ name, file, diagnostics, table, assumed, reliesOn }: CheckedModel): CheckedSql {
-  const remarks = [
-    ...assumed.map(({ names, reason }) => `  ${names.join(', ')} is assumed unique: ${reason}`),
-    ...reliesOn.map(
-      (key) =>
-        `  ${key.table} is assumed to have one matching row${key.columns.length > 0 ? ` per ${key.columns.join(', ')}` : ''}`,
-    ),
-  ];
+  const remarks = assumed.map(({ names, reason }) => `  ${names.join(', ')} is assumed unique: ${reason}`);
   return {
     file,
     queries: [{ diagnostics, hasResult: table !== undefined }],
     results: table ? [{ name, table, extra: { assumedKeys: assumed.map(({ names }) => names) } }] : [],
+    assumed: table ? reliesOn : [],
     remarks: table ? remarks : [`${name}: grain unknown, see above`],
   };
 }
@@ -41,6 +36,12 @@ function artifactsAt(place: string): string {
   const isProject = isFolder(place) && fs.existsSync(path.join(place, DBT_PROJECT_FILE));
   const manifest = isProject && manifestOf(layoutOf(path.resolve(place)));
   return manifest && fs.existsSync(manifest) ? displayPath(manifest) : place;
+}
+
+/** From a target folder outside the project, the checker cannot find the files by which paths and settings go. */
+function withOwnFile(model: CheckedModel, { root, name }: Partial<DbtLayout>): CheckedModel {
+  const isApart = root && model.package === name && !isWithin(root, model.file.path);
+  return isApart ? { ...model, file: { path: path.join(root, model.path), text: '' } } : model;
 }
 
 /** All models are checked, as each rests on those that it reads. `choose` picks the ones to report. */
@@ -59,7 +60,7 @@ async function checkProject(
     // Who wants an optional finding depends on the model's path, so all are found, and `rate` leaves them out.
     enabled: Object.keys(CATALOG),
   };
-  const all = await checkDbtModels(place, how);
+  const all = (await checkDbtModels(place, how)).map((each) => withOwnFile(each, { root, name }));
   const selected = new Set(
     options.select ? (await import('../check/dbt-select.js')).selectModels(all, options.select, name) : all,
   );

@@ -25,8 +25,11 @@ function inWords(name: string, table: Table): string {
 }
 
 export function resultsInWords({ results, assumed = [], remarks = [] }: CheckedSql): string[] {
-  const keys = assumed.map(({ table, columns }) => `  ${table} is assumed to have ${grainInWords(columns)}`);
-  return [...results.map(({ name, table }) => inWords(name, table)), ...[...keys, ...remarks].map(printable)];
+  const keys = assumed.map(
+    ({ table, columns }) =>
+      `  ${table} is assumed to have one matching row${columns.length > 0 ? ` per ${columns.join(', ')}` : ''}`,
+  );
+  return [...results.map(({ name, table }) => inWords(name, table)), ...[...remarks, ...keys].map(printable)];
 }
 
 export function reportResults({ file, results }: CheckedSql): object[] {
