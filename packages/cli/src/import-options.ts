@@ -15,8 +15,6 @@ const DIALECTS = [
   'redshift',
   'oracle',
   'clickhouse',
-  'oracle',
-  'clickhouse',
 ];
 
 /** Adds a subcommand of `pdl import` for each kind of input. */
