@@ -6,7 +6,7 @@ import type { TableNames } from './names.js';
 import type { Places } from './places.js';
 
 /** One line of YAML that declares a key, for the table's own entry. */
-export function testOf(columns: readonly string[]): string {
+function testOf(columns: readonly string[]): string {
   const test =
     columns.length === 1
       ? { unique: { arguments: { column_name: columns[0] } } }
@@ -27,6 +27,11 @@ function helpFor(relation: Relation | undefined, columns: readonly string[], isW
 /** The help for `unknown-grain` is the test to paste, and a related place is where it goes. */
 export function withDbtHelp(found: Diagnostic, names: TableNames, places: Places): Diagnostic {
   const { finding, related = [] } = found;
+  if (finding?.code === 'repeated-value' && finding.doubt.kind === 'name')
+    return {
+      ...found,
+      help: 'if it is one, give its column `meta: {pdl: {rate: true}}`; if not, aggregate before the join',
+    };
   if (finding?.code !== 'unknown-grain') return found;
   const { table, columns, join } = finding;
   const relation = names.find(table);

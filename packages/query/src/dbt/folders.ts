@@ -48,12 +48,15 @@ export class Folders {
     return this.target.pathOf(`${folder}/${file.replaceAll('\\', '/')}`);
   }
 
-  /** Where dbt may have written a node's compiled SQL. dbt 2 and snapshots have folders of their own. */
+  /** Where dbt may have written a node's compiled SQL. dbt 2 puts a package's a level deeper. */
   compiledPathsOf(node: Json, file: string): string[] {
     const recorded = /(?:^|\/)(compiled\/.*)/.exec(asText(node.compiled_path).replaceAll('\\', '/'))?.[1];
-    const usual = `compiled/${asText(node.package_name)}/${file}`;
-    const path = node.resource_type === 'snapshot' ? `${usual}/${asText(node.name)}.sql` : usual;
-    return [path, recorded ?? path].map((each) => this.target.pathOf(each));
+    const [name, own] = [
+      asText(node.package_name),
+      node.resource_type === 'snapshot' ? `/${asText(node.name)}.sql` : '',
+    ];
+    const usual = ['', `dbt_packages/${name}/`].map((folder) => `compiled/${name}/${folder}${file}${own}`);
+    return [...usual, ...(recorded ? [recorded] : [])].map((each) => this.target.pathOf(each));
   }
 
   /** Each is read once. */

@@ -1,5 +1,5 @@
 // What the readers of a source, a seed, a snapshot or a model find in it.
-import { foldName, withRelation, type Collection } from '@pdl/core';
+import { countsOnce, foldName, withRelation, type Collection, type Origin } from '@pdl/core';
 import type { DeclaredKey, Json, Relation } from '@pdl/importers/dbt';
 import { shapeOf } from '../result.js';
 import { UNLISTED, tableOf, type Table } from '../table.js';
@@ -20,6 +20,38 @@ import { columnsBehind } from './surrogates.js';
 export const isPartial = ({ columns }: Table): boolean => columns.some(({ name }) => name === UNLISTED);
 
 const isSnapshot = ({ node }: Relation): boolean => node.resource_type === 'snapshot';
+
+const MOST_ORIGINS = 4;
+const MOST_PLAIN_SCANS = 4;
+
+/**
+ * What is known of a model would double with each layer that joins two of the one before. So the many origins of a value
+ * that no join repeats become the row itself, and only the first reads of tables with no class are kept.
+ */
+function bounded(table: Table): Table {
+  const { relation } = table.node;
+  const isPlain = (origin: Origin): boolean =>
+    countsOnce(relation, origin) &&
+    origin.every((attr) =>
+      [relation.identities.get(attr)].every((it) => it && !it.snapshot && !it.doubt && it.storedRow === undefined),
+    );
+  const fields = relation.fields.map((field) =>
+    field.origins.length > MOST_ORIGINS
+      ? {
+          ...field,
+          origins: [
+            ...(field.origins.some(isPlain) ? [[relation.row]] : []),
+            ...field.origins.filter((it) => !isPlain(it)),
+          ],
+        }
+      : field,
+  );
+  const forgotten = new Set(
+    table.scans.filter(({ denotation }) => denotation.class === 'IsEntity').slice(MOST_PLAIN_SCANS),
+  );
+  const scans = table.scans.filter((scan) => !forgotten.has(scan));
+  return { ...table, scans, node: withRelation(table.node, { ...relation, fields }) };
+}
 
 export class Tables {
   readonly #declared = new Map<Relation, Table>();
@@ -73,7 +105,7 @@ export class Tables {
     const declaration = declarationOf(model, this.collections);
     const isOverruled = declaration !== undefined && keysOfDeclaration(declaration).length > 0;
     // An incremental model's SQL gives one batch, and only its declared keys hold from one batch to the next.
-    if (!isOverruled && !isIncremental(model.node) && !isSnapshot(model) && !model.table.behavior) return rows;
+    if (!isOverruled && !isIncremental(model.node) && !isSnapshot(model) && !model.table.behavior) return bounded(rows);
     if (isSnapshot(model) && this.catalog.has(model.id)) return this.declared(model);
     const added = isSnapshot(model) ? [...model.table.columns.map(({ name }) => name), UNLISTED] : [];
     return this.#standIn(
