@@ -308,3 +308,23 @@ test.each([
   expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
   expect(stderr).toContain('models/sources.yml');
 });
+
+test("a column's name lowers a fan trap to a warning, and a cost's does so once a model has stored it", async () => {
+  const { found } = await checked(
+    shop({
+      priced: { sql: 'select order_id, shipping as unit_price, shipping as part_cost from @orders' },
+      wide: { sql: 'select payment_id, part_cost from @stg_payments join @priced using (order_id)' },
+      price: { sql: 'select sum(unit_price) from @stg_payments join @priced using (order_id)' },
+      cost: { sql: 'select sum(part_cost) from @stg_payments join @priced using (order_id)' },
+      stored: { sql: 'select sum(part_cost) from @wide' },
+    }),
+  );
+  expect(found).toEqual(['cost fan-trap', 'price repeated-value', 'stored repeated-value']);
+});
+
+test('models that each join the two before them are all checked', async () => {
+  const sum = (n: number) => `select a.id, a.x + b.x as x from @m${n - 1} a join @m${n - 2} b using (id)`;
+  const first = { sql: 'select order_id as id, shipping as x from @orders' };
+  const chain = Array.from({ length: 30 }, (_, n) => [`m${n}`, n < 2 ? first : { sql: sum(n) }]);
+  expect(await checked(shop(Object.fromEntries(chain)))).toMatchObject({ found: [], grains: { m29: ['id'] } });
+});

@@ -37,8 +37,10 @@ function withRateGuessed(found: Diagnostic): Diagnostic {
   const { finding } = found;
   if (finding?.code !== 'fan-trap' || finding.kind !== 'total') return found;
   const name = foldName(finding.value.replace(/^.*\./, ''));
-  if (!RATE.test(name) || TOTAL.test(name)) return found;
-  const { span, total } = finding;
+  const { span, total, join } = finding;
+  // A cost may be either. One that another model has put on each of its rows is likely the cost of one unit.
+  const isStoredCost = /(^|_)cost(_|$)/.test(name) && join !== undefined && join.file !== span.file;
+  if (!(RATE.test(name) || isStoredCost) || TOTAL.test(name)) return found;
   return diagnosticOf(
     { code: 'repeated-value', span, total, doubt: { kind: 'name', span: total.args[0]!.span }, repeat: finding },
     'sql',
