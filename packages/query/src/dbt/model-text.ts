@@ -49,7 +49,8 @@ export class ModelTexts {
   /** `path` is that of its file, from the root of its package. */
   of(node: Json, path: string): ModelText {
     const { folders } = this;
-    const raw = stringOf(node.raw_code ?? node.raw_sql);
+    // Previews of dbt 2 wrote no code into the manifest.
+    const raw = node.raw_code === '--placeholder--' ? undefined : stringOf(node.raw_code ?? node.raw_sql);
     const own = folders.file(folders.pathOf(node, path));
     const paths = folders.compiledPathsOf(node, path);
     const recorded = stringOf(node.compiled_code ?? node.compiled_sql);

@@ -1,5 +1,5 @@
 // Checks each compiled model and snapshot of a dbt project, after those that it reads.
-import { isError, listed, startOf, type Collection, type Diagnostic, type SourceFile, type Span } from '@pdl/core';
+import { isError, messageOf, startOf, type Collection, type Diagnostic, type SourceFile, type Span } from '@pdl/core';
 import { ImportError } from '@pdl/importers';
 import { nodesOf, objectOf, parentsOf, parseArtifact, readProject } from '@pdl/importers/dbt';
 import type { Artifact, Relation } from '@pdl/importers/dbt';
@@ -52,9 +52,11 @@ interface Outcome {
   readonly passed: Table;
 }
 
-const hasQuery = ({ node }: Relation): boolean =>
-  node.resource_type === 'model' ||
-  (node.resource_type === 'snapshot' && !!(node.raw_code ?? node.raw_sql ?? node.compiled_code));
+/** A model of another project, as dbt Mesh and dbt-loom add them, has no file. */
+function hasQuery({ node }: Relation): boolean {
+  if (node.resource_type === 'snapshot') return !!(node.raw_code ?? node.raw_sql ?? node.compiled_code);
+  return node.resource_type === 'model' && node.original_file_path !== '';
+}
 
 function notAnalysed({ file }: ModelText, reason: string, help: string): Diagnostic {
   return { code: 'not-analysed', span: startOf(wholeOf(file)), title: `not analysed: ${reason}`, help };
@@ -291,6 +293,6 @@ export function checkDbtProject(manifest: Artifact, catalog: Artifact | undefine
   if (models.some(({ table, diagnostics }) => table || diagnostics.some(isError))) return models;
   const [{ name, diagnostics }] = models as [CheckedModel];
   const others = models.length > 1 ? `, nor could the ${models.length - 1} after it` : '';
-  const reasons = listed(diagnostics.slice(0, 1).map(({ title, help }) => [title, help].filter(Boolean).join('; ')));
-  throw new ImportError(`nothing was checked: the model ${name} could not be analysed${others}\n${reasons}`);
+  const reason = diagnostics[0] ? `\n${messageOf(diagnostics[0])}` : '';
+  throw new ImportError(`nothing was checked: the model ${name} could not be analysed${others}${reason}`);
 }

@@ -1,5 +1,5 @@
 // What the readers of a source, a seed, a snapshot or a model find in it.
-import { countsOnce, foldName, withRelation, type Collection, type Origin } from '@pdl/core';
+import { countsOnce, foldName, withRelation, type Collection, type Identity, type Origin } from '@pdl/core';
 import type { DeclaredKey, Json, Relation } from '@pdl/importers/dbt';
 import { shapeOf } from '../result.js';
 import { UNLISTED, tableOf, type Table } from '../table.js';
@@ -30,11 +30,9 @@ const MOST_PLAIN_SCANS = 4;
  */
 function bounded(table: Table): Table {
   const { relation } = table.node;
+  const isOrdinary = (row?: Identity): boolean => !!row && !row.snapshot && !row.doubt && row.storedRow === undefined;
   const isPlain = (origin: Origin): boolean =>
-    countsOnce(relation, origin) &&
-    origin.every((attr) =>
-      [relation.identities.get(attr)].every((it) => it && !it.snapshot && !it.doubt && it.storedRow === undefined),
-    );
+    countsOnce(relation, origin) && origin.every((attr) => isOrdinary(relation.identities.get(attr)));
   const fields = relation.fields.map((field) =>
     field.origins.length > MOST_ORIGINS
       ? {
