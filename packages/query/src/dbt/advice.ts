@@ -20,7 +20,7 @@ function helpFor(relation: Relation | undefined, columns: readonly string[], isW
     ? `the YAML of the ${asText(relation.node.resource_type)}`
     : 'its YAML, once it is a source or a model of its own';
   return isWhole
-    ? `if that is so, add this to ${entry}: ${quote(testOf(columns))}`
+    ? `if that is so of the whole table, add this to ${entry}: ${quote(testOf(columns))}`
     : `add a \`unique\` test of its key to ${entry}, or its grain and class under \`meta.pdl\``;
 }
 
