@@ -48,7 +48,7 @@ export { joinRelations } from './analysis/join.js';
 export { repeatsAcross } from './analysis/lineage.js';
 export { clearUndoneFanOuts, countsOnce, fixedBy, matchedMarkers, repeatedIdentity } from './analysis/origins.js';
 export { clearUndonePairs } from './analysis/pairs.js';
-export { groupedSnapshots } from './analysis/snapshots.js';
+export { groupedSnapshots, snapshotsSummedAcross } from './analysis/snapshots.js';
 export * from './analysis/subtotals.js';
 export { uniteRelations } from './analysis/union.js';
 export { isUnset, provenanceOf } from './analysis/values.js';

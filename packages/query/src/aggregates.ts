@@ -1,5 +1,5 @@
 import { INT, NULL, UNKNOWN, excerpt, isFarFuture, literal, numberLiteral, quote } from '@pdl/core';
-import type { AggregateExpr, Expr, WindowExpr } from '@pdl/core';
+import type { AggregateExpr, Expr, Type, WindowExpr } from '@pdl/core';
 import { contentOf, functionName, kindOf, takeApart, unwrap, type Node, type Over, type Wrapper } from './ast.js';
 import { notAnalysed } from './context.js';
 import type { Lowering } from './expressions.js';
@@ -29,6 +29,12 @@ export const makesList = ({ args: [value] }: Expr): boolean =>
   value?.kind === 'opaque' &&
   /^(list|collect_list|array_agg|jsonb?_agg)$/.test(value.name) &&
   !value.detail?.includes('"distinct":true');
+
+/** A function that picks one of its operand's values has that one's type. */
+const typeOfChoice = (name: string, [value]: readonly Expr[]): Type =>
+  value && /^(any_value|arbitrary|(first|last|nth)(_value)?|arg_?m(in|ax)|m(in|ax)_by|lag|lead)$/.test(name)
+    ? value.type
+    : UNKNOWN;
 
 const kindNamed = (name: string): AggregateExpr['name'] | undefined => KINDS.find(([, names]) => names.test(name))?.[0];
 
@@ -92,7 +98,7 @@ export function lowerAggregate(node: Node, lowering: Lowering): AggregateExpr {
     ? numberLiteral('1', span)
     : isPlain
       ? values[0]!
-      : opaque(name, values, values[0]?.span ?? span, text);
+      : opaque(name, values, values[0]?.span ?? span, text, typeOfChoice(name, values));
   for (const condition of conditions)
     value = operation('case', [condition, value, literal(null, NULL, span)], value.span);
   if (ours === 'count' && (distinct || name.startsWith('approx'))) return aggregate('count', [value], true);
@@ -143,7 +149,7 @@ export function lowerWindow(node: Node, lowering: Lowering): OpenWindow {
     ...place,
     arity: args.length,
     args: [...args, ...keys],
-    type: RANKS.some((rank) => rank === ours) ? INT : ours === 'min' || ours === 'max' ? args[0]!.type : UNKNOWN,
+    type: RANKS.some((rank) => rank === ours) ? INT : ['min', 'max', 'lag'].includes(ours) ? args[0]!.type : UNKNOWN,
     nullable: !RANKS.some((rank) => rank === ours),
     span,
   });
@@ -166,13 +172,13 @@ export function lowerWindow(node: Node, lowering: Lowering): OpenWindow {
       (args.length < 3 || isFarFuture(args[2]))
     )
       return { ...window('lead', [args[0]!]), type: args[0]!.type };
-    const value = opaque(name, args, lowering.spanOf(node), text);
+    const value = opaque(name, args, lowering.spanOf(node), text, typeOfChoice(name, args));
     const skipsNulls = kindOf(content.this) === 'ignore_nulls' || contentOf(call).ignore_nulls === true;
     // These are one value for the partition, as an unordered `max` is.
     const isPerPartition =
       (name === 'first_value' && !frame && !skipsNulls) || (/^(first|last)_value$/.test(name) && spansAll);
     return isPerPartition
-      ? { ...window('max', [opaque(name, [value, ...keys], value.span, text)]), descending: [] }
+      ? { ...window('max', [opaque(name, [value, ...keys], value.span, text, value.type)]), descending: [] }
       : window('lag', [value]);
   }
   const aggregate = lowerAggregate(call, lowering);

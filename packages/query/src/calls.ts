@@ -33,9 +33,12 @@ const RESULTS: readonly (readonly [RegExp, Type])[] = [
 ];
 
 function firstNotNull(args: readonly Expr[], frame: Frame, span: Span): Expr {
-  const names = args.map((arg) => (arg.kind === 'field' ? arg.name : undefined));
+  const names = args.slice(0, 2).map((arg) => (arg.kind === 'field' ? arg.name : undefined));
   const merged = frame.merged.findLast(({ pair }) => sameSet(names, pair));
-  if (merged) return frame.field(merged.field, span);
+  if (merged) {
+    const either = frame.field(merged.field, span);
+    return args.length === 2 ? either : firstNotNull([either, ...args.slice(2)], frame, span);
+  }
   const nullable = args.every((arg) => arg.nullable);
   return { kind: 'call', name: 'coalesce', args: alongside(args), type: args[0]!.type, nullable, span };
 }

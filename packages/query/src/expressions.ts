@@ -90,9 +90,10 @@ export class Lowering {
       case 'is_null':
         return negatedIf(content.not, operation('is-null', [this.lower(content.this)], span));
       case 'is_true':
+      case 'is_false':
         return content.not
           ? this.#call(node, span)
-          : operation('=', [this.lower(content.this), literal(true, BOOL, span)], span);
+          : operation('=', [this.lower(content.this), literal(kind === 'is_true', BOOL, span)], span);
       case 'null_safe_eq':
         return this.#sameAs(content, span);
       case 'between': {

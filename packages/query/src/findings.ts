@@ -3,6 +3,7 @@ import {
   diagnosticOf,
   foldName,
   type Diagnostic,
+  type Doubt,
   type Finding,
   type JoinSite,
   type SourceFile,
@@ -29,22 +30,26 @@ function subjectOf({ code, join }: OfJoin): string {
   return code === 'unknown-grain' && !join.isList ? keyOfTable(join) : JSON.stringify([join.file.path, join.start]);
 }
 
-const RATE = /(^|_)(unit_?(price|cost)|price|rate|ratio|pct|percent(age)?|per_[a-z]+|factor|weight)(_|$)/;
+const RATE = /(^|_)(unit_?(price|cost)|price|cost|rate|ratio|pct|percent(age)?|per_[a-z]+|factor|weight)(_|$)/;
 const TOTAL = /(^|_)(total|sub_?total|sum|amount)(_|$)/;
 
 /** A looked-up `unit_price` is often meant once for each line, so its fan trap is only a warning. */
-function withRateGuessed(found: Diagnostic): Diagnostic {
+function isRate({ value }: { readonly value: string }): boolean {
+  const name = foldName(value.replace(/^.*\./, ''));
+  return RATE.test(name) && !TOTAL.test(name);
+}
+
+/** The finding as a warning, if its repeat may well be meant. */
+function softened(found: Diagnostic, { guessesRates }: QueryModel): Diagnostic {
   const { finding } = found;
   if (finding?.code !== 'fan-trap' || finding.kind !== 'total') return found;
-  const name = foldName(finding.value.replace(/^.*\./, ''));
-  const { span, total, join } = finding;
-  // A cost may be either. One that another model has put on each of its rows is likely the cost of one unit.
-  const isStoredCost = /(^|_)cost(_|$)/.test(name) && join !== undefined && join.file !== span.file;
-  if (!(RATE.test(name) || isStoredCost) || TOTAL.test(name)) return found;
-  return diagnosticOf(
-    { code: 'repeated-value', span, total, doubt: { kind: 'name', span: total.args[0]!.span }, repeat: finding },
-    'sql',
-  );
+  const { span, total, union } = finding;
+  const doubt: Doubt | undefined = union?.isSplit
+    ? { kind: 'entries', span: union.span }
+    : guessesRates && isRate(finding)
+      ? { kind: 'name', span: total.args[0]!.span }
+      : undefined;
+  return doubt ? diagnosticOf({ code: 'repeated-value', span, total, doubt, repeat: finding }, 'sql') : found;
 }
 
 const byPlace = (a: Diagnostic, b: Diagnostic): number => a.span.start - b.span.start;
@@ -77,6 +82,13 @@ function placedIn(file: SourceFile, found: Diagnostic, occurrences: readonly Que
 const isElsewhere = (file: SourceFile, { finding }: Diagnostic): boolean =>
   isOfJoin(finding) && finding.span.file !== file && !finding.totals?.length;
 
+/** The totals of what one union repeats get one finding too. */
+function causeOf({ code, span, finding }: Diagnostic): string {
+  const repeat = finding && 'repeat' in finding ? finding.repeat : finding;
+  const cause = (repeat && ('union' in repeat ? repeat.union?.span : undefined)) ?? span;
+  return JSON.stringify([code, cause.file.path, cause.start]);
+}
+
 export function toReport(
   found: readonly Diagnostic[],
   file: SourceFile,
@@ -85,13 +97,13 @@ export function toReport(
 ): Diagnostic[] {
   const wanted = found
     .filter((it) => (!it.optional || model.enabled?.includes(it.code)) && !isElsewhere(file, it))
-    .map((it) => (model.guessesRates ? withRateGuessed(it) : it))
+    .map((it) => softened(it, model))
     .sort(byPlace);
   const groups = new Map<string, OfJoin[]>();
   for (const { finding } of wanted)
     if (isOfJoin(finding)) groups.set(subjectOf(finding), [...(groups.get(subjectOf(finding)) ?? []), finding]);
   const others = wanted.filter(({ finding }) => !isOfJoin(finding)).map((it) => placedIn(file, it, occurrences));
-  const distinct = new Map(others.map((it) => [`${it.span.start} ${it.code}`, it]));
+  const distinct = new Map(others.map((it) => [causeOf(it), it] as const).reverse());
   return [...distinct.values(), ...Array.from(groups.values(), (group) => merged(group, file))].sort(byPlace);
 }
 

@@ -169,7 +169,7 @@ export function group(frame: Frame, grouping: Grouping, written: readonly Expr[]
   };
   // The whole of a ratio is one assignment, so that the rule about ratios sees it.
   const rewrite = (expr: Expr): Expr => {
-    if (has(expr, 'aggregate') && !has(expr, 'window') && expr.type.kind !== 'bool')
+    if (has(expr, 'aggregate') && !has(expr, 'window') && (isAggregate(expr) || expr.type.kind !== 'bool'))
       return asField(expr, computed(context.fresh(excerpt(expr.span, 40), expr.span), expr));
     return expr.kind === 'field'
       ? asField(expr, carry(expr.name, expr.span))

@@ -85,7 +85,7 @@ export function joined(
 }
 
 /** How the rows of `first` find those of the other side, judged on their inner join. */
-function matching(first: Frame, inner: Frame, conditions: readonly Expr[]): Matching {
+function matching(first: Frame, other: Frame, inner: Frame, conditions: readonly Expr[]): Matching {
   const isOurs = (name: string): boolean => findField(first.node.relation, name) !== undefined;
   const pairs = conditions.flatMap((condition) => {
     const names = isOperator(condition, '=')
@@ -93,9 +93,7 @@ function matching(first: Frame, inner: Frame, conditions: readonly Expr[]): Matc
       : [];
     const [left, right] = [
       names.find(isOurs),
-      names.find(
-        (name) => !isOurs(name) && inner.items.some(({ columns }) => columns.some(({ field }) => field === name)),
-      ),
+      names.find((name) => !isOurs(name) && findField(other.node.relation, name) !== undefined),
     ];
     return left && right ? [{ left, right }] : [];
   });
@@ -163,7 +161,7 @@ function outerJoin(
   lateral?: Lateral,
 ): [PlanNode, Frame['unmatched']] {
   const { span } = inner.items.findLast((item) => item === kept.items[0] || item === padded.items[0])!;
-  const match = matching(kept, inner, conditions);
+  const match = matching(kept, padded, inner, conditions);
   const fields = padded.node.relation.fields.map(({ name }) => name);
   const neverNull = fields.filter((name) => findField(inner.node.relation, name)?.nullable === false);
   applyConditions(
@@ -225,7 +223,7 @@ export function joinFrames(left: Frame, right: Frame, lateral: Lateral | undefin
   let merged = shared.map(([ours, theirs]) => ({ ...(side === 'Right' ? theirs : ours), isGuess: false }));
   if (clause.kind.startsWith('AsOf')) {
     // It takes the nearest row. Snowflake's, which has a MATCH_CONDITION, keeps a row that has none.
-    const match = { ...matching(left, inner, conditions), toOne: true };
+    const match = { ...matching(left, right, inner, conditions), toOne: true };
     const isOuter = clause.kind === 'AsOfLeft' || !!clause.match_condition;
     const { relation } = right.node;
     for (const history of right.scans) left.context.inspect('state', { span, relation, history }, relation);
@@ -236,7 +234,7 @@ export function joinFrames(left: Frame, right: Frame, lateral: Lateral | undefin
     frame = beside(left, right, node);
     frame.unmatched = unmatched;
   } else if (side === 'Full') {
-    const [forwards, backwards] = [matching(left, inner, conditions), matching(right, inner, conditions)];
+    const [forwards, backwards] = [matching(left, right, inner, conditions), matching(right, left, inner, conditions)];
     const names = forwards.pairs.map(({ left: name }) => left.context.fresh(labelOf(fieldOf(before, name)), span).text);
     const relation = fullJoinRelations(left.node.relation, right.node.relation, {
       forwards,

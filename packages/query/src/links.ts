@@ -4,10 +4,23 @@
 //   orders o JOIN customers c USING (customer_id) JOIN lines l USING (order_id)
 //
 // `c` is known and `l` is not. A condition links `l` to a known table, so that join is the one to blame.
-import { attrsOf, fieldOf, fieldsRead, isOperator, isTemporal, labelOf, unique } from '@pdl/core';
+import {
+  attrsOf,
+  conditionalKeysOf,
+  fieldOf,
+  fieldsRead,
+  foldName,
+  isOperator,
+  isTemporal,
+  labelOf,
+  unique,
+} from '@pdl/core';
 import type { Attr, Expr, JoinSite, Label, Relation } from '@pdl/core';
 import type { Frame, Item } from './frame.js';
 import { isGenerated } from './table.js';
+
+const IDENTIFIER = /^(id|key|no|nr|num|number|index|seq|line|item)$/;
+const DESCRIPTION = /^(name|title|label|description)$/;
 
 export class Links {
   readonly relation: Relation;
@@ -81,17 +94,22 @@ export class Links {
     const { equal, rest, bounds } = this.matched(item, partners);
     const fixed = relation.dependencies.closure(seed);
     const isFixed = (name: string): boolean => fixed.has(fieldOf(relation, name).attr);
-    const given = relation.dependencies.closure([...seed, ...attrsOf(relation, item.undeclared)]);
+    const doubted = [...item.undeclared, ...this.#withSentinels(equal), ...this.#describing(item, equal)];
+    const given = relation.dependencies.closure([...seed, ...attrsOf(relation, doubted)]);
     const lacking = item.grain.filter((name) => !given.has(fieldOf(relation, name).attr));
     const label = (name: string): Label => labelOf(fieldOf(relation, name));
     const converted = equal.find((name) => !isFixed(name));
+    const on = equal.map((name) => label(name).name);
+    const lacks = lacking
+      .map(label)
+      .flatMap(({ name, isUnionTag, isOccurrence }) => (isUnionTag || isOccurrence ? [] : name));
     const site = {
       ...this.#items[Math.max(ours, theirs, 1)]!.span,
       table: item.name,
-      on: equal.map((name) => label(name).name),
-      lacks: unique(
-        lacking.map(label).flatMap(({ name, isUnionTag, isOccurrence }) => (isUnionTag || isOccurrence ? [] : name)),
-      ),
+      on,
+      keyWhere: conditionalKeysOf(item.source.relation).find(({ fields }) => fields.every((name) => on.includes(name)))
+        ?.condition,
+      lacks: unique(lacks).filter((name) => !on.includes(name)),
       isJoined: ours > theirs,
       comparesMore: rest.length > 0 || converted !== undefined,
       converted:
@@ -114,6 +132,33 @@ export class Links {
       several.some(({ source }) => source === item.source) ||
       [item, ...several].some((it) => isCalendar(it) || isGenerated(it.source));
     return { ...site, kind: 'many-to-many', isDeliberate };
+  }
+
+  /** `coalesce(a.class_id, '0') = coalesce(b.class_id, '0')` matches NULL with NULL, and more only if a row has the `'0'`. */
+  #withSentinels(equal: readonly string[]): string[] {
+    const guardedIn = (side: Expr): string[] =>
+      side.kind === 'call' && side.name === 'coalesce' && side.args[1]?.kind === 'literal' ? fieldsRead(side) : [];
+    const guarded = this.#conditions.flatMap(({ test }) => {
+      const sides = isOperator(test, '=') ? test.args.map(guardedIn) : [];
+      return sides.every(({ length }) => length === 1) ? sides.flat() : [];
+    });
+    return equal.filter((name) => guarded.includes(name));
+  }
+
+  /**
+   * `GROUP BY product_id, product_name` is joined on `product_id`. Nothing declares that the id decides the name, and it very
+   * likely does. These are the columns of the item's grain that are called so, unless a design has put them in a grain.
+   */
+  #describing({ grain }: Item, equal: readonly string[]): string[] {
+    const wordsOf = (field: string): string[] => foldName(labelOf(fieldOf(this.relation, field)).name).split('_');
+    const subjects = equal.flatMap(wordsOf).filter((word) => !IDENTIFIER.test(word));
+    return grain.filter((field) => {
+      const { stored } = labelOf(fieldOf(this.relation, field));
+      const words = wordsOf(field);
+      const isDeclared = stored?.collection?.node.relation.denotation.grain.includes(stored.column);
+      const isAbout = DESCRIPTION.test(words.at(-1)!) || words.some((word) => subjects.includes(word));
+      return equal.length > 0 && !equal.includes(field) && !isDeclared && isAbout && !IDENTIFIER.test(words.at(-1)!);
+    });
   }
 
   /** The key in the names of the stored table, if the item's rows are that table's. Columns that are held constant are part of it. */

@@ -64,7 +64,8 @@ export function guaranteesKey({ node, columns }: Table, key: readonly string[]):
 }
 
 /** A number that is called as a key or a part of a date is no amount. */
-const NO_AMOUNT = /(^|_)(id|key|no|nr|num|number|code|index|year|quarter|month|week|day|date|type)$|[a-z]I[dD]$/;
+const NO_AMOUNT =
+  /(^|_)(id|key|no|nr|num|number|code|index|year|quarter|month|week|day|date|period|type|zip|\d)$|[a-z]I[dD]$/;
 
 function isAmount({ node: { relation }, rankings }: Table, name: string, field: Field): boolean {
   const isInGrain = [...relation.identities.values()].some(({ grain }) =>

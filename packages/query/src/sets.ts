@@ -22,6 +22,7 @@ import { Lowering } from './expressions.js';
 import { Frame, type Environment } from './frame.js';
 import { distinct } from './select.js';
 import { UNLISTED, constantRows, isKeyless, keyColumns, type Table } from './table.js';
+import { withBalancesKept } from './united-balances.js';
 import { literalKey } from './values.js';
 
 function frameOf(table: Table, environment: Environment): Frame {
@@ -150,7 +151,7 @@ export function lowerUnion(union: SetOperation, environment: Environment): Table
   );
   const keys = sides.map((side) => keyColumns(side)?.map((column) => fields[side.columns.indexOf(column)]!));
   const key = tag && keys.every((own) => own !== undefined) ? [tag, ...keys.flat()] : undefined;
-  const { relation } = node;
+  const relation = withBalancesKept(node.relation, sides, fields);
   const dependencies = relation.dependencies.with(key ? [{ from: attrsOf(relation, key), to: [relation.row] }] : []);
   // If one side has no key, nothing is declared of what tells the union's rows apart either.
   const isUndeclared = written.some((side) => side.isDistinctOnly || (isKeyless(side) && !keyColumns(side)));

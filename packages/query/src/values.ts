@@ -53,6 +53,7 @@ function comparedLiteral(value: Expr & { kind: 'literal' }, type: Type): Expr {
   if (isNumeric(type) && isNumeric(value.type)) return value;
   const text = String(value.value);
   if (type.kind === 'bool' && /^(1|true|t|y)$/i.test(text)) return literal(true, BOOL, value.span);
+  if (type.kind === 'bool' && /^(0|false|f|n)$/i.test(text)) return literal(false, BOOL, value.span);
   return isTemporal(type) && value.type.kind === 'string' && parseTemporal(text)
     ? asTemporal(value)
     : opaque('literal', [], value.span, text);

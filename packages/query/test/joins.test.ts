@@ -5,9 +5,11 @@ import { checkSql, read, verdicts } from './support.js';
 
 const WIDE = 'FROM orders o JOIN lines l USING (order_id)';
 const CHAIN = 'FROM customers c LEFT JOIN orders o USING (customer_id)';
+const BY_PROMO = 'a AS (SELECT promo_id k FROM orders GROUP BY 1)';
 const MODEL = compile(`${read('store.pdl')}
   source raw_customers { external row: int, customer_id: int, region: string, kind: string, grain {row} }
   source visits { external row: int, customer_id: int, minutes: int, grain {row} }
+  source phones { phone_id: int, customer_id: int, gone: bool, grain {phone_id}, key {customer_id} where not gone }
   source labels { label_id: int, name: string, grain {label_id} }
   source order_labels { order_id: int, label_id: int, grain {order_id, label_id} }`);
 const check = (sql) => checkSql(sql, 'duckdb', MODEL);
@@ -27,6 +29,8 @@ describe('chains of outer joins', () =>
     {} <= SELECT sum(shipping) FROM orders o LEFT JOIN lines l USING (order_id) WHERE line_no = 1 OR line_no IS NULL
     fan-trap <= SELECT sum(shipping) FROM orders o LEFT JOIN lines l USING (order_id) WHERE line_no = 1 OR promo_id IS NULL
     {} <= SELECT sum(a.shipping), sum(b.shipping) FROM orders a LEFT JOIN orders b ON a.order_id = b.order_id + 1
+    {} <= WITH ${BY_PROMO}, x AS (SELECT coalesce(a.k, b.k, c.k) k FROM a FULL JOIN a b ON a.k = b.k FULL JOIN a c ON c.k = coalesce(a.k, b.k)) SELECT sum(shipping) FROM orders JOIN x ON k = promo_id
+    {no key} <= WITH ${BY_PROMO} SELECT k FROM a FULL JOIN a b USING (k)
     {id} <= SELECT DISTINCT p.promo_id AS id, code FROM orders LEFT JOIN promos p USING (promo_id)`,
     'duckdb',
     { ...MODEL, enabled: [] },
@@ -58,6 +62,13 @@ describe('the usual fixes of a fan-out', () =>
     {} <= SELECT sum(CASE WHEN as_of = '2024-01-31' THEN balance END) FROM balances
     snapshot-sum <= SELECT sum(CASE WHEN as_of > '2024-01-31' THEN balance END) FROM balances
     snapshot-sum <= SELECT sum(p) FROM (SELECT sum(price) p FROM prices GROUP BY since)
+    {order_id} <= SELECT order_id, max(amount > 5) ${WIDE} GROUP BY 1
+    repeated-value <= SELECT party, sum(s), avg(s) FROM (SELECT customer_id party, shipping s FROM orders UNION ALL SELECT promo_id, shipping FROM orders) GROUP BY 1
+    fan-trap <= SELECT party, sum(s) FROM (SELECT customer_id party, shipping s FROM orders UNION ALL SELECT customer_id, shipping FROM orders) GROUP BY 1
+    snapshot-sum <= SELECT sum(price) FROM (SELECT price FROM prices UNION ALL SELECT paid FROM payments)
+    {} <= SELECT sum(price) FROM (SELECT * FROM (FROM prices UNION ALL SELECT order_id, ordered_at, shipping FROM orders) QUALIFY row_number() OVER (PARTITION BY product_id ORDER BY since DESC) = 1) -- pdl-allow: ambiguous-pick
+    many-to-many <= SELECT sum(DISTINCT amount * paid) FROM lines JOIN payments USING (order_id)
+    fan-trap <= SELECT sum(s) FROM (SELECT any_value(order_id) k, sum(shipping) s FROM orders) JOIN promos ON code = k
     fan-trap <= SELECT sum(DISTINCT shipping) ${WIDE}
     fan-trap <= SELECT sum(DISTINCT shipping) OVER () ${WIDE}
     fan-trap <= SELECT sum(COLUMNS('^ship')) ${WIDE}
@@ -110,11 +121,16 @@ describe('tables with no key', () => {
     unknown-grain <= SELECT region, count(*) FROM customers LEFT JOIN visits USING (customer_id) GROUP BY 1
     unknown-grain <= SELECT region, minutes FROM customers LEFT JOIN visits USING (customer_id)
     padded-count <= SELECT customer_id, count(*) FROM customers LEFT JOIN visits USING (customer_id) GROUP BY 1
+    {} <= SELECT sum(credit) FROM customers JOIN phones USING (customer_id) WHERE gone = 0
+    {} <= SELECT sum(credit) FROM customers JOIN phones USING (customer_id) WHERE gone IS FALSE
     {region} <= SELECT region, sum(minutes) FROM customers JOIN visits USING (customer_id) GROUP BY 1
     {no key} <= SELECT region, minutes FROM visits JOIN customers USING (customer_id)
     {} <= SELECT sum(shipping) FROM orders JOIN (SELECT customer_id FROM visits GROUP BY 1) USING (customer_id)
     fan-trap,unknown-grain <= SELECT sum(shipping) ${WIDE} JOIN raw_customers USING (customer_id)
     fan-trap,unknown-grain <= WITH cv AS (FROM customers JOIN visits USING (customer_id)) SELECT sum(credit) FROM cv JOIN orders USING (customer_id)
+    unknown-grain <= SELECT sum(shipping) FROM orders JOIN (SELECT customer_id, kind AS customer_name, count(*) FROM raw_customers GROUP BY ALL) USING (customer_id)
+    fan-trap <= SELECT sum(shipping) FROM orders JOIN (SELECT customer_id, kind, count(*) FROM raw_customers GROUP BY ALL) USING (customer_id)
+    unknown-grain <= WITH ${BY_PROMO} SELECT sum(shipping) FROM orders JOIN a ON coalesce(k, 0) = coalesce(promo_id, 0)
     unknown-grain <= SELECT name, sum(shipping) FROM orders JOIN order_labels USING (order_id) JOIN labels USING (label_id) GROUP BY 1`,
     'duckdb',
     MODEL,
@@ -176,6 +192,7 @@ describe('a finding', () => {
     [`SELECT line_no, sum(shipping) ${WIDE} JOIN payments USING (order_id) GROUP BY 1`, 'the join to `payments`'],
     [`SELECT sum(CASE WHEN promo_id > 1 THEN shipping END) ${WIDE}`, '`o.shipping` would'],
     [`SELECT sum(s) FROM (SELECT shipping s ${WIDE} UNION ALL SELECT paid FROM payments)`, 'the join to `lines`'],
+    ['SELECT sum(credit) FROM customers JOIN phones USING (customer_id)', 'a key only where `not gone`'],
     ['SELECT sum(shipping) FROM orders JOIN promos ON code = order_id', 'converts code'],
   ])('blames the right thing in %s', (sql, words) => expect(check(sql).diagnostics[0].title).toContain(words));
 

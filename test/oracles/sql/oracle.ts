@@ -105,6 +105,8 @@ export async function findWrongTotal(
   // The amount that is changed must win a `min` as it does a `max`.
   const sign = /\bmin\(/.test(summed) ? -1 : 1;
   for (const term of terms) {
+    // A mean of balances over time is what it says.
+    if (text.includes('avg(') && term.some((amount) => tableWith(amount).timeline?.kind === 'snapshot')) continue;
     let fault: Fault | undefined;
     for (const amount of term) {
       fault = await firstOf(dataSets, (dataSet) => findRepeat(measuring(summed), dataSet, amount, sign));

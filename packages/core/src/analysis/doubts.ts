@@ -15,6 +15,7 @@ import type { Identity, Relation } from '../plan/relation.js';
 //   copy         one side of a union reads a target that was filled from the other side's rows
 //   recursion    a recursive query may reach one row by several paths
 //   name         it is surely repeated, but its name, such as `unit_price`, suggests a rate
+//   entries      a union makes two entries of one row, such as a debit and a credit, and the groups may keep them apart
 //
 // Each is one more origin of the value, with an identity that carries the `Doubt`. So it goes through joins, products and
 // groupings as any origin does.
@@ -48,6 +49,7 @@ const SPOILS: Record<Doubt['kind'], readonly string[]> = {
   count: ['sum'],
   copy: ['sum', 'avg'],
   recursion: ['sum', 'avg'],
+  entries: ['sum', 'avg', 'count', 'other'],
   name: ['sum', 'avg', 'count', 'other'],
 };
 

@@ -5,12 +5,13 @@
 //   orders o FULL JOIN totals t ON t.order_id = o.order_id
 //
 // Neither `o.order_id` nor `t.order_id` is a key here. Their `coalesce` is, and it is added as a `merged` field.
+// NULL matches nothing, so each side can bring a row without one: then it is a key among the rows that have it.
 import type { Span } from '../base/source.js';
 import { entity } from '../plan/denotation.js';
 import { Dependencies, equivalent, type Attr, type Dependency } from '../plan/dependencies.js';
 import type { JoinPair } from '../plan/plan.js';
 import { detachedProvenance } from '../plan/provenance.js';
-import { AttrSupply, attrsOf, fieldOf, isKey, madeBy } from '../plan/relation.js';
+import { AttrSupply, attrsOf, fieldOf, madeBy } from '../plan/relation.js';
 import type { Field, Identity, Relation } from '../plan/relation.js';
 import { compact } from './compact.js';
 import { multiplied } from './origins.js';
@@ -83,19 +84,12 @@ export function fullJoinRelations(
     attr: attrs.fresh(),
     nullable: a.nullable || b.nullable,
     ...detachedProvenance({ origins: [] }, [[row]]),
+    matched: [attrs.fresh()],
   }));
   // With a key on both sides and no other condition, each value of it is on one row.
-  const isKeyed =
-    forwards.reads.length + backwards.reads.length === 0 &&
-    either.every(({ nullable }) => !nullable) &&
-    isKey(
-      left,
-      pairs.map(([a]) => a.name),
-    ) &&
-    isKey(
-      right,
-      pairs.map(([, b]) => b.name),
-    );
+  const isPaired =
+    forwards.reads.length + backwards.reads.length === 0 && forwards.toOne && backwards.toOne && pairs.length > 0;
+  const isKeyed = isPaired && either.every(({ nullable }) => !nullable);
   const keys = either.map(({ attr }) => attr);
   const grain = isKeyed ? merged : [...left.denotation.grain, ...right.denotation.grain];
   const padded = ({ relation, assumed }: Side): Field[] =>
@@ -110,6 +104,7 @@ export function fullJoinRelations(
     dependencies: new Dependencies([
       ...from(ours!, theirs!, forwards),
       ...from(theirs!, ours!, backwards),
+      ...(isPaired ? [{ from: either.flatMap(({ attr, matched }) => [attr, ...matched!]), to: [row] }] : []),
       ...equivalent([row], [left.row, right.row]),
       ...equivalent([row], attrsOf({ fields }, grain)),
       ...pairs.map(([a, b], index) => ({ from: [a.attr, b.attr], to: [keys[index]!] })),

@@ -36,6 +36,8 @@ export interface JoinSite extends Span {
   readonly comparesMore?: boolean;
   /** A column of the table is cast or computed on before it is matched, which can make two values one. */
   readonly converted?: string;
+  /** `on` is a key of the table's rows that meet this condition. */
+  readonly keyWhere?: string;
   /** What is not declared is that a list has each value once. */
   readonly isList?: boolean;
   /** Further joins to tables with no key, each of which can repeat the same rows. */

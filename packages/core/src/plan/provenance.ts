@@ -88,7 +88,8 @@ export interface Doubt {
     | 'count'
     | 'copy'
     | 'recursion'
-    | 'name';
+    | 'name'
+    | 'entries';
   readonly span: Span;
   /** A `sum` is wrong whatever was meant. */
   readonly refusesSum?: boolean;

@@ -1,4 +1,5 @@
 // analysis/origins.ts says how a repeated value is known.
+import type { Groups } from '../analysis/groups.js';
 import { matchedMarkers, repeatedIdentity } from '../analysis/origins.js';
 import { joinRepeating } from '../analysis/pairs.js';
 import { repeatIn, type Total } from '../analysis/totals.js';
@@ -8,6 +9,7 @@ import { columnSet, listed, quote, spellSet } from '../base/names.js';
 import { unique } from '../base/sets.js';
 import { excerpt, type Span } from '../base/source.js';
 import { isPerRow, valueArgs, type Expr } from '../plan/expr/expr.js';
+import { joinSiteAt } from '../plan/join-site.js';
 import type { Origin } from '../plan/provenance.js';
 import {
   fieldOf,
@@ -42,6 +44,8 @@ export interface RepeatedTotal extends Repetition, OfJoin {
   readonly differing: readonly Label[];
   /** The earlier total that the value is, if it is repeated because that one's groups overlap. */
   readonly overlapping?: Span;
+  /** Both sides of this union have the value. It `isSplit` if the groups are by something in which the two rows can differ. */
+  readonly union?: { readonly span: Span; readonly isSplit: boolean };
 }
 
 type FanTrap = RepeatedTotal | (Repetition & { readonly kind: 'list' });
@@ -56,6 +60,13 @@ function repetition(span: Span, value: string, relation: Relation, origin: reado
 function fieldsAdded(value: Expr): string[] {
   if (value.kind === 'field') return [value.name];
   return isPerRow(value) ? [] : valueArgs(value).flatMap(fieldsAdded);
+}
+
+function unionRepeating({ relation, attrs }: Groups, origin: Origin): RepeatedTotal['union'] {
+  const { storedRow, multipliedBy: span, span: own } = relation.identities.get(origin[0]!)!;
+  if (storedRow === undefined || !span || joinSiteAt(span) || span === own) return undefined;
+  const agreeing = relation.dependencies.closure([storedRow]);
+  return { span, isSplit: attrs.some((attr) => !agreeing.has(attr)) };
 }
 
 /** What the messages need to know of a total that meets one value of the origin more than once. */
@@ -78,6 +89,7 @@ export function repeatedTotal({ total, groups }: Subjects['total'], origin: Orig
     ),
     total,
     join: joinRepeating(relation, origin, groups.attrs),
+    union: unionRepeating(groups, origin),
     differing: labelsOf(relation, differing),
     overlapping: provenanceOf(argument, relation).overlapping,
   };
@@ -155,12 +167,13 @@ function inDesign(finding: FanTrap): Wording {
 
 /** As `describeRepeat`, and naming the join if one is to blame. */
 export function describeRepeatInSql(finding: RepeatedTotal): Wording {
-  const { join, total, overlapping } = finding;
+  const { join, union, total, overlapping } = finding;
   const value = shortName(finding.value);
   const wording = describeRepeat({ ...finding, value }, (names) => columnSet(fewNames(names)));
   const related = [...wording.related!, ...otherTotals(finding)];
-  if (!join || overlapping) return { ...wording, related };
-  return { title: `${quote(value)} would be ${verbOf(total)} more than once: ${describeJoin(join)}`, related };
+  const cause = join ? describeJoin(join) : union && 'the union repeats it';
+  if (!cause || overlapping) return { ...wording, related };
+  return { title: `${quote(value)} would be ${verbOf(total)} more than once: ${cause}`, related };
 }
 
 function inSql(finding: FanTrap): Wording {

@@ -17,10 +17,11 @@ export function fewNames(names: readonly string[]): string[] {
 }
 
 /** "the join to `lines` is on order_id, and lacks line_no". */
-export function describeJoin({ table, on, lacks, kind, converted }: JoinSite): string {
+export function describeJoin({ table, on, lacks, kind, converted, keyWhere }: JoinSite): string {
   const name = quote(shortName(table));
   if (kind === 'elements') return `${name} makes a row for each element`;
   if (converted) return `the join to ${name} converts ${shortName(converted)}, so two of its values can match as one`;
+  if (keyWhere) return `the join to ${name} is on a key only where ${quote(shortName(keyWhere))}`;
   const lacking = lacks.length > 0 ? `lacks ${listed(fewNames(lacks))}` : 'has no key of it';
   return `the join to ${name} ${on.length > 0 ? `is on ${listed(fewNames(on))}, and ` : ''}${lacking}`;
 }

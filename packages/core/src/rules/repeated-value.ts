@@ -67,6 +67,11 @@ const WORDS: Record<Doubt['kind'], { readonly fault?: string; readonly place: st
     place: 'the recursion',
     remedy: 'first keep one row for each value',
   },
+  entries: {
+    fault: 'is on both sides of a union, and is taken twice if both rows fall in one group',
+    place: 'both sides can hold the same row',
+    remedy: 'group by what tells the sides apart',
+  },
   name: { place: 'its name suggests a rate, which is meant once for every row', remedy: 'declare it a rate' },
 };
 
