@@ -24,12 +24,21 @@ export interface SqlParser {
   parse(sql: string, dialect: string): Parsed;
 }
 
-/** The parser is 22 MB of WebAssembly, so nothing loads it until there is SQL to read. */
-export async function loadSqlParser(): Promise<SqlParser> {
-  const parser = await import('@polyglot-sql/sdk');
-  await parser.init();
-  return parser as unknown as SqlParser;
+/** Enough of a query for V8 to start optimising the parser, which it does on other threads while the caller goes on. */
+const WARM_UP = 'SELECT a, b, c, d, e, f, g, h FROM t';
+
+async function load(): Promise<SqlParser> {
+  const sdk = await import('@polyglot-sql/sdk');
+  await sdk.init();
+  const parser = sdk as unknown as SqlParser;
+  parser.parse(WARM_UP, 'duckdb');
+  return parser;
 }
+
+let loading: Promise<SqlParser> | undefined;
+
+/** The parser is 22 MB of WebAssembly, so nothing loads it until there is SQL to read. */
+export const loadSqlParser = (): Promise<SqlParser> => (loading ??= load());
 
 /** One statement of a file. The parser gives places for names alone, so those of the rest are found among its tokens. */
 export class Statement {
