@@ -47,7 +47,7 @@ export * from './analysis/histories.js';
 export { joinRelations } from './analysis/join.js';
 export { repeatsAcross } from './analysis/lineage.js';
 export { clearUndoneFanOuts, countsOnce, fixedBy, matchedMarkers, repeatedIdentity } from './analysis/origins.js';
-export { clearUndonePairs } from './analysis/pairs.js';
+export { clearUndonePairs, originsUnpaired } from './analysis/pairs.js';
 export { groupedSnapshots, snapshotsSummedAcross } from './analysis/snapshots.js';
 export * from './analysis/subtotals.js';
 export { uniteRelations } from './analysis/union.js';

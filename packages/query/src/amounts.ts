@@ -90,7 +90,7 @@ export function unlessUnmoved(total: Expr, groups: Groups): Expr {
       ...attrsOf(relation, read),
       ...matchedMarkers(relation, origin),
     ]);
-    return origin.some((attr) => countsOnce(relation, [attr], attrs)) || origin.every((attr) => known.has(attr));
+    return origin.every((attr) => known.has(attr));
   });
   return isApart || groups.determine(read) ? asExtreme : total;
 }

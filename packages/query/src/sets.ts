@@ -9,6 +9,7 @@ import {
   fieldExpr,
   fieldOf,
   literal,
+  originsUnpaired,
   repeatsAcross,
   unique,
   uniteRelations,
@@ -74,7 +75,10 @@ function branch(
     name,
     expr: fieldExpr(fieldOf(relation, sources[index]!), span),
   }));
-  const renamed = names.map(({ text: name, label }, index) => ({ ...fieldOf(relation, sources[index]!), name, label }));
+  const renamed = names.map(({ text: name, label }, index) => {
+    const field = fieldOf(relation, sources[index]!);
+    return { ...field, name, label, origins: originsUnpaired(relation, field) };
+  });
   return derived(
     'branch',
     span,

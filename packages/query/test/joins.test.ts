@@ -67,6 +67,8 @@ describe('the usual fixes of a fan-out', () =>
     fan-trap <= SELECT party, sum(s) FROM (SELECT customer_id party, shipping s FROM orders UNION ALL SELECT customer_id, shipping FROM orders) GROUP BY 1
     snapshot-sum <= SELECT sum(price) FROM (SELECT price FROM prices UNION ALL SELECT paid FROM payments)
     {} <= SELECT sum(price) FROM (SELECT * FROM (FROM prices UNION ALL SELECT order_id, ordered_at, shipping FROM orders) QUALIFY row_number() OVER (PARTITION BY product_id ORDER BY since DESC) = 1) -- pdl-allow: ambiguous-pick
+    snapshot-sum <= SELECT sum(DISTINCT balance) FROM balances
+    fan-trap <= SELECT sum(x) FROM (SELECT amount * paid x FROM lines JOIN payments USING (order_id) UNION ALL SELECT 1)
     many-to-many <= SELECT sum(DISTINCT amount * paid) FROM lines JOIN payments USING (order_id)
     fan-trap <= SELECT sum(s) FROM (SELECT any_value(order_id) k, sum(shipping) s FROM orders) JOIN promos ON code = k
     fan-trap <= SELECT sum(DISTINCT shipping) ${WIDE}

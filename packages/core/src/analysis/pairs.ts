@@ -6,7 +6,7 @@ import type { Attr } from '../plan/dependencies.js';
 import { isPerRow, partsOf } from '../plan/expr/expr.js';
 import { joinSiteAt, type JoinSite } from '../plan/join-site.js';
 import type { Origin } from '../plan/provenance.js';
-import type { Identity, Relation } from '../plan/relation.js';
+import type { Field, Identity, Relation } from '../plan/relation.js';
 import { isFirm } from './doubts.js';
 import type { Groups } from './groups.js';
 import { countsOnce } from './origins.js';
@@ -45,6 +45,15 @@ export function clearUndonePairs(relation: Relation): Relation {
   return { ...relation, identities: new Map(identities) };
 }
 
+const isOfPairs = (relation: Relation, origin: Origin, grouping: readonly Attr[]): boolean =>
+  origin.length > 1 && isFirm(relation, origin) && !origin.some((attr) => countsOnce(relation, [attr], grouping));
+
+/** The field's origins for a union, which forgets all but whether a value is repeated. A product of pairs is, by each factor. */
+export function originsUnpaired(relation: Relation, { origins }: Field): Origin[] {
+  const isPaired = (origin: Origin): boolean => isOfPairs(relation, origin, []) && !!joinRepeating(relation, origin);
+  return origins.flatMap((origin) => (isPaired(origin) ? origin.map((attr) => [attr]) : [origin]));
+}
+
 export interface PairedTotal {
   readonly join: JoinSite;
   readonly takes: 'rows' | 'product';
@@ -55,9 +64,8 @@ export function pairsIn(total: Total, groups: Groups): PairedTotal | undefined {
   const { relation, attrs } = groups;
   const [value] = total.args;
   if (!weighsRows(total) || repeatIn(total, groups) || (value && partsOf(value).some(isPerRow))) return undefined;
-  const isOnce = (attr: Attr): boolean => countsOnce(relation, [attr], attrs);
   const { origins, isRate } = value ? provenanceOf(value, relation) : { origins: [], isRate: false };
-  const product = origins.find((origin) => origin.length > 1 && isFirm(relation, origin) && !origin.some(isOnce));
+  const product = origins.find((origin) => isOfPairs(relation, origin, attrs));
   const repeater = product && joinRepeating(relation, product, attrs);
   if (repeater) return { join: repeater, takes: 'product' };
 
