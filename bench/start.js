@@ -24,17 +24,13 @@ const folder = await folderWith({
 const BIN = path.resolve(import.meta.dirname, '../dist/pdl.cjs');
 const check = (title, ...start) => contender(title, [...start, 'check', 'q.sql', '--model', 'm.pdl'], 'no problems');
 const ours = check('pdl check q.sql', BIN);
-// This shows how much of the time V8 spends on optimising the parser, for a process that is about to end.
-const unoptimised = check('the same, under node --liftoff-only', '--liftoff-only', BIN);
 const rivals = others.map((other) => check(other, path.resolve(other)));
-const contenders = [contender('node -e 0', ['-e', '0'], ''), ours, unoptimised, ...rivals];
+const contenders = [contender('node -e 0', ['-e', '0'], ''), ours, ...rivals];
 
 race(contenders, folder, Number(options.repeats));
 printTimes(contenders);
 if (rivals.length > 0)
   printTable(
     ['Ratio', 'Processor', 'Elapsed'],
-    rivals.flatMap((rival) =>
-      [ours, unoptimised].map((own) => [`${own.title} / ${rival.title}`, ...ratios(own, rival)]),
-    ),
+    rivals.map((rival) => [`${ours.title} / ${rival.title}`, ...ratios(ours, rival)]),
   );

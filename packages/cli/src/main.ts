@@ -1,17 +1,16 @@
 import type { Command } from 'commander';
 import { createProgram } from './program.js';
-import { isSqlFile } from './sql-arguments.js';
 import { start } from './start.js';
 
 /**
- * V8 validates and optimises the SQL parser on other threads, and a process cannot end before it has. So a check that
- * is sure to read SQL loads the parser first, and that work overlaps with loading the rest and reading the model.
+ * Node 20 validates all 22 MB of the SQL parser, and optimises its largest functions on other threads, which the process
+ * then waits for. That is over half of a short check's time, and it does not pay on a long one. The language server,
+ * which lives longer, is left alone.
  */
-async function loadParserFirst(_: Command, command: Command): Promise<void> {
-  const { model, dbt } = command.opts<{ model?: string; dbt?: unknown }>();
-  if (command.name() !== 'check' || !(model ?? dbt ?? command.args.some(isSqlFile))) return;
-  const { loadSqlParser } = await import('@pdl/query');
-  await Promise.all([loadSqlParser(), import('./commands/check-sql.js')]);
+async function compileLazily(_: Command, command: Command): Promise<void> {
+  if (command.name() !== 'check') return;
+  const { setFlagsFromString } = await import('node:v8');
+  for (const flag of ['--liftoff-only', '--wasm-lazy-validation']) setFlagsFromString(flag);
 }
 
-start((finish) => createProgram(finish).hook('preAction', loadParserFirst));
+start((finish) => createProgram(finish).hook('preAction', compileLazily));

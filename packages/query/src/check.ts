@@ -125,12 +125,12 @@ export function checkQueries(
   const aggregates = new Set<string>();
   const results: QueryResult[] = [];
   const tables = [...(model.tables ?? [])];
-  const unreadable = ({ span, reason, isTooLarge }: Unparsed): void => {
+  const unreadable = ({ span, reason, isTooLarge, help }: Unparsed): void => {
     const title = `not analysed: this cannot be read as ${dialect} SQL: ${reason}`;
     diagnostics.push(
       isTooLarge
         ? { code: 'too-large', span, title: `this SQL is not checked: ${reason}`, help: 'split it into views or files' }
-        : { code: 'not-analysed', span, title, help: 'mend the syntax, or choose another dialect' },
+        : { code: 'not-analysed', span, title, help: help ?? 'mend the syntax, or choose another dialect' },
     );
   };
   const check = (statement: Statement): void => {

@@ -9,6 +9,7 @@ import {
   parseTemporal,
   parseTimeUnit,
   quote,
+  textOf,
 } from '@pdl/core';
 import type { Expr, Operator, Span } from '@pdl/core';
 import { isAggregate, lowerAggregate, lowerWindow } from './aggregates.js';
@@ -28,7 +29,7 @@ import { compared, negatedIf, nullAt, opaque, operation } from './values.js';
 
 const COMPARISONS: Readonly<Record<string, Operator>> = { eq: '=', neq: '!=', lt: '<', lte: '<=', gt: '>', gte: '>=' };
 const NOT_COLUMNS =
-  /^(current_\w+|localtime(stamp)?|sysdate|dayofweek|dayofyear|isoweek|isoyear|dow|doy|epoch|mm|dd|yy|yyyy|(milli|micro|nano)seconds?)$/i;
+  /^(current_\w+|localtime(stamp)?|sysdate|(session_|system_)?user|dayofweek|dayofyear|isoweek|isoyear|dow|doy|epoch|mm|dd|yy|yyyy|(milli|micro|nano)seconds?)$/i;
 
 /** Lowers the expressions of one SELECT. A subquery among them becomes a field of the frame. */
 export class Lowering {
@@ -261,7 +262,8 @@ export class Lowering {
     if (struct) return opaque('member', [struct], span, name.name);
     const row = table ? undefined : this.#row(name, span);
     if (row) return row;
-    if (!table && name.quoted && frame.context.rules.unknownNameIsString) return literal(name.name, STRING, span);
+    if (!table && textOf(span).startsWith('"') && frame.context.rules.unknownNameIsString)
+      return literal(name.name, STRING, span);
     const rest = table && frame.column({ name: { name: UNLISTED, quoted: true } }, span);
     if (rest) return opaque('member', [rest], span, `${table.name}.${name.name}`);
     throw frame.unknownColumn(reference, span);

@@ -30,13 +30,23 @@ function subjectOf({ code, join }: OfJoin): string {
   return code === 'unknown-grain' && !join.isList ? keyOfTable(join) : JSON.stringify([join.file.path, join.start]);
 }
 
-const RATE = /(^|_)(unit_?(price|cost)|price|cost|rate|ratio|pct|percent(age)?|per_[a-z]+|factor|weight)(_|$)/;
+const RATE = /(^|_)(unit_?(price|cost)|price|rate|ratio|pct|percent(age)?|per_[a-z]+|factor|weight)(_|$)/;
 const TOTAL = /(^|_)(total|sub_?total|sum|amount)(_|$)/;
 
 /** A looked-up `unit_price` is often meant once for each line, so its fan trap is only a warning. */
-function isRate({ value }: { readonly value: string }): boolean {
+function isRate({
+  value,
+  span,
+  join,
+}: {
+  readonly value: string;
+  readonly span: Span;
+  readonly join?: JoinSite;
+}): boolean {
   const name = foldName(value.replace(/^.*\./, ''));
-  return RATE.test(name) && !TOTAL.test(name);
+  // A cost may be either. One that another model has put on each of its rows is likely the cost of one unit.
+  const isStoredCost = /(^|_)cost(_|$)/.test(name) && join !== undefined && join.file !== span.file;
+  return (RATE.test(name) || isStoredCost) && !TOTAL.test(name);
 }
 
 /** The finding as a warning, if its repeat may well be meant. */

@@ -55,7 +55,7 @@ export function withColumnNames(table: Table, names: readonly Identifier[]): Tab
 
 function hasTable(environment: Environment, name: Identifier, span: Span): boolean {
   try {
-    return environment.table([name], span) !== undefined;
+    return !environment.table([name], span).isUnknown;
   } catch (error) {
     if (error instanceof GiveUp) return false;
     throw error;
@@ -154,7 +154,7 @@ export function environmentOf(model: QueryModel, context: Context): Environment 
         'say which schema',
       );
     if (collection) return { ...tableOf(collection, span), stored: { table: collection.name, collection } };
-    if (model.isOpen) return { ...unknownTable(context, span), stored: { table: parts[0]!.name } };
+    if (model.isOpen) return { ...unknownTable(context, span), isUnknown: true, stored: { table: parts[0]!.name } };
     const { help = 'declare it, as a source' } = didYouMean(
       { text: parts[0]!.name, span },
       model.collections.map((candidate) => candidate.name),

@@ -79,7 +79,11 @@ export function callIn(wrapped: Node, around: Omit<Call, 'node'> = { columns: []
   return content ? callIn(content, call) : { ...call, node };
 }
 
-export const nameOfCall = (node: Node): string => functionName(node).replace(/ with ordinality$/, '');
+export const nameOfCall = (node: Node): string =>
+  functionName(node)
+    .replace(/ with ordinality$/, '')
+    .replace('j_s_o_n', 'json')
+    .replace('open_json', 'openjson');
 
 /** The parser gives no place for a function's own name, so a call with no column in it is looked for from `near` on. */
 export function placeOfCall(node: Node, { statement }: Context, near: Span): Span {
@@ -191,7 +195,7 @@ export function lowerTableFunction(call: Call, lowering: Lowering, span: Span): 
       : (call.position ?? (name.startsWith('posexplode') ? (written.shift() ?? 'pos') : undefined));
   const isSeries = seriesIn(call.node) !== undefined;
   // Where the engines differ on whether the one column has the alias's name or the function's, it gets both.
-  const isValue = /flatten|split_to_table|string_split|^json_each|^open_j_s_o_n/.test(name);
+  const isValue = /flatten|split_to_table|string_split|^json_each|^openjson/.test(name);
   const [valueName = isValue ? 'value' : (call.alias ?? name), ...otherNames] = written;
   const isOpen = written.length === 0 && !elements.areDistinct && name !== 'generator';
   const hasValue = written.length > 0 || isValue || isSeries || LISTS.test(name) || LISTS_IN_POSTGRES.test(name);

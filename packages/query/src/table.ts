@@ -45,6 +45,8 @@ export interface Table {
   readonly rankings: ReadonlyMap<string, readonly Finding[]>;
   /** For one that a query names, and that is no CTE. */
   readonly stored?: { readonly table: string; readonly collection?: Collection };
+  /** Nothing has declared or created it. */
+  readonly isUnknown?: boolean;
   /** It is the DISTINCT rows of a table with no key, so fewer of its columns may well be one. */
   readonly isDistinctOnly?: boolean;
 }
