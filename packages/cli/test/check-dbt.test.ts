@@ -49,6 +49,10 @@ test('each kind of key is guaranteed, assumed or reported', async () => {
         sql: 'select o.order_id from @orders o left join @raw_payments p using (order_id)',
         unique: ['order_id'],
       },
+      two_ids: {
+        sql: 'select user_id, order_id, sum(paid) as paid from @orders join (select 1 as paid) on true group by 1, 2',
+        unique: ['user_id'],
+      },
       absent: { sql: 'select order_id from @orders', unique: ['id'] },
       computed: { sql: 'select order_id from @orders', unique: ["order_id || '-'"] },
     }),
@@ -60,6 +64,7 @@ test('each kind of key is guaranteed, assumed or reported', async () => {
     'keyless unknown-grain',
     'repeated not-a-key',
     'schema unknown-field',
+    'two_ids unknown-grain',
   ]);
   expect(assumed).toMatchObject({ pair: [], hashed: [['sk']], second: [['day']] });
   expect(assumed).toMatchObject({ computed: [], rounded: [['k']], ungrouped: [['user_id']] });

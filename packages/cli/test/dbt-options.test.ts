@@ -206,3 +206,13 @@ test("severities, exclusions and the baseline go by a model's own file", async (
   expect(fs.readFileSync(path.join(folder, 'pdl-baseline.json'), 'utf8')).toContain('"file":"models/b.sql"');
   expect(await findingsOf(['--dbt', 'target'], folder)).toEqual([0]);
 });
+
+test('a warning that two models share is given once, and also if the first of them is not selected', async () => {
+  const sql = 'select sum(o.shipping) as total from @orders o join somewhere s on s.shipping = o.shipping';
+  const folder = folderWith(project({ 'models/a': sql, 'models/b': sql }));
+  const found = async (...args: string[]) =>
+    JSON.parse((await command(['check', '--format', 'json', ...args], folder)).stdout).diagnostics.map(
+      ({ file, code }) => `${path.basename(file)} ${code}`,
+    );
+  expect([await found(), await found('--select', 'b')]).toEqual([['a.sql unknown-grain'], ['b.sql unknown-grain']]);
+});

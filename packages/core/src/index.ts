@@ -56,6 +56,7 @@ export * from './analysis/version-filters.js';
 
 export * from './rules/diagnostic.js';
 export { describeJoin, fewNames } from './rules/joins.js';
+export { keysInDoubt } from './rules/unknown-grain.js';
 export type { RuleInfo, Severity } from './rules/rule.js';
 export type * from './rules/subjects.js';
 

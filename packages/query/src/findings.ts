@@ -2,6 +2,7 @@
 import {
   diagnosticOf,
   foldName,
+  keysInDoubt,
   type Diagnostic,
   type Doubt,
   type Finding,
@@ -50,8 +51,14 @@ function isRate({
 }
 
 /** The finding as a warning, if its repeat may well be meant. */
-function softened(found: Diagnostic, { guessesRates }: QueryModel): Diagnostic {
+function softened(found: Diagnostic, { guessesRates, isOpen }: QueryModel): Diagnostic {
   const { finding } = found;
+  // Where not even every table is declared, few keys are. A lookup on other columns may well be on one of the rest.
+  if (isOpen && isOfJoin(finding) && finding.join.asLookup) {
+    const isListed = finding.span.start === finding.join.start;
+    const [doubt] = keysInDoubt(finding.join.asLookup, isListed ? [] : [finding.span]);
+    return diagnosticOf({ ...doubt!, code: 'unknown-grain' }, 'sql');
+  }
   if (finding?.code !== 'fan-trap' || finding.kind !== 'total') return found;
   const { span, total, union } = finding;
   const doubt: Doubt | undefined = union?.isSplit
@@ -92,6 +99,16 @@ function placedIn(file: SourceFile, found: Diagnostic, occurrences: readonly Que
 const isElsewhere = (file: SourceFile, { finding }: Diagnostic): boolean =>
   isOfJoin(finding) && finding.span.file !== file && !finding.totals?.length;
 
+/** Once one side of a join has been asked for its key, the other may have many rows, unless a total says otherwise. */
+function isSecondDoubt({ code, join, totals = [] }: OfJoin, all: readonly Diagnostic[]): boolean {
+  const first = all.find(
+    ({ finding }) => finding?.code === 'unknown-grain' && finding.join.start === join.start,
+  )?.finding;
+  return (
+    code === 'unknown-grain' && totals.length === 0 && isOfJoin(first) && keyOfTable(first.join) !== keyOfTable(join)
+  );
+}
+
 /** The totals of what one union repeats get one finding too. */
 function causeOf({ code, span, finding }: Diagnostic): string {
   const repeat = finding && 'repeat' in finding ? finding.repeat : finding;
@@ -111,7 +128,8 @@ export function toReport(
     .sort(byPlace);
   const groups = new Map<string, OfJoin[]>();
   for (const { finding } of wanted)
-    if (isOfJoin(finding)) groups.set(subjectOf(finding), [...(groups.get(subjectOf(finding)) ?? []), finding]);
+    if (isOfJoin(finding) && !isSecondDoubt(finding, wanted))
+      groups.set(subjectOf(finding), [...(groups.get(subjectOf(finding)) ?? []), finding]);
   const others = wanted.filter(({ finding }) => !isOfJoin(finding)).map((it) => placedIn(file, it, occurrences));
   const distinct = new Map(others.map((it) => [causeOf(it), it] as const).reverse());
   return [...distinct.values(), ...Array.from(groups.values(), (group) => merged(group, file))].sort(byPlace);

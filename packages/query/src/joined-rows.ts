@@ -1,22 +1,9 @@
 // What can be said only once all the joins and WHERE have been applied.
 import { attrsOf, closureOf, determines, diagnosticOf, fieldOf, fieldsRead, findingsIn } from '@pdl/core';
-import { foldName, joinSiteAt, labelOf, withRelation, type Attr, type Expr, type Identity } from '@pdl/core';
+import { joinSiteAt, withRelation, type Attr, type Expr, type Identity } from '@pdl/core';
 import type { Frame, Item } from './frame.js';
 import { Links } from './links.js';
 import { withMinimalGrain } from './table.js';
-
-/** Whether the columns are called as a table's own key is: `id`, or `courier_id` in `raw_couriers`. */
-function soundsLikeKey(item: Item, columns: readonly string[], { relation }: Links): boolean {
-  return columns.some((column) => {
-    const { name, stored } = labelOf(fieldOf(relation, column));
-    const stem = /^(.*?)y?_?(id|key)$/.exec(foldName(stored?.column ?? name))?.[1];
-    return (
-      stem === '' ||
-      (stem !== undefined &&
-        new RegExp(`${stem.replace(/\W/g, '.')}(y|s|es|ies)?$`).test(foldName(stored?.table ?? item.name)))
-    );
-  });
-}
 
 /** The side whose join columns are taken for its key, and its partners, if the join that brings in `item` has a key of neither. */
 function keylessSide(item: Item, frame: Frame, links: Links): [Item, Item[]] | undefined {
@@ -33,7 +20,7 @@ function keylessSide(item: Item, frame: Frame, links: Links): [Item, Item[]] | u
       links.siteOf(side, links.rowsOf(...others)).kind === 'keyless',
   );
   return (
-    keyless.find(([side, others]) => soundsLikeKey(side, links.matched(side, others).equal, links)) ??
+    keyless.find(([side, others]) => links.soundsLikeKey(side, links.matched(side, others).equal)) ??
     keyless.find(([side]) => side === item)
   );
 }

@@ -84,6 +84,21 @@ export class Links {
     };
   }
 
+  /** Whether one of the columns is called as its table's own key is: `id`, or `courier_id` in `raw_couriers`. */
+  soundsLikeKey(item: Item, columns: readonly string[]): boolean {
+    return columns.some((column) => {
+      const { name, stored } = labelOf(fieldOf(this.relation, column));
+      const stem = /^(.*?)y?_?(id|key)$/.exec(foldName(stored?.column ?? name))?.[1];
+      const singular = foldName(stored?.table ?? item.name).replace(/(y|ies|s)$/, '');
+      return (
+        stem !== undefined &&
+        [singular, singular.replace(/e$/, '')].some(
+          (table) => table.endsWith(stem.replace(/s$/, '')) || table.endsWith(stem),
+        )
+      );
+    });
+  }
+
   /** The join by which several rows of `item` can go with one value of `seed`. */
   siteOf(item: Item, seed: readonly Attr[]): JoinSite {
     const { relation } = this;
@@ -131,7 +146,13 @@ export class Links {
       bounds > 1 ||
       several.some(({ source }) => source === item.source) ||
       [item, ...several].some((it) => isCalendar(it) || isGenerated(it.source));
-    return { ...site, kind: 'many-to-many', isDeliberate };
+    // A column of the key that the other side has too has been forgotten.
+    const theirNames = partners.flatMap(({ columns }) =>
+      columns.flatMap(({ name, isGuess }) => (isGuess ? [] : foldName(name))),
+    );
+    const isLookup = equal.length > 0 && !site.lacks.some((name) => theirNames.includes(foldName(name)));
+    const asLookup: JoinSite = { ...site, ...this.#keyToDeclare(item, equal), kind: 'keyless' };
+    return { ...site, kind: 'many-to-many', isDeliberate, asLookup: isLookup ? asLookup : undefined };
   }
 
   /** `coalesce(a.class_id, '0') = coalesce(b.class_id, '0')` matches NULL with NULL, and more only if a row has the `'0'`. */
@@ -168,9 +189,15 @@ export class Links {
     );
     const labels = (names: readonly string[]): Label[] => names.map((name) => labelOf(fieldOf(this.relation, name)));
     const key = labels(equal.length > 0 ? unique([...equal, ...pinned.flatMap(({ fields }) => fields)]) : []);
-    const [first, ...others] = [...labels(item.undeclared), ...key].map(({ stored }) => stored);
-    return first && others.every((stored) => stored?.table === first.table)
-      ? { table: first.table, collection: first.collection, on: key.map(({ stored }) => stored!.column) }
+    const [first, ...others] = [...labels(item.grain), ...key].map(({ stored }) => stored);
+    const isWhole = first && (!first.isSubset || this.soundsLikeKey(item, equal));
+    return isWhole && others.every((stored) => stored?.table === first.table)
+      ? {
+          table: first.table,
+          collection: first.collection,
+          isStored: true,
+          on: key.map(({ stored }) => stored!.column),
+        }
       : { on: key.map(({ name }) => name) };
   }
 

@@ -24,15 +24,10 @@ export interface SqlParser {
   parse(sql: string, dialect: string): Parsed;
 }
 
-/** Enough of a query for V8 to start optimising the parser, which it does on other threads while the caller goes on. */
-const WARM_UP = 'SELECT a, b, c, d, e, f, g, h FROM t';
-
 async function load(): Promise<SqlParser> {
   const sdk = await import('@polyglot-sql/sdk');
   await sdk.init();
-  const parser = sdk as unknown as SqlParser;
-  parser.parse(WARM_UP, 'duckdb');
-  return parser;
+  return sdk as unknown as SqlParser;
 }
 
 let loading: Promise<SqlParser> | undefined;

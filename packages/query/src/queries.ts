@@ -22,7 +22,7 @@ export interface NamedTable {
 export interface QueryModel {
   readonly collections: readonly Collection[];
   readonly tables?: readonly NamedTable[];
-  /** A table that it lacks is one with no key and unknown columns, and does not end the analysis. */
+  /** A table that it lacks is one with no key and unknown columns, and does not end the analysis. Tables may have keys that it does not declare. */
   readonly isOpen?: boolean;
   /** The codes whose optional findings are wanted. */
   readonly enabled?: readonly string[];

@@ -5,10 +5,12 @@ import {
   excerpt,
   fieldOf,
   fieldsRead,
+  isOperator,
   partsOf,
   quote,
   unique,
   type Expr,
+  type Relation,
 } from '@pdl/core';
 import { isAggregate } from './aggregates.js';
 import { as, contentOf, functionName, someBelow, unwrap } from './ast.js';
@@ -167,9 +169,25 @@ function isOneRow({ limit, top, fetch }: Select): boolean {
   return !clause.this || as<{ value: string }>(clause.this, 'literal')?.value === '1';
 }
 
+/** The rows `WHERE type = 'receivable'` can have a key that their table lacks, so it is not that table's to declare. */
+function asSubset({ node: { relation }, matches }: Frame): Relation {
+  const isChosen = matches.some(
+    (test) => isOperator(test, '=') && test.args.some(({ kind, type }) => kind === 'literal' && type.kind === 'string'),
+  );
+  if (!isChosen) return relation;
+  return {
+    ...relation,
+    fields: relation.fields.map((field) =>
+      field.label?.stored
+        ? { ...field, label: { ...field.label, stored: { ...field.label.stored, isSubset: true } } }
+        : field,
+    ),
+  };
+}
+
 function tableOfFrame(frame: Frame, outputs: readonly Output[]): Table {
   const fields = frame.materialize(outputs.map(({ name, value }) => [name, value]));
-  const node = withRelation(frame.node, clearUndonePairs(frame.node.relation));
+  const node = withRelation(frame.node, clearUndonePairs(asSubset(frame)));
   const values = outputs.map(({ value }) => value);
   // Keeping the rows that have `row_number() = 1 AS is_latest` set is keeping the first.
   const rankings = new Map(frame.rankings);

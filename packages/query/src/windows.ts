@@ -1,4 +1,14 @@
-import { attrsOf, entity, excerpt, findingsIn, mapExpr, withRelation } from '@pdl/core';
+import {
+  attrsOf,
+  determines,
+  fieldOf,
+  undetermined,
+  entity,
+  excerpt,
+  findingsIn,
+  mapExpr,
+  withRelation,
+} from '@pdl/core';
 import type { Expr, Finding, Picking } from '@pdl/core';
 import type { OpenWindow } from './aggregates.js';
 import type { Frame } from './frame.js';
@@ -11,7 +21,14 @@ export function findingsOfFirst(
 ): Finding[] {
   const [first] = picking.order;
   const history = first && scans.find(({ denotation }) => denotation.time === first.field);
-  return relation.tainted ? [] : findingsIn('pick', { ...picking, relation, history });
+  // With no declared key nothing says that the ordering leaves ties, and there is no column to ask for.
+  const tied = undetermined(relation, [...picking.partition, ...picking.order.map(({ field }) => field)]);
+  const isUnknown =
+    first &&
+    !determines(relation, picking.partition, first.field) &&
+    tied.every((name) => fieldOf(relation, name).role === 'external');
+  const keepsTies = picking.keepsTies || isUnknown;
+  return relation.tainted ? [] : findingsIn('pick', { ...picking, keepsTies, relation, history });
 }
 
 function compute(frame: Frame, { arity, partitionSize, descending, ...open }: OpenWindow): Expr {

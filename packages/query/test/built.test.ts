@@ -1,13 +1,12 @@
 import { isError, messageOf } from '@pdl/core';
-import { BUILDERS } from '@pdl/emit';
-import { QUERY_DIALECTS } from '@pdl/query';
+import { BUILDERS, DIALECTS } from '@pdl/emit';
 import { describe, expect, test } from 'vitest';
 import { corpus } from '../../../test/support/corpus.js';
 import { checkSql } from './support.js';
 
 const ACCEPTED = corpus(['examples', 'test/runs']).filter(([name]) => !name.includes('wrong'));
 
-describe.each(QUERY_DIALECTS)('what `pdl build` writes for %s', (dialect) => {
+describe.each(Object.keys(DIALECTS))('what `pdl build` writes for %s', (dialect) => {
   // BigQuery refuses the names of the awkward design.
   test.each(ACCEPTED.filter(([name]) => dialect !== 'bigquery' || !name.includes('awkward')))(
     'has no error: %s',

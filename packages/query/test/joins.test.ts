@@ -133,6 +133,9 @@ describe('tables with no key', () => {
     unknown-grain <= SELECT sum(shipping) FROM orders JOIN (SELECT customer_id, kind AS customer_name, count(*) FROM raw_customers GROUP BY ALL) USING (customer_id)
     fan-trap <= SELECT sum(shipping) FROM orders JOIN (SELECT customer_id, kind, count(*) FROM raw_customers GROUP BY ALL) USING (customer_id)
     unknown-grain <= WITH ${BY_PROMO} SELECT sum(shipping) FROM orders JOIN a ON coalesce(k, 0) = coalesce(promo_id, 0)
+    unknown-grain <= SELECT region, minutes FROM raw_customers JOIN visits USING (customer_id)
+    {customer_id} <= SELECT * FROM visits QUALIFY row_number() OVER (PARTITION BY customer_id ORDER BY minutes) = 1
+    ambiguous-pick <= SELECT * FROM visits QUALIFY row_number() OVER (PARTITION BY customer_id ORDER BY customer_id) = 1
     unknown-grain <= SELECT name, sum(shipping) FROM orders JOIN order_labels USING (order_id) JOIN labels USING (label_id) GROUP BY 1`,
     'duckdb',
     MODEL,
@@ -160,10 +163,29 @@ describe('tables with no key', () => {
     });
   });
 
+  test('rows of one kind are asked for a key of their own, and not of their table', () => {
+    const sql =
+      "WITH firms AS (FROM raw_customers WHERE kind = 'firm') SELECT sum(credit) FROM customers JOIN firms USING (?)";
+    expect(['region', 'customer_id'].map((key) => check(sql.replace('?', key)).assumed[0].table)).toEqual([
+      'firms',
+      'raw_customers',
+    ]);
+  });
+
+  test('in an open model a lookup on other columns than the key is in doubt, unless a column of the key was forgotten', () => {
+    const open = (sql) => checkSql(sql, 'duckdb', { ...MODEL, isOpen: true }).codes.join();
+    const byRegion =
+      'SELECT sum(a.credit) FROM customers a JOIN (SELECT region, customer_id AS ? FROM customers) b USING (region)';
+    expect([open(byRegion.replace('?', 'other')), open(byRegion.replace('?', 'customer_id'))]).toEqual([
+      'unknown-grain',
+      'fan-trap',
+    ]);
+  });
+
   test('an open model takes an unknown table for one with no key and any columns', () => {
     const open = (sql) => checkSql(sql, 'duckdb', { ...MODEL, isOpen: true });
     const latest = 'SELECT *, row_number() OVER (PARTITION BY id ORDER BY at) AS n FROM refunds';
-    expect(open(`SELECT id, paid FROM (${latest}) WHERE n = 1 -- pdl-allow: ambiguous-pick`)).toMatchObject({
+    expect(open(`SELECT id, paid FROM (${latest}) WHERE n = 1`)).toMatchObject({
       codes: [],
       grain: 'id',
     });

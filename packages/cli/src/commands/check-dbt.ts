@@ -2,7 +2,7 @@
 import { CATALOG, groupBy, isError } from '@pdl/core';
 import { DBT_PROJECT_FILE, PROJECT_FILE, designOf, findUp, isWithin, rootWith, withImports } from '@pdl/language';
 import { QUERY_DIALECTS } from '@pdl/query';
-import type { CheckedModel } from '@pdl/query/dbt';
+import { withoutRepeats, type CheckedModel } from '@pdl/query/dbt';
 import fs from 'node:fs';
 import path from 'node:path';
 import { layoutOf, type DbtLayout } from '../check/dbt-layout.js';
@@ -68,7 +68,7 @@ async function checkProject(
   if (options.select && models.length === 0) throw new Failure('--select selects no model in these paths');
   return {
     modules: withImports(design ? [design] : []).filter(({ diagnostics }) => diagnostics.some(isError)),
-    sql: models.map(printed),
+    sql: withoutRepeats(models).map(printed),
     generated: [path.join(target, 'compiled'), ...(packages ? [packages] : [])],
     changes:
       options.state === undefined

@@ -12,6 +12,8 @@ export interface TableColumn {
   readonly column: string;
   /** Absent for a view, or for the result of another query. */
   readonly collection?: Collection;
+  /** A filter has chosen some of its rows by their kind. */
+  readonly isSubset?: boolean;
 }
 
 /** It is the place of the join, so it can stand in an identity's `multipliedBy`. */
@@ -38,6 +40,10 @@ export interface JoinSite extends Span {
   readonly converted?: string;
   /** `on` is a key of the table's rows that meet this condition. */
   readonly keyWhere?: string;
+  /** `table` is one that the query names, and no CTE or subquery. */
+  readonly isStored?: boolean;
+  /** The join as a `keyless` one, if it would be right but for another key that nobody has declared, such as an email. */
+  readonly asLookup?: JoinSite;
   /** What is not declared is that a list has each value once. */
   readonly isList?: boolean;
   /** Further joins to tables with no key, each of which can repeat the same rows. */

@@ -18,7 +18,7 @@ export interface UnknownGrain extends Located, OfJoin {
   readonly columns: readonly string[];
 }
 
-function findingsOf(join: JoinSite | undefined, totals: readonly Span[] = []): UnknownGrain[] {
+export function keysInDoubt(join: JoinSite | undefined, totals: readonly Span[] = []): UnknownGrain[] {
   return (join?.kind === 'keyless' ? [join, ...(join.others ?? [])] : []).map((site) => {
     const { file, start, end, table, collection, on: columns } = site;
     return { span: { file, start, end }, join: site, table, collection, columns, totals };
@@ -30,7 +30,7 @@ function total({ total, groups }: Subjects['total']): UnknownGrain[] {
   const join = repeat?.isCertain
     ? joinRepeating(groups.relation, repeat.origin, groups.attrs)
     : (pairsIn(total, groups)?.join ?? joinPaddingCount(total, groups));
-  return findingsOf(join, [total.span]);
+  return keysInDoubt(join, [total.span]);
 }
 
 function inSql({ table, columns, join, totals = [] }: UnknownGrain): Wording {
@@ -78,6 +78,6 @@ export const unknownGrain = defineRule({
       JOIN customers c ON c.customer_id = o.customer_id
       GROUP BY 1`,
   },
-  checks: { total, repeatedRows: ({ join }) => findingsOf(join) },
+  checks: { total, repeatedRows: ({ join }) => keysInDoubt(join) },
   inSql,
 });

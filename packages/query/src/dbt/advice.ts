@@ -32,9 +32,9 @@ export function withDbtHelp(found: Diagnostic, names: TableNames, places: Places
       ...found,
       help: 'if it is one, give its column `meta: {pdl: {rate: true}}`; if not, aggregate before the join',
     };
-  if (finding?.code !== 'unknown-grain') return found;
+  if (finding?.code !== 'unknown-grain' || finding.join.isList) return found;
   const { table, columns, join } = finding;
-  const relation = names.find(table);
+  const relation = join.isStored ? names.find(table) : undefined;
   const where = relation ? [{ span: places.inYaml(relation), label: 'the test goes here' }] : [];
   const isDescribed = relation && (relation.node.patch_path || relation.node.resource_type === 'source');
   return {

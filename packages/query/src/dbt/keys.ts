@@ -99,6 +99,27 @@ function isHalfOfSeries({ node }: Table, relation: Relation, fields: readonly st
   return same.length > 0 && (lacksTime || lacksThing) && areUnfiltered(node);
 }
 
+/** `unique: send_id` on totals `GROUP BY campaign_id, send_id`. Whoever grouped by both expected a send in several campaigns. */
+function otherIdGroupedBy({ node }: Table, relation: Relation, fields: readonly string[]): Field | undefined {
+  let { operation } = node;
+  while (operation.kind === 'project' || operation.kind === 'same') operation = operation.input.operation;
+  if (operation.kind !== 'group' || !operation.outputs.some(({ expr }) => has(expr, 'aggregate'))) return undefined;
+  const differing = undetermined(relation, fields).map((name) => fieldOf(relation, name));
+  return differing.every((field) => ID.test(foldName(labelOf(field).name))) ? differing[0] : undefined;
+}
+
+function doubt({ names, span: declared }: Key, other: Field, span: Span): Diagnostic {
+  const [key, id] = [listed(fewNames(names)), listed(fewNames([labelOf(other).name]))];
+  return {
+    code: 'unknown-grain',
+    span,
+    title: `the key is ${key}, yet the totals are for each ${id} too`,
+    label: `nothing says that the key decides ${id}`,
+    related: [{ span: declared, label: 'the key' }],
+    help: `add ${id} to the key and to the joins on it, or leave it out of GROUP BY`,
+  };
+}
+
 /** Whether the query has a finding already for the versions or the join that repeat the key. */
 function isExplained({ code, span }: Diagnostic, { diagnostics }: QueryReport): boolean {
   return diagnostics.some(
@@ -142,6 +163,8 @@ function judge(table: Table, key: Key, fields: string[], column: Span): string |
   const sure = joins.filter((join) => isSure(join, relation));
   const join = sure.find(({ kind }) => kind !== 'many-to-many') ?? sure[0];
   if (join || isHalfOfSeries(table, relation, fields)) return refusal(table, relation, key, fields, column, join);
+  const other = otherIdGroupedBy(table, relation, fields);
+  if (other) return doubt(key, other, column);
   if (joins.length > 0) return `it is so if the join to ${quote(joins[0]!.table)} finds one row`;
   return undetermined(relation, fields).every((name) => fieldOf(relation, name).role === 'external')
     ? 'its rows come from a table with no declared key'

@@ -19,7 +19,6 @@ import { checkKeys, type Assumption } from './keys.js';
 import { ModelTexts, spanIn, type ModelText } from './model-text.js';
 import { TableNames, shownNameOf } from './names.js';
 import { Places } from './places.js';
-import { withoutRepeats } from './repeats.js';
 import { Tables, isPartial } from './tables.js';
 
 export interface DbtHost extends TargetFolder {
@@ -101,10 +100,9 @@ export class DbtProject {
       );
   }
 
-  /** Every model, in dependency order. A warning that several have for one cause is in the first alone. */
+  /** Every model, in dependency order. */
   check(): CheckedModel[] {
-    const models = this.#inOrder(this.#models()).map((model) => this.#outcome(model).checked);
-    return withoutRepeats(models, (table) => this.#names.find(table) !== undefined);
+    return this.#inOrder(this.#models()).map((model) => this.#outcome(model).checked);
   }
 
   /** The ids of the models in a file, given its full path. Only a file of snapshots has several. */
