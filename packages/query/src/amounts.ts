@@ -6,7 +6,7 @@
 //   placed_on - first_on       times and texts hold no amount, so what is made of two belongs to both
 //   fee - mean                 a mean, or a setting of the whole query, is a baseline and no second amount
 //   fee * (qty > 0)::int       a flag is a condition, and no reason to take the fee again
-import { INT, countsOnce, fieldsRead, isNumeric, isOperator, isWild, mapExpr, matchedMarkers } from '@pdl/core';
+import { INT, countsOnce, fieldsRead, isNumeric, isOperator, isWild, mapExpr } from '@pdl/core';
 import { attrsOf, numberLiteral, provenanceOf, type Expr, type Groups, type Relation } from '@pdl/core';
 import { has, opaque, opaqueName, operation } from './values.js';
 
@@ -85,11 +85,7 @@ export function unlessUnmoved(total: Expr, groups: Groups): Expr {
     return total.name === 'avg' && isRepeated && groups.determine(read) ? asExtreme : total;
   }
   const isApart = provenanceOf(value, relation).origins.every((origin) => {
-    const known = relation.dependencies.closure([
-      ...attrs,
-      ...attrsOf(relation, read),
-      ...matchedMarkers(relation, origin),
-    ]);
+    const known = relation.dependencies.closure([...attrs, ...attrsOf(relation, read)]);
     return origin.every((attr) => known.has(attr));
   });
   return isApart || groups.determine(read) ? asExtreme : total;

@@ -113,10 +113,10 @@ function conditionsOfJoin(
   both: Frame,
   span: Span,
 ): { conditions: Expr[]; shared: [Column, Column][] } {
-  const common = left.star
+  const common = (clause.kind.startsWith('Natural') ? left.star : [])
     .filter(({ name, isGuess }) => !isGuess && right.ownColumn({ name: { name, quoted: false } }, false))
     .map(({ name }): Identifier => ({ name, quoted: false }));
-  const shared = (clause.kind.startsWith('Natural') ? common : clause.using).map(
+  const shared = [...common, ...clause.using].map(
     (name) =>
       [left, right].map((side) => {
         const column = side.ownColumn({ name });

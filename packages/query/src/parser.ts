@@ -85,12 +85,15 @@ export class Statement {
   callSpan(tree: unknown, name: string, limit: Span): Span {
     const range = this.#range(tree);
     const first = range?.[0] ?? this.#tokenAt(limit.start);
+    let longer: Span | undefined;
     for (let start = first; start >= 0; start--) {
       if (this.#tokens[start]!.text.toLowerCase() !== name || this.#tokens[start + 1]?.key !== '(') continue;
       const end = closing(this.#tokens, start + 1);
       if (range ? end >= first : end - start <= 3) return this.#ofTokens(start, end);
+      const inside = this.#tokens.slice(start + 2, end);
+      if (inside.some(({ key }) => key === 'COLUMNS')) longer ??= this.#ofTokens(start, end);
     }
-    return range ? this.#ofTokens(...range) : limit;
+    return range ? this.#ofTokens(...range) : (longer ?? limit);
   }
 
   #failureOf(error: string, { errorStart, errorEnd }: Parsed): Unparsed {

@@ -7,14 +7,13 @@ import {
   fieldsRead,
   isOperator,
   partsOf,
-  quote,
   unique,
   type Expr,
   type Relation,
 } from '@pdl/core';
 import { isAggregate } from './aggregates.js';
 import { as, contentOf, functionName, someBelow, unwrap } from './ast.js';
-import type { Aliased, ColumnRef, Identifier, Node, Select, Star } from './ast.js';
+import type { ColumnRef, Node, Select } from './ast.js';
 import { applyConditions, conditionsOf, firstOf } from './conditions.js';
 import { notAnalysed } from './context.js';
 import { Lowering } from './expressions.js';
@@ -22,76 +21,11 @@ import type { Environment, Frame } from './frame.js';
 import { lowerFrom } from './from.js';
 import { group, type Grouping } from './grouping.js';
 import { hasElements, takeElements } from './lateral.js';
-import { operandsOf } from './table-functions.js';
-import { constantRows, isKeyless, keyedBy, type Column, type Table } from './table.js';
+import { lowerOutput, type Output } from './select-list.js';
+import { constantRows, isKeyless, keyedBy, type Table } from './table.js';
 import { withShownEnd } from './timelines.js';
-import { has, opaque } from './values.js';
+import { has } from './values.js';
 import { computeWindows, findingsOfFirst } from './windows.js';
-
-interface Output {
-  readonly name: string;
-  readonly value: Expr;
-  readonly isGuess?: boolean;
-}
-
-function expandStar({ table, except, replace, rename }: Star, lowering: Lowering): Output[] {
-  const { frame, place } = lowering;
-  const { context } = frame;
-  const columns = table ? frame.columnsOf(table) : frame.star;
-  if (!columns) throw notAnalysed(lowering.spanOf(table), `${quote(`${table!.name}.*`)} is not a table's columns`);
-  // The parser gives `o.amount` in these lists as one name.
-  const names = (written: Identifier, { name, field }: Column): boolean =>
-    context.is(written, name) ||
-    frame.items.some(
-      (item) => context.is(written, `${item.alias}.${name}`) && item.columns.some((own) => own.field === field),
-    );
-  return columns
-    .filter((column) => !except?.some((left) => names(left, column)))
-    .map(({ name, field, isGuess }) => {
-      const replacement = replace?.find(({ alias }) => context.is(alias, name));
-      const value = replacement ? lowering.lower(replacement.this) : frame.field(field, place);
-      return { name: rename?.find(([old]) => names(old, { name, field }))?.[1].name ?? name, value, isGuess };
-    });
-}
-
-/** The columns that DuckDB's `COLUMNS(*)` or `COLUMNS('pattern')` stands for. */
-function columnsNamed(node: Node, lowering: Lowering): Output[] {
-  const [argument] = operandsOf(node);
-  const star = as<Star>(argument, 'star');
-  const pattern = as<{ value: string }>(argument, 'literal')?.value;
-  // A repeated group can take for ever to match.
-  const isSimple =
-    pattern !== undefined &&
-    /^(?:[\w^$|]|[\w.][*+?]?|\\[wd_][*+?]?|\[[\w-]+\][*+?]?)*$/.test(pattern.slice(0, 24)) &&
-    pattern.length <= 24;
-  if (!star && !isSimple) throw notAnalysed(lowering.spanOf(node), 'this set of columns');
-  return expandStar(star ?? {}, lowering).filter(
-    ({ name, isGuess }) => !isGuess && (star || new RegExp(pattern!).test(name)),
-  );
-}
-
-function lowerOutput(node: Node, lowering: Lowering): Output[] {
-  const star = as<Star>(unwrap(node), 'star');
-  if (star) return expandStar(star, lowering);
-  let set: Node | undefined;
-  if (lowering.frame.context.dialect === 'duckdb')
-    someBelow(node, (part) => functionName(part) === 'columns' && !!(set = part));
-  if (set)
-    return columnsNamed(set, lowering).map(({ name, value }) => ({
-      name,
-      value: lowering.output(node, { node: set!, value }),
-    }));
-  const value = lowering.output(node);
-  // Spark's `explode(map) AS (key, value)`.
-  const { column_aliases: names = [] } = as<Aliased>(node, 'alias') ?? {};
-  if (names.length > 0) return names.map(({ name }) => ({ name, value: opaque('member', [value], value.span, name) }));
-  const inner = unwrap(as<{ this: Node }>(unwrap(node), 'cast')?.this ?? node);
-  const name =
-    as<{ alias: Identifier }>(inner, 'alias')?.alias ??
-    as<ColumnRef>(inner, 'column')?.name ??
-    as<{ field: Identifier }>(inner, 'dot')?.field;
-  return [{ name: name?.name ?? functionName(inner), value }];
-}
 
 /** In GROUP BY, ORDER BY and DISTINCT ON, a number is a position in the select list. */
 function lowerKey(node: Node, outputs: readonly Output[], lowering: Lowering, aliasesFirst: boolean): Expr {

@@ -31,6 +31,7 @@ describe('chains of outer joins', () =>
     {} <= SELECT sum(a.shipping), sum(b.shipping) FROM orders a LEFT JOIN orders b ON a.order_id = b.order_id + 1
     {} <= WITH ${BY_PROMO}, x AS (SELECT coalesce(a.k, b.k, c.k) k FROM a FULL JOIN a b ON a.k = b.k FULL JOIN a c ON c.k = coalesce(a.k, b.k)) SELECT sum(shipping) FROM orders JOIN x ON k = promo_id
     {no key} <= WITH ${BY_PROMO} SELECT k FROM a FULL JOIN a b USING (k)
+    {} <= SELECT max(paid) FROM orders o JOIN (lines l CROSS JOIN payments p) ON l.order_id = o.order_id
     {id} <= SELECT DISTINCT p.promo_id AS id, code FROM orders LEFT JOIN promos p USING (promo_id)`,
     'duckdb',
     { ...MODEL, enabled: [] },
@@ -67,6 +68,7 @@ describe('the usual fixes of a fan-out', () =>
     fan-trap <= SELECT party, sum(s) FROM (SELECT customer_id party, shipping s FROM orders UNION ALL SELECT customer_id, shipping FROM orders) GROUP BY 1
     snapshot-sum <= SELECT sum(price) FROM (SELECT price FROM prices UNION ALL SELECT paid FROM payments)
     {} <= SELECT sum(price) FROM (SELECT * FROM (FROM prices UNION ALL SELECT order_id, ordered_at, shipping FROM orders) QUALIFY row_number() OVER (PARTITION BY product_id ORDER BY since DESC) = 1) -- pdl-allow: ambiguous-pick
+    fan-trap <= SELECT sum(DISTINCT t) FROM lines l, LATERAL (SELECT sum(paid) t FROM payments p WHERE p.order_id = l.order_id)
     snapshot-sum <= SELECT sum(DISTINCT balance) FROM balances
     fan-trap <= SELECT sum(x) FROM (SELECT amount * paid x FROM lines JOIN payments USING (order_id) UNION ALL SELECT 1)
     many-to-many <= SELECT sum(DISTINCT amount * paid) FROM lines JOIN payments USING (order_id)
@@ -219,6 +221,9 @@ describe('a finding', () => {
     ['SELECT sum(credit) FROM customers JOIN phones USING (customer_id)', 'a key only where `not gone`'],
     ['SELECT sum(shipping) FROM orders JOIN promos ON code = order_id', 'converts code'],
   ])('blames the right thing in %s', (sql, words) => expect(check(sql).diagnostics[0].title).toContain(words));
+
+  test('is on a total that names no column', () =>
+    expect(check(`SELECT sum(COLUMNS('shipping'))\n${WIDE}`).places).toEqual(['1 fan-trap']));
 
   test('is short, however wide the key', () => {
     const names = Array.from({ length: 30 }, (_, index) => `${'long_'.repeat(12)}${index}`);
