@@ -91,6 +91,7 @@ function amountsOf(expr: Expr, known: FieldTree<readonly Amount[]>, input: PlanN
     const held = parts.flat().map((amount) => amount.map(totalled));
     return distinctAmounts(countsEveryRow(expr, input) ? [...held, [ROWS]] : held);
   }
+  if (expr.kind === 'window' && countsEveryRow(expr, input)) return distinctAmounts([...parts.flat(), [ROWS]]);
   const isProduct =
     (isOperator(expr, '*') || isOperator(expr, '/')) &&
     expr.args.every((arg) => variesByRow(arg, (name) => fields.has(name)));

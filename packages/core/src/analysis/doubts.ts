@@ -8,6 +8,7 @@ import type { Identity, Relation } from '../plan/relation.js';
 //   stored       a pipeline wrote an order's shipping on each of its lines, and this flow reads that table
 //   extreme      `max(shipping)` for each product: one order can be the highest for two of them
 //   running      each row of a running total holds the rows before it again
+//   shifted      some rows take an amount and others its `lag`, so two of them can take the same one
 //   window       a row is counted in each hopping window that holds it
 //   weight       `shipping * w`, where `w` holds no amount of its own
 //   share        `shipping / n`, where `n` counts other rows than those of the order
@@ -43,6 +44,7 @@ const SPOILS: Record<Doubt['kind'], readonly string[]> = {
   stored: ['sum', 'avg', 'count', 'other'],
   extreme: ['sum'],
   running: ['sum'],
+  shifted: ['sum'],
   window: ['sum', 'count'],
   weight: ['sum', 'avg'],
   share: ['sum', 'avg'],

@@ -38,7 +38,11 @@ type Pair = readonly [ours: Path, theirs: Path];
 
 const isCopied = (pair: Pair): boolean => pair.some((path) => path.isCopied);
 
-const surestFirst = (a: Pair, b: Pair): number => Number(isCopied(a)) - Number(isCopied(b));
+const movedBy = ([ours, theirs]: Pair): Doubt | undefined => ours.movedBy ?? theirs.movedBy;
+
+const isDoubted = (pair: Pair): boolean => isCopied(pair) || movedBy(pair) !== undefined;
+
+const surestFirst = (a: Pair, b: Pair): number => Number(isDoubted(a)) - Number(isDoubted(b));
 
 function agree(a: Path, b: Path, name: string): boolean {
   return a.formulas.fields.has(name) && a.formulas.fields.get(name) === b.formulas.fields.get(name);
@@ -93,7 +97,7 @@ function takenByBoth(left: PlanNode, right: PlanNode): Map<string, Shared> {
           ? [risky.find(([a, b]) => holds(a, column) && holds(b, theirs[index]!))]
           : [],
       );
-      return pairs.includes(undefined) ? undefined : (pairs.find((pair) => isCopied(pair!)) ?? pairs[0]);
+      return pairs.includes(undefined) ? undefined : (pairs.find((pair) => isDoubted(pair!)) ?? pairs[0]);
     };
     const [ours = [], theirs = []] = [left, right].map((side) => [
       ...(amountsAt(side).fields.get(name) ?? []),
@@ -108,7 +112,9 @@ function takenByBoth(left: PlanNode, right: PlanNode): Map<string, Shared> {
         .at(0),
     );
     const pair = stored ?? counted;
-    if (pair) shared.set(name, { ...sharedOf(pair[0]), isCount: !stored, isCopied: isCopied(pair) });
+    if (!pair) continue;
+    const doubt = pair[0].doubt ?? movedBy(pair);
+    shared.set(name, { ...sharedOf(pair[0]), doubt, isCount: !stored, isCopied: isCopied(pair) });
   }
   return shared;
 }

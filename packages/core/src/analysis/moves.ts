@@ -43,6 +43,9 @@ function parentsOf({ operation }: PlanNode, name: string): [node: PlanNode, name
     return operation.copies && findField(operation.copies.relation, name) ? [[operation.copies, [name]]] : [];
   if (operation.kind === 'state' && isFixed(operation.at)) return [];
   if (isUnion(operation)) return inputsOf(operation).map((side) => [side, [name]]);
+  if (operation.kind === 'repeat' && operation.name === name) return [];
+  if (operation.kind === 'explode' && operation.added.some(({ to }) => to === name))
+    return [[operation.input, [operation.list]]];
   if (operation.kind === 'join') {
     const added = operation.added.find(({ to }) => to === name);
     if (added) return joinsByTime(operation) ? [] : [[operation.right, [added.from]]];

@@ -10,7 +10,7 @@ import type { Span } from '../base/source.js';
 import { canonicalText } from '../plan/expr/expr.js';
 import type { Collection, JoinPair, Operation, PlanNode } from '../plan/plan.js';
 import { attrsOf, fieldOf, type JoinedRead, type PartialRead, type Relation } from '../plan/relation.js';
-import { analysis, inputsOf, nodesGivingRows, spineOf } from '../plan/walk.js';
+import { analysis, inputsOf, isUnion, nodesGivingRows, spineOf } from '../plan/walk.js';
 import { isCutAlong } from './groups.js';
 import { isOfOneLoad, partialReadsOf } from './partial.js';
 
@@ -34,6 +34,14 @@ const capturesBehind = analysis<ReadonlySet<string>>((node, of) => {
   const own = read.map((it) => JSON.stringify([spineOf(node).at(-1)!.name, boundsOf(it), it.before?.name]));
   const staged = operation.kind === 'read' && relation.partialReads.length > 0 ? [node.name!] : [];
   return new Set([...inherited.flatMap((some) => [...some]), ...own, ...staged]);
+});
+
+/** Whether some rows come by way of no capture, as those of a union's whole side do. */
+const hasUncutRows = analysis<boolean>(({ operation, relation }, of) => {
+  const reads = partialReadsOf(relation).length;
+  if (reads === 0 || operation.kind === 'read') return reads === 0;
+  if (isUnion(operation)) return inputsOf(operation).some(of);
+  return of(operation.input) && reads <= partialReadsOf(operation.input.relation).length;
 });
 
 /** Whether the field is the time that the read goes by, or that time rounded down. */
@@ -85,6 +93,7 @@ function probe(input: PlanNode, right: PlanNode, operation: Combining, span: Spa
   // To keep the rows that match a partial flow is one more way to capture them.
   if (!read || kind === 'union' || (fate === 'dropped' && partialReadsOf(input.relation).length === 0))
     return undefined;
+  if (fate !== 'dropped' && hasUncutRows(input)) return { span, fate, read };
   const byGrain = input.relation.denotation.grain.map((name) => ({ left: name, right: name }));
   const pairs = operation.kind === 'join' ? operation.pairs : byGrain;
   const isSound =

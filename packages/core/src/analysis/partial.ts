@@ -164,7 +164,17 @@ export function exclusionOf(flow: PlanNode, target: Collection): PlanNode | unde
   return undefined;
 }
 
-/** Whether the flow is a `union` with the target's own rows, none of which a capture has left out. */
+/** The stored collection all of whose keys the step drops. */
+function droppedBy({ operation, relation }: PlanNode): Collection | undefined {
+  if (operation.kind === 'set') return operation.operator === 'diff' ? wholeCollection(operation.right) : undefined;
+  if (operation.kind !== 'join' || operation.mode !== 'anti' || operation.predicate) return undefined;
+  const isByKey = operation.pairs.every(
+    ({ left, right }) => left === right && relation.denotation.grain.includes(left),
+  );
+  return isByKey ? wholeCollection(operation.right) : undefined;
+}
+
+/** Whether the flow is a `union` with the target's own rows, which still has those that a capture has left out. */
 function keepsRest(flow: PlanNode, target: Collection): boolean {
   const count = ({ relation }: PlanNode): number => partialReadsOf(relation).length;
   const narrows = (node: PlanNode): boolean => 'input' in node.operation && count(node) > count(node.operation.input);
@@ -173,7 +183,12 @@ function keepsRest(flow: PlanNode, target: Collection): boolean {
   const branches = nodesOf([last], undefined, ({ operation }) =>
     isUnion(operation) || operation.kind === 'same' ? inputsOf(operation) : [],
   );
-  return branches.some((branch) => count(branch) === 0 && branch.relation.readFrom?.collection === target);
+  const captured = branches.flatMap((branch) => (count(branch) > 0 && branch.relation.readFrom?.collection) || []);
+  const dropsUnread = (node: PlanNode): boolean => captured.some((source) => source === droppedBy(node));
+  return branches.some(
+    (branch) =>
+      count(branch) === 0 && branch.relation.readFrom?.collection === target && !spineOf(branch).some(dropsUnread),
+  );
 }
 
 /** Whether the write leaves the target with the flow's part and nothing else, if the flow is partial. */

@@ -5,6 +5,7 @@ import { charge } from '../base/budget.js';
 import { groupBy } from '../base/sets.js';
 import { rowsOf } from '../plan/claim.js';
 import {
+  canonicalText,
   fingerprint,
   isComparison,
   isOperator,
@@ -13,7 +14,9 @@ import {
   valueArgs,
   type Comparison,
   type Expr,
+  type WindowExpr,
 } from '../plan/expr/expr.js';
+import { RANKING_FUNCTIONS } from '../plan/expr/functions.js';
 import {
   unchanged,
   type Carried,
@@ -66,6 +69,8 @@ export interface Path {
   readonly doubt?: Doubt;
   /** It leads through a target that a pipeline fills. */
   readonly isCopied?: boolean;
+  /** It leads through a running total or a `lag`, which shows a value on other rows than its own. */
+  readonly movedBy?: Doubt;
 }
 
 /** Past these sizes detail is forgotten, which can only make two paths look more alike. */
@@ -77,10 +82,12 @@ function totalOf(columns: readonly SourceColumn[], { isRow }: Path): SourceColum
   return [...columns.map(totalled), ...(isRow ? [ROWS] : [])];
 }
 
-/** A window's total comes from other rows than the one that shows it, so it is on a path of its own. */
+const isShift = (expr: Expr): boolean => expr.kind === 'window' && (expr.name === 'lag' || expr.name === 'lead');
+
+/** A window's total or a `lag` comes from other rows than the one that shows it, so it is on a path of its own. */
 function columnsIn(expr: Expr, path: Path): readonly SourceColumn[] {
   if (expr.kind === 'field') return path.columns.fields.get(expr.name) ?? [];
-  if (isPerRow(expr) || (expr.kind === 'window' && spansRows(expr))) return [];
+  if (isPerRow(expr) || isShift(expr) || (expr.kind === 'window' && spansRows(expr))) return [];
   const columns = isCollect(expr)
     ? valuesIn(path.columns).flat()
     : valueArgs(expr).flatMap((arg) => columnsIn(arg, path));
@@ -99,18 +106,30 @@ function compute(path: Path, outputs: readonly Output[]): Path {
   return { ...path, columns, formulas };
 }
 
+/** A `lag` shows each value on one row, so that row's fields are functions of the stored row too, though other ones. */
+function ofNeighbour(
+  { formulas }: Path,
+  { name, partition, order, args }: WindowExpr,
+  input: PlanNode,
+): FieldTree<string> {
+  const keys = order.map(({ field, descending }) => [field, descending]);
+  const shift = [idOf(rowsOf(input)), name, partition, keys, args.slice(1).map(canonicalText)].join();
+  return { ...EMPTY_TREE, fields: new Map(Array.from(formulas.fields, ([field, is]) => [field, `${is} at ${shift}`])) };
+}
+
 /** Of the row that shows a window's total, only the partition is a function of a stored row that went into it. */
-function throughWindows(path: Path, outputs: readonly Output[]): Path[] {
+function throughWindows(path: Path, { input, outputs }: Operation & { kind: 'project' }): Path[] {
   return outputs.flatMap(({ name, expr }) =>
     partsOf(expr, isPerRow).flatMap((part) => {
-      if (part.kind !== 'window' || !spansRows(part)) return [];
-      const held = totalOf(
-        part.args.flatMap((arg) => columnsIn(arg, path)),
-        path,
-      );
+      if (part.kind !== 'window' || (Object.hasOwn(RANKING_FUNCTIONS, part.name) && !isShift(part))) return [];
+      const taken = part.args.flatMap((arg) => columnsIn(arg, path));
+      const held = spansRows(part) ? totalOf(taken, path) : isShift(part) ? taken : [...taken, ...totalOf([], path)];
       const columns = { ...EMPTY_TREE, fields: new Map([[name, held]]) };
-      const formulas = carry(path.formulas, unchanged(part.partition));
-      return held.length > 0 ? [{ ...path, columns, formulas, isRow: false }] : [];
+      const partition = carry(path.formulas, unchanged(part.partition));
+      const formulas = isShift(part) ? merge(ofNeighbour(path, part, input), partition) : partition;
+      const doubt: Doubt = { kind: isShift(part) ? 'shifted' : 'running', span: part.span };
+      const movedBy = spansRows(part) ? path.movedBy : doubt;
+      return held.length > 0 ? [{ ...path, columns, formulas, isRow: false, movedBy }] : [];
     }),
   );
 }
@@ -187,8 +206,8 @@ const descriptions = new WeakMap<Path, string>();
 function describe(path: Path): string {
   let text = descriptions.get(path);
   if (text === undefined) {
-    const { columns, formulas, slice, isRow, doubt, isCopied } = path;
-    text = JSON.stringify([columns, formulas, slice, isRow, doubt?.kind, isCopied], asJson);
+    const { columns, formulas, slice, isRow, doubt, isCopied, movedBy } = path;
+    text = JSON.stringify([columns, formulas, slice, isRow, doubt?.kind, isCopied, movedBy?.kind], asJson);
     charge('character', text.length);
     descriptions.set(path, text);
   }
@@ -258,7 +277,7 @@ export const pathsOf: (node: PlanNode) => readonly Path[] = analysis<readonly Pa
     }
     case 'project': {
       const computed = paths.map((path) => compute(path, operation.outputs));
-      const windows = paths.flatMap((path) => throughWindows(path, operation.outputs));
+      const windows = paths.flatMap((path) => throughWindows(path, operation));
       return windows.length > 0 ? bounded([...computed, ...windows]) : computed;
     }
     case 'group':

@@ -116,7 +116,7 @@ function watchedByCaptures(flow: PlanNode, content: readonly PlanNode[], feeding
   return watched.filter((it) => !rejoined.includes(it));
 }
 
-/** What is ranked or totalled across keys before the changed keys are chosen. A change there alters the other keys too. */
+/** What is ranked, picked or totalled across keys before the changed keys are chosen. A change there alters the other keys too. */
 function comparedAcrossKeys(flow: PlanNode): Collection[] {
   return branchesOf(flow).flatMap(({ operation }) => {
     if (operation.kind !== 'join' || (operation.mode !== 'semi' && operation.mode !== 'inner')) return [];
@@ -162,7 +162,10 @@ export function unwatchedCollections(flow: PlanNode, target: Collection, writers
   );
   const changes = (it: Collection): boolean =>
     hasTime(it.node.relation.denotation.class) || loaded.includes(it) || compared.includes(it);
-  return collectionsRead(content.filter(isRead)).filter(
-    (it) => changes(it) && !watched.has(it) && !(hasStandIn && it.role === 'target'),
-  );
+  // No capture stands in for a target whose rows are compared across keys, not even one of its own source.
+  const isMissed = (it: Collection): boolean =>
+    across.includes(it)
+      ? [it, ...writers.upstreamOf([it.node])].some(changes)
+      : changes(it) && !(hasStandIn && it.role === 'target');
+  return collectionsRead(content.filter(isRead)).filter((it) => !watched.has(it) && isMissed(it));
 }

@@ -5,9 +5,10 @@
 //
 // Rows are taken to come in the order of their time. So the earliest row stays as it is, and so do the rows of one time.
 import type { Span } from '../base/source.js';
+import { hasTime } from '../plan/denotation.js';
 import { fieldsRead, partsOf, type AggregateExpr, type SortKey, type WindowExpr } from '../plan/expr/expr.js';
 import { isTimeOfRun, makerOf } from '../plan/maker.js';
-import type { PlanNode } from '../plan/plan.js';
+import type { Operation, PlanNode } from '../plan/plan.js';
 import { determines, fieldOf, findField, type Relation } from '../plan/relation.js';
 import { isTemporal } from '../plan/types.js';
 
@@ -52,12 +53,20 @@ export function shiftIn({ operation, span }: PlanNode, field: string): Shift | u
   return total && { field, span: total.span };
 }
 
-/** Whether the step has a window by which a later row changes rows that do not agree with it on the key. */
+/** Whether the row that a `pick` took can change, and so give way to one that has not. Events and versions stay as they are. */
+function canGiveWay({ input: { relation }, partition, order }: Operation & { kind: 'pick' }): boolean {
+  const { class: behavior, grain } = relation.denotation;
+  if (hasTime(behavior) && !relation.versionsRemovedBy) return false;
+  return [...partition, ...order.map(({ field }) => field)].some((name) => !grain.includes(name));
+}
+
+/** Whether the step has a window or a `pick` by which a later row changes rows that do not agree with it on the key. */
 export function shiftsAcross({ operation }: PlanNode, key: readonly string[]): boolean {
-  if (operation.kind !== 'project') return false;
+  if (operation.kind !== 'project' && operation.kind !== 'pick') return false;
   const { relation } = operation.input;
-  const isWithinKey = ({ partition }: WindowExpr): boolean =>
+  const isWithinKey = ({ partition }: Pick<WindowExpr, 'partition'>): boolean =>
     key.every((name) => findField(relation, name) && determines(relation, partition, name));
+  if (operation.kind === 'pick') return canGiveWay(operation) && !isWithinKey(operation);
   return operation.outputs
     .flatMap(({ expr }) => partsOf(expr))
     .some((part) => part.kind === 'window' && !isSettled(part, relation, []) && !isWithinKey(part));

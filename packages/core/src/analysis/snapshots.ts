@@ -23,7 +23,6 @@ import type { Site } from '../plan/syntax.js';
 import { isNumeric, isTemporal } from '../plan/types.js';
 import type { Groups } from './groups.js';
 import { isOpen } from './histories.js';
-import { simplify } from './origins.js';
 import { provenanceOf } from './values.js';
 
 /** The snapshots that the relation is by its class. */
@@ -170,8 +169,8 @@ export function unitedSnapshots(
   attrs: AttrSupply,
 ): Snapshots | undefined {
   const balanceOf = (side: Relation): Balance | undefined => {
-    const origins = simplify(side.fields.flatMap(({ origins, wholes = [] }) => [...origins, ...wholes]));
-    const all = balancesFrom(side, { origins });
+    const origins = side.fields.flatMap(({ origins, wholes = [] }) => [...origins, ...wholes]);
+    const all = balancesFrom(side, { origins: [...new Map(origins.map((it) => [it.join(), it])).values()] });
     return all.find((it) => spansTimes(side, it)) ?? all[0];
   };
   const [ours, theirs] = [balanceOf(left), balanceOf(right)];

@@ -134,8 +134,7 @@ function nonAdditiveResult(total: Total, value: Provenance, groups: Groups, own:
   // A sum that only its grouping made right is still a distinct count.
   const isRight = name === 'sum' && (groups.fix([relation.row]) || !nonAdditiveAmong(relation, value, groups.attrs));
   const kept = isRight ? nonAdditiveAmong(relation, value, []) : undefined;
-  if (total.kind === 'window') return kept && { ...kept, distinct: undefined };
-  if (kept) return kept;
+  if (kept) return total.kind === 'window' ? { ...kept, distinct: undefined } : kept;
   // One that adds up in every way stays one too, as the other side of a union may count the same things.
   return isRight && value.nonAdditive?.distinct
     ? { ...value.nonAdditive, distinct: { values: [own], group: own } }

@@ -113,6 +113,26 @@ function ratioOf(expr: Expr, [a, b]: readonly Provenance[]): NonAdditive | undef
   return isRatio ? { what: 'a ratio', span: expr.span } : undefined;
 }
 
+const isChoice = (expr: Expr): boolean =>
+  isOperator(expr, 'case') || (expr.kind === 'call' && ['coalesce', 'greatest', 'least'].includes(expr.name));
+
+/**
+ * The origins, as a `lag` among the parts leaves them. `coalesce(amount, lag(amount))` can take one amount on two rows.
+ * What compares the two, as `amount - coalesce(lag(amount), amount)` does, is a change, and repeats nothing.
+ */
+function afterShifts(
+  expr: Expr,
+  parts: readonly Provenance[],
+  origins: readonly Origin[],
+): Pick<Provenance, 'origins' | 'shiftedBy'> {
+  const shifts = unique(parts.filter(({ weight }) => weight === undefined).map(({ shiftedBy }) => shiftedBy));
+  const shiftedBy = shifts.find((shift) => shift !== undefined);
+  if (shiftedBy === undefined || shifts.length === 1) return { origins, shiftedBy };
+  if (isChoice(expr)) return { origins: [...origins, [shiftedBy]], shiftedBy };
+  if (isOperator(expr, '+') || isOperator(expr, '*')) return { origins, shiftedBy };
+  return { origins: origins.filter((origin) => !origin.every((attr) => shifts.includes(attr))) };
+}
+
 /** The provenance of an expression over `relation`. `given` holds that of its aggregates and window functions. */
 export function provenanceOf(
   expr: Expr,
@@ -132,11 +152,12 @@ export function provenanceOf(
   const parts = values.filter(({ origins }) => origins.length > 0);
   const isProduct = parts.length === 2 && (isOperator(expr, '*') || isOperator(expr, '/'));
   const isJoint = expr.kind === 'opaque' && expr.isJoint === true && parts.length > 1;
-  const origins = isProduct
+  const combined = isProduct
     ? productOrigins(relation, expr, parts[0]!, parts[1]!)
     : isJoint
       ? jointOrigins(parts)
       : parts.flatMap((it) => it.origins);
+  const { origins, shiftedBy } = afterShifts(expr, parts, combined);
   const learnt = whereSet(expr, all, relation);
   const isSetOnce = (origin: Origin): boolean =>
     relation.dependencies.with(learnt).determines([...origin, ...matchedMarkers(relation, origin)], relation.row);
@@ -163,5 +184,6 @@ export function provenanceOf(
     weight: parts.every(({ weight }) => weight !== undefined) ? parts[0]?.weight : undefined,
     whereSet: learnt.length > 0 ? learnt.slice(0, MOST_PRODUCT_ORIGINS) : undefined,
     headcount: headcountOf(expr, all),
+    shiftedBy,
   };
 }

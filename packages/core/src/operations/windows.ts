@@ -1,6 +1,7 @@
 import type { Computation } from '../analysis/computed.js';
+import { doubtOnly } from '../analysis/doubts.js';
 import { Groups } from '../analysis/groups.js';
-import { countsOnce } from '../analysis/origins.js';
+import { countsOnce, simplify } from '../analysis/origins.js';
 import { groupedSnapshots } from '../analysis/snapshots.js';
 import { provenanceOfTotal, splitBy } from '../analysis/totals.js';
 import { provenanceOf } from '../analysis/values.js';
@@ -32,12 +33,18 @@ function borrowedRepeats(window: WindowExpr, groups: Groups, computation: Comput
 /** A ranking, `lag` or `lead`. */
 function provenanceOfRanking(window: WindowExpr, groups: Groups, computation: Computation): Provenance {
   const { input } = computation;
-  const { partialTotals = [], nonAdditive, isRate } = provenanceOf(window, input);
+  const { partialTotals = [], nonAdditive, isRate, origins, wholes = [] } = provenanceOf(window, input);
+  const shiftedBy = origins.length > 0 ? computation.identity(doubtOnly('shifted', window.span)) : undefined;
+  // `lag(x, 1, x)` is `coalesce(lag(x), x)`.
+  const fallbacks = window.args.slice(2).map((arg) => provenanceOf(arg, input));
+  const isChoice = fallbacks.some((it) => it.origins.length > 0 && it.weight === undefined);
   return {
-    origins: [[input.row], ...borrowedRepeats(window, groups, computation)],
+    origins: [[input.row], ...borrowedRepeats(window, groups, computation), ...(isChoice ? [[shiftedBy!]] : [])],
     nonAdditive: nonAdditive && { ...nonAdditive, distinct: undefined },
     partialTotals: [...partialTotals, ...splitBy(window.span, groups)],
     isRate,
+    wholes: origins.length > 0 ? simplify([...origins, ...wholes]) : undefined,
+    shiftedBy,
   };
 }
 

@@ -30,8 +30,10 @@ export interface Provenance {
   /** The markers of the outer joins that pad it. Where it is not NULL, they all found a match. */
   readonly matched?: readonly Attr[];
   readonly headcount?: Headcount;
-  /** The origins that it had before it was shared out among rows. A share of a balance is a balance. */
+  /** The origins that it had before it was shared out, or moved by `lag`. A share of a balance is a balance. */
   readonly wholes?: readonly Origin[];
+  /** A `lag` or `lead` took it from another row. A choice between it and another value takes on this identity. */
+  readonly shiftedBy?: Attr;
   /** The keys whose condition reads it. */
   readonly conditionalKeys?: readonly ConditionalKey[];
 }
@@ -82,6 +84,7 @@ export interface Doubt {
     | 'stored'
     | 'extreme'
     | 'running'
+    | 'shifted'
     | 'window'
     | 'weight'
     | 'share'
@@ -99,7 +102,7 @@ export interface Doubt {
 export function provenanceOfField(field: Provenance): Provenance {
   const { origins, nonAdditive, overlapping, partialTotals, isRate, isSum, weight, whereSet, headcount, wholes } =
     field;
-  const { matched } = field;
+  const { matched, shiftedBy } = field;
   return {
     origins,
     nonAdditive,
@@ -112,6 +115,7 @@ export function provenanceOfField(field: Provenance): Provenance {
     matched,
     headcount,
     wholes,
+    shiftedBy,
   };
 }
 
@@ -127,6 +131,7 @@ export function detachedProvenance(value: Provenance, origins: readonly Origin[]
     matched: undefined,
     headcount: undefined,
     wholes: undefined,
+    shiftedBy: undefined,
     conditionalKeys: undefined,
   };
 }
@@ -151,6 +156,7 @@ export function renumberProvenance(value: Provenance, to: (attr: Attr) => Attr):
       },
     }),
     ...(value.matched && { matched: value.matched.map(to) }),
+    ...(value.shiftedBy !== undefined && { shiftedBy: to(value.shiftedBy) }),
     ...(wholes && { wholes: wholes.map((origin) => origin.map(to)) }),
     ...(conditionalKeys && {
       conditionalKeys: conditionalKeys.map(({ attrs, parts, reads }) => ({

@@ -43,6 +43,11 @@ const WORDS: Record<Doubt['kind'], { readonly fault?: string; readonly place: st
     place: 'computed here',
     remedy: 'total the value itself, or keep the last row of each partition',
   },
+  shifted: {
+    fault: 'can take one value on two rows, as some rows take it from a neighbour',
+    place: 'this takes the value of another row',
+    remedy: 'total the value itself',
+  },
   window: {
     fault: 'counts a row once for each window that holds it',
     place: 'these windows overlap',
@@ -102,8 +107,8 @@ export const repeatedValue = defineRule({
   summary: 'A total may count a value more than once.',
   explanation:
     'As a `fan-trap`, where [the repeat may be meant](language.md#repeats-that-may-be-meant): the value comes from a ' +
-    'target that stores it on several rows, from a `max` that can win in two groups, from a running total or from ' +
-    'overlapping windows or counts, or it is multiplied by a weight or divided by a count of other rows.',
+    'target that stores it on several rows, from a `max` that can win in two groups, from a running total, from ' +
+    'a `lag` on some rows only, or from overlapping windows or counts, or it is multiplied by a weight or divided by a count of other rows.',
   examples: {
     wrong: `
 running = orders |> enrich-window {r = sum(shipping) over {customer_id} order by ordered_at asc}
