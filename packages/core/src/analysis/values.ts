@@ -118,7 +118,8 @@ const isChoice = (expr: Expr): boolean =>
 
 /**
  * The origins, as a `lag` among the parts leaves them. `coalesce(amount, lag(amount))` can take one amount on two rows.
- * What compares the two, as `amount - coalesce(lag(amount), amount)` does, is a change, and repeats nothing.
+ * What compares the two, as `amount - coalesce(lag(amount), amount)` does, is a change, and repeats nothing. So is
+ * `-lag(amount)`, the change to nothing.
  */
 function afterShifts(
   expr: Expr,
@@ -127,7 +128,9 @@ function afterShifts(
 ): Pick<Provenance, 'origins' | 'shiftedBy'> {
   const shifts = unique(parts.filter(({ weight }) => weight === undefined).map(({ shiftedBy }) => shiftedBy));
   const shiftedBy = shifts.find((shift) => shift !== undefined);
-  if (shiftedBy === undefined || shifts.length === 1) return { origins, shiftedBy };
+  const isTakenBack = isOperator(expr, 'negate') || (isOperator(expr, '-') && isUnset(expr.args[0]!));
+  if (shiftedBy === undefined || isTakenBack) return { origins };
+  if (shifts.length === 1) return { origins, shiftedBy };
   if (isChoice(expr)) return { origins: [...origins, [shiftedBy]], shiftedBy };
   if (isOperator(expr, '+') || isOperator(expr, '*')) return { origins, shiftedBy };
   return { origins: origins.filter((origin) => !origin.every((attr) => shifts.includes(attr))) };

@@ -6,11 +6,11 @@ import { groupedSnapshots } from '../analysis/snapshots.js';
 import { provenanceOfTotal, splitBy } from '../analysis/totals.js';
 import { provenanceOf } from '../analysis/values.js';
 import type { Checker } from '../checker/checker.js';
-import { equivalent } from '../plan/dependencies.js';
+import { equivalent, type Attr } from '../plan/dependencies.js';
 import { fieldsRead, type WindowExpr } from '../plan/expr/expr.js';
 import { RANKING_FUNCTIONS } from '../plan/expr/functions.js';
 import type { Origin, Provenance } from '../plan/provenance.js';
-import { madeBy } from '../plan/relation.js';
+import { fieldOf, madeBy } from '../plan/relation.js';
 import type { Site } from '../plan/syntax.js';
 
 // A window function's result. Without `order by` it is a total of the partition, repeated on each of its rows.
@@ -30,11 +30,21 @@ function borrowedRepeats(window: WindowExpr, groups: Groups, computation: Comput
     });
 }
 
+/** The identity of a value that is on its own row and on a neighbour. Unless they tie, the order tells the two apart. */
+function shiftOf({ span, order }: WindowExpr, groups: Groups, computation: Computation): Attr {
+  const { input } = computation;
+  const shift = computation.identity(doubtOnly('shifted', span));
+  const place = order.map(({ field }) => fieldOf(input, field).attr);
+  if (input.dependencies.determines([...groups.attrs, ...place], input.row))
+    computation.dependencies.push({ from: [shift, ...place], to: [input.row] });
+  return shift;
+}
+
 /** A ranking, `lag` or `lead`. */
 function provenanceOfRanking(window: WindowExpr, groups: Groups, computation: Computation): Provenance {
   const { input } = computation;
   const { partialTotals = [], nonAdditive, isRate, origins, wholes = [] } = provenanceOf(window, input);
-  const shiftedBy = origins.length > 0 ? computation.identity(doubtOnly('shifted', window.span)) : undefined;
+  const shiftedBy = origins.length > 0 ? shiftOf(window, groups, computation) : undefined;
   // `lag(x, 1, x)` is `coalesce(lag(x), x)`.
   const fallbacks = window.args.slice(2).map((arg) => provenanceOf(arg, input));
   const isChoice = fallbacks.some((it) => it.origins.length > 0 && it.weight === undefined);
