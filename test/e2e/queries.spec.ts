@@ -50,6 +50,15 @@ test('a query has its fan trap underlined, and a hover on its tables', async () 
   expect(await editor.hover('shop.‸order_lines')).toContain('one row per order_id and line_no');
 });
 
+test('a column is completed, and leads to the model', async () => {
+  await editor.click('sum(o.‸shipping)');
+  expect(await editor.suggestions()).toContain('order_id');
+  await editor.click('sum(o.‸shipping)');
+  await workbench.page.keyboard.press('F12');
+  await expect.poll(() => editor.text()).toContain('shipping: decimal');
+  await workbench.open('revenue.sql');
+});
+
 test('a restarted server still has the query', async () => {
   await workbench.run('PDL: Restart Language Server');
   await editor.type('sum(o.‸shipping)', 'no_');

@@ -56,8 +56,10 @@ export async function startEditor(files = {}, initialize = {}, bin = BIN) {
         .toEqual(codes);
       return published.get(uriOf(name));
     },
+    /** Its diagnostics as they are now. */
+    published: (name) => published.get(uriOf(name)),
     /** Opens the file or replaces its text, and gives what a request at its cursor needs. */
-    async type(marked, name = 'design.pdl') {
+    async type(marked, name = 'design.pdl', languageId = 'pipeline-design') {
       const uri = uriOf(name);
       const text = marked.replace(CURSOR, '');
       const version = (buffers.get(uri)?.version ?? 0) + 1;
@@ -69,7 +71,7 @@ export async function startEditor(files = {}, initialize = {}, bin = BIN) {
         });
       else
         await connection.sendNotification('textDocument/didOpen', {
-          textDocument: { uri, version, languageId: 'pipeline-design', text },
+          textDocument: { uri, version, languageId, text },
         });
       buffers.set(uri, document);
       return { textDocument: { uri }, position: document.positionAt(Math.max(0, marked.indexOf(CURSOR))) };
@@ -84,8 +86,8 @@ export async function startEditor(files = {}, initialize = {}, bin = BIN) {
         buffers.get(uriOf(name)) ?? TextDocument.create('', '', 0, fs.readFileSync(path.join(folder, name), 'utf8'));
       return TextDocument.applyEdits(document, edits);
     },
-    async actions(marked, only?) {
-      const { textDocument, position } = await this.type(marked);
+    async actions(marked, only?, name?) {
+      const { textDocument, position } = await this.type(marked, name);
       const range = { start: position, end: position };
       return connection.sendRequest('textDocument/codeAction', {
         textDocument,

@@ -18,6 +18,10 @@ export interface DbtSettings {
   readonly collections: readonly Collection[];
   /** The codes whose optional findings are wanted. */
   readonly enabled?: readonly string[];
+  /** The project's folder, which a target folder outside it does not lead to. */
+  readonly root?: string;
+  /** An editor gives the text of its open files, and is told of each file that is read. */
+  readonly editor?: { buffer(file: string): string | undefined; onRead(file: string): void };
 }
 
 /** A large project's manifest is far past the limit on a design. Node has no longer string than this. */
@@ -42,7 +46,11 @@ async function withArtifacts<T>(
     ...settings,
     parser: await loadSqlParser(),
     pathOf: (file) => path.resolve(path.dirname(manifest), file),
-    read: (file) => (fs.existsSync(file) && !isFolder(file) ? read(file).text : undefined),
+    buffer: settings.editor?.buffer,
+    read(file) {
+      settings.editor?.onRead(file);
+      return fs.existsSync(file) && !isFolder(file) ? read(file).text : undefined;
+    },
   };
   try {
     return use(read(manifest), catalog === undefined ? undefined : read(catalog), host);

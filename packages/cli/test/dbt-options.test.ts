@@ -141,6 +141,10 @@ test("a model's file can be named when the target folder lies outside the projec
     'dw/dbt_project.yml': 'name: shop\ntarget-path: ../out/target',
   });
   expect(await reported(['dw/models/marts/paid.sql'], folder)).toBe('paid');
+  // Its own file is read, and so is seen to have changed.
+  fs.appendFileSync(path.join(folder, 'dw/models/marts/paid.sql'), ' limit 1');
+  const { stdout } = await command(['check', 'dw/models/marts/paid.sql'], folder);
+  expect(stdout).toContain('paid.sql has changed since');
 });
 
 test('an optional finding is reported only in the models for which it is asked', async () => {

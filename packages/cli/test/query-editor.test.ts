@@ -95,13 +95,13 @@ test('hover', async () => {
   expect(await hover('SELECT * FR‸OM orders')).toBeUndefined();
 });
 
-test('SQL gets nothing that designs do', async () => {
+test('SQL is not taken for a design', async () => {
   const editor = await startEditor();
   for (const line of ['', LINE]) {
     const at = await editor.type(`${line}source   ‸t { id: int, grain {id} }`, 'q.SQL');
     const range = { start: at.position, end: at.position };
     const params = { ...at, range, newName: 'u', options: {}, context: { diagnostics: [] } };
-    const methods = 'formatting completion codeLens codeAction rename definition documentSymbol inlayHint hover';
+    const methods = `formatting codeLens rename documentSymbol inlayHint hover${line ? '' : ' completion codeAction definition'}`;
     for (const method of methods.split(' ')) expect(await editor.request(`textDocument/${method}`, params)).toBeNull();
     expect(await editor.request('textDocument/semanticTokens/full', at)).toEqual({ data: [] });
     expect(await editor.request('workspace/symbol', { query: 't' })).not.toContainEqual(

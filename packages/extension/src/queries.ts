@@ -2,6 +2,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import {
+  CodeActionRequest,
+  CompletionRequest,
+  DefinitionRequest,
   DidChangeTextDocumentNotification,
   DidCloseTextDocumentNotification,
   DidOpenTextDocumentNotification,
@@ -14,26 +17,79 @@ import { LANGUAGE } from './server.js';
 /** By name, since extensions give SQL files many language ids. */
 const SQL_FILES: vscode.DocumentFilter = { scheme: 'file', pattern: '**/*.[sS][qQ][lL]' };
 
-function hasProjectFile(folder: string): boolean {
-  const parent = path.dirname(folder);
-  return fs.existsSync(path.join(folder, 'pdl.toml')) || (parent !== folder && hasProjectFile(parent));
+const YAML_FILES: vscode.DocumentFilter = { scheme: 'file', pattern: '**/*.{yml,yaml}' };
+const FILES = [SQL_FILES, YAML_FILES];
+
+const DBT_PROJECT = 'dbt_project.yml';
+const PROJECT_FILES = ['pdl.toml', DBT_PROJECT];
+
+function isBelow(name: string, file: string): boolean {
+  const folder = path.dirname(file);
+  return folder !== file && (fs.existsSync(path.join(folder, name)) || isBelow(name, folder));
 }
 
 /** The server decides what a project file means. The client itself sends whatever has our language id. */
 function mayHaveModel(document: vscode.TextDocument): boolean {
+  const { fsPath } = document.uri;
+  if (document.languageId === LANGUAGE) return false;
+  if (vscode.languages.match(YAML_FILES, document) > 0) return isBelow(DBT_PROJECT, fsPath);
   return (
-    document.languageId !== LANGUAGE &&
     vscode.languages.match(SQL_FILES, document) > 0 &&
-    (/^[ \t]*--[ \t]*pdl:/i.test(document.lineAt(0).text) || hasProjectFile(path.dirname(document.uri.fsPath)))
+    (/^[ \t]*--[ \t]*pdl:/i.test(document.lineAt(0).text) || PROJECT_FILES.some((name) => isBelow(name, fsPath)))
   );
 }
 
+function registerProviders(client: LanguageClient, sent: ReadonlySet<vscode.TextDocument>): vscode.Disposable[] {
+  const { code2ProtocolConverter: toProtocol, protocol2CodeConverter: toCode } = client;
+  const { languages } = vscode;
+  return [
+    languages.registerHoverProvider(FILES, {
+      async provideHover(document, position, token) {
+        if (!sent.has(document)) return undefined;
+        const params = toProtocol.asTextDocumentPositionParams(document, position);
+        return toCode.asHover(await client.sendRequest(HoverRequest.type, params, token));
+      },
+    }),
+    languages.registerDefinitionProvider(FILES, {
+      async provideDefinition(document, position, token) {
+        if (!sent.has(document)) return undefined;
+        const params = toProtocol.asTextDocumentPositionParams(document, position);
+        return toCode.asDefinitionResult(await client.sendRequest(DefinitionRequest.type, params, token), token);
+      },
+    }),
+    languages.registerCompletionItemProvider(
+      SQL_FILES,
+      {
+        async provideCompletionItems(document, position, token, context) {
+          if (!sent.has(document)) return undefined;
+          const params = toProtocol.asCompletionParams(document, position, context);
+          return toCode.asCompletionResult(await client.sendRequest(CompletionRequest.type, params, token), [], token);
+        },
+      },
+      '.',
+    ),
+    languages.registerCodeActionsProvider(
+      SQL_FILES,
+      {
+        async provideCodeActions(document, range, { diagnostics }, token) {
+          if (!sent.has(document) || !diagnostics.some(({ source }) => source === 'pdl')) return undefined;
+          const textDocument = toProtocol.asTextDocumentIdentifier(document);
+          const params = { textDocument, range: toProtocol.asRange(range), context: { diagnostics: [] } };
+          const actions = await client.sendRequest(CodeActionRequest.type, params, token);
+          return toCode.asCodeActionResult(actions ?? [], token);
+        },
+      },
+      { providedCodeActionKinds: [vscode.CodeActionKind.QuickFix] },
+    ),
+  ];
+}
+
 /**
- * Shows the server the SQL files that may have a model, and asks it for their hovers. They are kept out of the client's
+ * Shows the server the SQL files that may have a model, and a dbt project's YAML. They are kept out of the client's
  * selector, which would make us a formatter of SQL, and every other kind of provider too.
  */
 export function followQueries(client: LanguageClient, start: () => Promise<void>): vscode.Disposable {
-  const { code2ProtocolConverter: toProtocol, protocol2CodeConverter: toCode } = client;
+  const toProtocol = client.code2ProtocolConverter;
   const sent = new Set<vscode.TextDocument>();
 
   async function send(document: vscode.TextDocument, isWanted: boolean): Promise<void> {
@@ -61,7 +117,7 @@ export function followQueries(client: LanguageClient, start: () => Promise<void>
     void send(document, isWanted).catch((error) => client.error(`${document.fileName} was not sent`, error, false));
   const updateAll = (): void => vscode.workspace.textDocuments.forEach((document) => update(document));
 
-  const projectFiles = vscode.workspace.createFileSystemWatcher('**/pdl.toml', false, true, true);
+  const projectFiles = vscode.workspace.createFileSystemWatcher(`**/{${PROJECT_FILES}}`, false, true, true);
   const sendNew = (): void =>
     vscode.workspace.textDocuments.filter((document) => !sent.has(document)).forEach((document) => update(document));
 
@@ -77,13 +133,7 @@ export function followQueries(client: LanguageClient, start: () => Promise<void>
       sent.clear();
       if (newState === State.Running) updateAll();
     }),
-    vscode.languages.registerHoverProvider(SQL_FILES, {
-      async provideHover(document, position, token) {
-        if (!sent.has(document)) return undefined;
-        const params = toProtocol.asTextDocumentPositionParams(document, position);
-        return toCode.asHover(await client.sendRequest(HoverRequest.type, params, token));
-      },
-    }),
+    ...registerProviders(client, sent),
   );
   updateAll();
   return subscriptions;

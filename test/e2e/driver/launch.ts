@@ -51,8 +51,8 @@ function addressOf({ stdout, stderr }: ChildProcessWithoutNullStreams) {
   });
 }
 
-/** Packages the extension, installs it in a new profile, and opens a copy of `designs`. */
-export async function launch(designs: string, { target = '', trusted = true } = {}) {
+/** Packages the extension, installs it in a new profile, and opens a copy of `designs`. `extension` is another one's folder. */
+export async function launch(designs: string, { target = '', trusted = true, extension = '' } = {}) {
   const executablePath = process.env.PDL_CHROMIUM ?? findProgram('chromium', 'chromium-browser', 'google-chrome');
   const entry = codeServer();
   const home = fs.mkdtempSync(path.join(os.tmpdir(), 'pdl-e2e-'));
@@ -67,6 +67,7 @@ export async function launch(designs: string, { target = '', trusted = true } = 
     fs.mkdirSync(path.join(data, 'User'), { recursive: true });
     fs.writeFileSync(path.join(data, 'User/settings.json'), JSON.stringify(SETTINGS));
 
+    if (extension) fs.cpSync(extension, path.join(home, 'extensions', path.basename(extension)), { recursive: true });
     const command = [entry, `--user-data-dir=${data}`, `--extensions-dir=${path.join(home, 'extensions')}`];
     const env = { PATH: process.env.PATH, HOME: home, EXTENSIONS_GALLERY: '{}' };
     execFileSync(process.execPath, ['scripts/package.js', vsix, ...(target ? ['--target', target] : [])], {

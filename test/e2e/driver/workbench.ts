@@ -41,6 +41,10 @@ export class Workbench {
     return this.page.locator('.runtime-extensions-editor .name').allInnerTexts();
   }
 
+  async language() {
+    return (await this.page.locator('[id="status.editor.mode"]').innerText()).trim();
+  }
+
   cursor() {
     return this.page
       .locator('[id="status.editor.selection"]')

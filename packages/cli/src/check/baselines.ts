@@ -1,17 +1,16 @@
 // Finding, using and writing the baselines of the files that were checked.
 import { counted, groupBy, isError, withStoredAccents } from '@pdl/core';
 import { DBT_PROJECT_FILE, PROJECT_FILE, findUp, rootWith, type Rated } from '@pdl/language';
+import { BASELINE_FILE, BaselineError, entryOf, formatBaseline, matchBaseline, nameInBaseline } from '@pdl/language';
+import { parseBaseline, type BaselineEntry } from '@pdl/language';
 import fs from 'node:fs';
 import path from 'node:path';
 import { Failure } from '../failure.js';
 import { failureToRead } from '../files.js';
 import { displayPath } from '../output/paths.js';
 import { replaceFile } from '../rewrite.js';
-import { entryOf, formatBaseline, match, parseBaseline, type Entry } from './baseline-file.js';
 import type { FileFindings } from './outcome.js';
 import type { Run } from './run.js';
-
-const BASELINE_FILE = 'pdl-baseline.json';
 
 export interface BaselineCounts {
   readonly hidden: number;
@@ -30,7 +29,7 @@ async function baselineOf(file: string, run: Run): Promise<string | undefined> {
   return path.join(root ?? (path.isAbsolute(displayPath(file)) ? folder : process.cwd()), BASELINE_FILE);
 }
 
-function readBaseline(place: string, { options, read }: Run): Entry[] {
+function readBaseline(place: string, { options, read }: Run): BaselineEntry[] {
   if (!fs.existsSync(place)) {
     if (options.writeBaseline) return [];
     throw new Failure(`there is no baseline ${displayPath(place)}; --write-baseline writes it`);
@@ -38,7 +37,7 @@ function readBaseline(place: string, { options, read }: Run): Entry[] {
   try {
     return parseBaseline(displayPath(place), read(place));
   } catch (error) {
-    throw failureToRead(place, error);
+    throw error instanceof BaselineError ? new Failure(error.message) : failureToRead(place, error);
   }
 }
 
@@ -48,15 +47,14 @@ const canHide = (found: Rated, { module }: FileFindings): boolean => !module || 
 /** Gives the findings to hide. The entries of files that exist and were not checked are left as they are. */
 function applyBaseline(place: string, files: readonly FileFindings[], run: Run): { hidden: Rated[]; gone: number } {
   const folder = path.dirname(place);
-  const nameOf = ({ file }: FileFindings): string =>
-    path.relative(folder, file.path).replaceAll(path.sep, '/').normalize('NFC');
+  const nameOf = ({ file }: FileFindings): string => nameInBaseline(place, file.path);
   const current = new Map(
     files.flatMap((each) =>
       each.findings.filter((found) => canHide(found, each)).map((found) => [entryOf(nameOf(each), found), found]),
     ),
   );
   const checked = new Set(files.map(nameOf));
-  const isJudged = ({ file }: Entry): boolean =>
+  const isJudged = ({ file }: BaselineEntry): boolean =>
     checked.has(file) || !fs.existsSync(withStoredAccents(path.resolve(folder, file), fs.existsSync));
   const stored = readBaseline(place, run);
   if (run.options.writeBaseline) {
@@ -67,7 +65,7 @@ function applyBaseline(place: string, files: readonly FileFindings[], run: Run):
     process.stderr.write(`Wrote ${counted(total, 'finding')} to ${displayPath(place)}\n`);
     return { hidden: [...current.values()], gone: 0 };
   }
-  const { known, gone } = match(stored.filter(isJudged), [...current.keys()]);
+  const { known, gone } = matchBaseline(stored.filter(isJudged), [...current.keys()]);
   return { hidden: [...known].map((entry) => current.get(entry)!), gone };
 }
 

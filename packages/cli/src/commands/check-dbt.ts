@@ -38,12 +38,6 @@ function artifactsAt(place: string): string {
   return manifest && fs.existsSync(manifest) ? displayPath(manifest) : place;
 }
 
-/** From a target folder outside the project, the checker cannot find the files by which paths and settings go. */
-function withOwnFile(model: CheckedModel, { root, name }: Partial<DbtLayout>): CheckedModel {
-  const isApart = root && model.package === name && !isWithin(root, model.file.path);
-  return isApart ? { ...model, file: { path: path.join(root, model.path), text: '' } } : model;
-}
-
 /** All models are checked, as each rests on those that it reads. `choose` picks the ones to report. */
 async function checkProject(
   place: string,
@@ -60,7 +54,7 @@ async function checkProject(
     // Who wants an optional finding depends on the model's path, so all are found, and `rate` leaves them out.
     enabled: Object.keys(CATALOG),
   };
-  const all = (await checkDbtModels(place, how)).map((each) => withOwnFile(each, { root, name }));
+  const all = await checkDbtModels(place, { ...how, root: name === undefined ? undefined : root });
   const selected = new Set(
     options.select ? (await import('../check/dbt-select.js')).selectModels(all, options.select, name) : all,
   );

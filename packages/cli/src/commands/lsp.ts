@@ -5,5 +5,5 @@ import { SQL_DIALECTS } from '../usage.js';
 /** The connection reads its transport from the command line, where the client has put it. */
 export function lsp({ nodeIpc }: { readonly nodeIpc?: boolean }): void {
   const connection = nodeIpc ? createConnection() : createConnection(process.stdin, process.stdout);
-  startServer(connection, () => import('../editor/query-checker.js'), SQL_DIALECTS);
+  startServer(connection, async () => (await import('../editor/query-checker.js')).createQueryReader(), SQL_DIALECTS);
 }

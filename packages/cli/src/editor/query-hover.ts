@@ -10,10 +10,12 @@ import {
   shownNames,
   unique,
 } from '@pdl/core';
-import type { Collection, Column, Field, Relation, Span } from '@pdl/core';
+import type { Collection, Column, Field, Relation } from '@pdl/core';
 import { markdown } from '@pdl/emit';
 import { shapeOf, type QueryOccurrence, type Table } from '@pdl/query';
-import { describeRows } from '@pdl/language/server';
+import type { CheckedModel } from '@pdl/query/dbt';
+import { occurrenceAt, type Mention } from '@pdl/query/editor';
+import { describeRows, type Description } from '@pdl/language/server';
 
 const { code, codeBlock, inline, lines, paragraphs, plain } = markdown;
 
@@ -41,9 +43,7 @@ function describeCollection({ role, name, node }: Collection): string {
   return paragraphs(codeBlock(`${role} ${name}`), describeRows(node.relation));
 }
 
-function describeTable(name: string, table: Table): string {
-  const stored = storedAs(table);
-  if (stored) return describeCollection(stored);
+function describeTable(name: string, table: Table, ...remarks: string[]): string {
   const { columns, denotation, keys } = shapeOf(table);
   const rows = denotation
     ? lines(
@@ -58,8 +58,18 @@ function describeTable(name: string, table: Table): string {
   return paragraphs(
     name ? codeBlock(name, 'text') : 'The result of this query:',
     table.node.relation.tainted ? GUESS : rows,
+    ...remarks,
     `**Columns** ${shown.join(', ')}`,
   );
+}
+
+/** `table` is what its readers see, and `model` what its SQL gives. */
+export function describeDbtTable({ title, doc }: Mention, table: Table, model?: CheckedModel): string {
+  const assumed = (model?.assumed ?? []).map(
+    ({ names, reason }) => `${set(names)} is assumed unique: ${inline(reason)}`,
+  );
+  const stale = model?.isStale ? ['*Out of date: run `dbt compile`.*'] : [];
+  return describeTable(title, table, ...assumed, ...stale, ...(doc ? [inline(doc)] : []));
 }
 
 /** The collection that declares the field, among those that the file reads. Two of one type share their fields' places. */
@@ -85,23 +95,19 @@ function describeColumn(name: string, field: Field, relation: Relation, origin?:
   );
 }
 
-/** Markdown for the narrowest name at the offset. */
+/** The narrowest name at the offset. A dbt project's tables are in no design, so they are not shown as declarations. */
 export function describeAt(
   occurrences: readonly QueryOccurrence[],
   offset: number,
-): { span: Span; markdown: string } | undefined {
-  const [occurrence] = occurrences
-    .filter(({ span }) => span.start <= offset && offset <= span.end)
-    .sort((a, b) => a.span.end - a.span.start - (b.span.end - b.span.start));
+  { isDbt = false } = {},
+): Description | undefined {
+  const occurrence = occurrenceAt(occurrences, offset);
   if (!occurrence) return undefined;
-  const text =
-    occurrence.kind === 'table'
-      ? describeTable(occurrence.name, occurrence.table)
-      : describeColumn(
-          occurrence.name,
-          occurrence.field,
-          occurrence.relation,
-          declaring(occurrence.field, occurrences),
-        );
-  return { span: occurrence.span, markdown: text };
+  const { span, name } = occurrence;
+  if (occurrence.kind === 'table') {
+    const stored = !isDbt && storedAs(occurrence.table);
+    return { span, markdown: stored ? describeCollection(stored) : describeTable(name, occurrence.table) };
+  }
+  const { field, relation } = occurrence;
+  return { span, markdown: describeColumn(name, field, relation, isDbt ? undefined : declaring(field, occurrences)) };
 }

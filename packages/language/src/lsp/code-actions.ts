@@ -1,5 +1,5 @@
 import { isError, lineText, offsetAt, positionAt, quote, type Diagnostic } from '@pdl/core';
-import type { LangiumDocument } from 'langium';
+import type { LangiumDocument, MaybePromise } from 'langium';
 import type { CodeActionProvider } from 'langium/lsp';
 import { CodeActionKind, type CodeAction, type CodeActionParams } from 'vscode-languageserver';
 import { editBetween, newlineOf, type TextEdit } from '../fixes/edits.js';
@@ -12,6 +12,7 @@ import type { Workspace } from '../workspace/workspace.js';
 import { toLspDiagnostic } from './diagnostics.js';
 import { importActions } from './navigation/add-import.js';
 import { toOffset, toTextEdit } from './positions.js';
+import { queryActions } from './query-actions.js';
 import { GENERATE_SQL } from './verification.js';
 import { ModuleProvider } from './provider.js';
 
@@ -89,8 +90,10 @@ export function codeActions(
 }
 
 export class PdlCodeActionProvider extends ModuleProvider implements CodeActionProvider {
-  getCodeActions(document: LangiumDocument, params: CodeActionParams): CodeAction[] {
+  getCodeActions(document: LangiumDocument, params: CodeActionParams): MaybePromise<CodeAction[]> {
     const { Modules } = this.shared.workspace;
+    if (this.isSql(document))
+      return this.withQueries(document, (checked, file) => queryActions(this.shared, checked, file, params));
     return this.withModule(document, (module) => [
       ...importActions(Modules, module, params),
       ...codeActions(Modules.workspace, module, params),

@@ -5,7 +5,7 @@ import { spanOfToken } from '../syntax/messages.js';
 import { tokenBefore } from '../syntax/parse.js';
 import type { Module } from '../workspace/module.js';
 import { describe } from './describe.js';
-import { pathOf, toOffset, toRange } from './positions.js';
+import { toOffset, toRange } from './positions.js';
 import { ModuleProvider } from './provider.js';
 
 export function hover(module: Module, offset: number): Hover | null {
@@ -19,10 +19,11 @@ export function hover(module: Module, offset: number): Hover | null {
 
 export class PdlHoverProvider extends ModuleProvider implements HoverProvider {
   async getHoverContent(document: LangiumDocument, { position }: HoverParams): Promise<Hover | undefined> {
-    const { Modules, Queries } = this.shared.workspace;
-    const module = Modules.of(document);
-    return module
-      ? (hover(module, toOffset(module.file, position)) ?? undefined)
-      : Queries.hover(pathOf(document.uri), position);
+    const module = this.shared.workspace.Modules.of(document);
+    if (module) return hover(module, toOffset(module.file, position)) ?? undefined;
+    return this.withQueries(document, async ({ describe }, file) => {
+      const found = await describe?.(toOffset(file, position));
+      return found && { contents: { kind: 'markdown', value: found.markdown }, range: toRange(found.span) };
+    });
   }
 }

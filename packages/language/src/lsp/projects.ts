@@ -1,10 +1,15 @@
+import { isError, type Diagnostic } from '@pdl/core';
 import fs from 'node:fs';
 import path from 'node:path';
 import { DiagnosticSeverity } from 'vscode-languageserver';
 import type { PdlSharedServices } from '../pdl-module.js';
+import { BASELINE_FILE, BaselineError, entryOf, matchBaseline, nameInBaseline } from '../project/baseline.js';
+import { parseBaseline, type BaselineEntry } from '../project/baseline.js';
 import { PROJECT_FILE, findUp, placesOf } from '../project/find.js';
 import { loadProject } from '../project/load.js';
-import { ProjectError, type Project, type Settings } from '../project/settings.js';
+import { ProjectError, rate, type Project, type Rated, type Settings } from '../project/settings.js';
+import { Unreadable } from '../workspace/encoding.js';
+import { readFromDisk } from '../workspace/files.js';
 import { toRange, uriOf } from './positions.js';
 import type { DesignSummary } from './protocol.js';
 
@@ -15,6 +20,7 @@ import type { DesignSummary } from './protocol.js';
 export class Projects {
   /** By place. An entry holds for as long as the file system provider remembers the place. */
   readonly #projects = new Map<string, Promise<Project | undefined> | undefined>();
+  readonly #baselines = new Map<string, readonly BaselineEntry[] | undefined>();
 
   constructor(
     private readonly services: PdlSharedServices,
@@ -30,6 +36,23 @@ export class Projects {
       if (project) return (await project)?.settingsFor(file) ?? {};
     }
     return {};
+  }
+
+  /** A file's findings as `pdl check` shows them: with the project's severities, and without those in its baseline. */
+  async shown(file: string, diagnostics: readonly Diagnostic[], of: 'design' | 'sql'): Promise<Rated[]> {
+    const settings = await this.settingsFor(file);
+    const rated = rate(diagnostics, settings, of);
+    const hideable = rated.filter((found) => of === 'sql' || !isError(found));
+    if (hideable.length === 0 || !path.isAbsolute(file)) return rated;
+    for (const place of settings.baseline ? [settings.baseline] : placesOf(BASELINE_FILE, path.dirname(file))) {
+      this.services.workspace.Modules.workspace.addImporter(place, file);
+      const stored = this.#baselineAt(place);
+      if (!stored) continue;
+      const entries = new Map(hideable.map((found) => [found, entryOf(nameInBaseline(place, file), found)]));
+      const { known } = matchBaseline(stored, [...entries.values()]);
+      return rated.filter((found) => !known.has(entries.get(found)!));
+    }
+    return rated;
   }
 
   /** What a job on this design reads because of its project file. */
@@ -56,6 +79,21 @@ export class Projects {
       this.#projects.set(place, isThere ? this.#load(place) : undefined);
     }
     return this.#projects.get(place);
+  }
+
+  /** One that cannot be read hides nothing. */
+  #baselineAt(place: string): readonly BaselineEntry[] | undefined {
+    const disk = this.services.workspace.FileSystemProvider;
+    if (!disk.wasRead(place)) {
+      disk.follow(place);
+      try {
+        this.#baselines.set(place, fs.existsSync(place) ? parseBaseline(place, readFromDisk(place)) : undefined);
+      } catch (error) {
+        if (!(error instanceof BaselineError || error instanceof Unreadable)) throw error;
+        this.#baselines.set(place, []);
+      }
+    }
+    return this.#baselines.get(place);
   }
 
   async #load(place: string): Promise<Project | undefined> {

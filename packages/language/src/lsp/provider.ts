@@ -1,8 +1,10 @@
+import type { SourceFile } from '@pdl/core';
 import type { LangiumDocument } from 'langium';
 import type { Position } from 'vscode-languageserver';
 import type { PdlSharedServices } from '../pdl-module.js';
 import type { Module } from '../workspace/module.js';
-import { toOffset } from './positions.js';
+import { pathOf, toOffset } from './positions.js';
+import type { CheckedQueries } from './query-reader.js';
 
 /**
  * Where the protocol allows several forms of an answer, Langium's provider interfaces name one, and pass on whichever
@@ -21,6 +23,21 @@ export abstract class ModuleProvider {
   protected withModule<R>(document: LangiumDocument, answer: (module: Module) => R): R {
     const module = this.shared.workspace.Modules.of(document);
     return module ? answer(module) : inOtherLegalForm(null);
+  }
+
+  protected isSql(document: LangiumDocument): boolean {
+    return this.shared.workspace.TextDocuments.isSql(pathOf(document.uri));
+  }
+
+  /** The same for a SQL file, which needs a model. */
+  protected async withQueries<R>(
+    document: LangiumDocument,
+    answer: (checked: CheckedQueries, file: SourceFile) => R | Promise<R>,
+  ): Promise<R> {
+    const { Queries, TextDocuments } = this.shared.workspace;
+    const file = TextDocuments.sqlFiles.get(pathOf(document.uri));
+    const checked = file && (await Queries.check(file));
+    return checked ? answer(checked, file) : inOtherLegalForm(null);
   }
 
   protected atCursor<R>(

@@ -1,32 +1,21 @@
-import type { Diagnostic, Name, SourceFile, Span } from '@pdl/core';
-import type { Hover, Position } from 'vscode-languageserver';
+import type { Name, SourceFile } from '@pdl/core';
+import { Cancellation, interruptAndCheck, isOperationCancelled } from 'langium';
+import { MessageType, ShowMessageNotification, type CancellationToken } from 'vscode-languageserver';
 import type { PdlSharedServices } from '../pdl-module.js';
-import type { Settings } from '../project/settings.js';
+import type { Rated } from '../project/settings.js';
 import { Unreadable } from '../workspace/encoding.js';
 import { filesIn, readFromDisk } from '../workspace/files.js';
 import type { Module } from '../workspace/module.js';
 import { fileNamed } from '../workspace/paths.js';
-import { asInEditor, spellForEditor, toOffset, toRange } from './positions.js';
+import { asInEditor, spellForEditor } from './positions.js';
+import type { CheckedQueries, QueryHost, QueryReader } from './query-reader.js';
 
-export interface CheckedQueries {
-  readonly diagnostics: readonly Diagnostic[];
-  describe?(offset: number): { readonly span: Span; readonly markdown: string } | undefined;
-}
-
-/** The SQL front end. This package may not import it, so the command line passes it in. */
-export interface QueryReader {
-  /** The path of the file's model, as it is written there. */
-  modelOf(file: SourceFile): Name | undefined;
-  /**
-   * Returns nothing for a file that has no model. `open` takes the model's path as it is written, and throws
-   * `Unreadable`.
-   */
-  check(file: SourceFile, settings: Settings, open: (model: string) => Module): Promise<CheckedQueries | undefined>;
-}
-
-/** Checks the open SQL files, which get diagnostics and hover and nothing else. */
+/** Has the SQL front end check the open SQL files, and the open YAML files of a dbt project. */
 export class Queries {
   readonly #withModel = new WeakSet<SourceFile>();
+  readonly #told = new Set<string>();
+  #loading?: Promise<QueryReader>;
+  #reader?: QueryReader;
 
   /** Without `loadReader`, SQL files are ignored. */
   constructor(
@@ -34,9 +23,9 @@ export class Queries {
     private readonly loadReader?: () => Promise<QueryReader>,
   ) {}
 
-  async diagnostics(path: string): Promise<readonly Diagnostic[]> {
+  async diagnostics(path: string, token: CancellationToken): Promise<readonly Rated[]> {
     const file = this.#open(path);
-    const checked = file && (await this.#check(file));
+    const checked = file && (await this.check(file, token));
     if (checked) this.#withModel.add(file);
     return checked?.diagnostics ?? [];
   }
@@ -47,17 +36,28 @@ export class Queries {
     return file !== undefined && this.#withModel.has(file);
   }
 
-  async hover(path: string, position: Position): Promise<Hover | undefined> {
-    const file = this.#open(path);
-    const found = file && (await this.#check(file))?.describe?.(toOffset(file, position));
-    return found && { contents: { kind: 'markdown', value: found.markdown }, range: toRange(found.span) };
+  /** A bug of ours must neither end the server nor let the file pass as correct. */
+  async check(file: SourceFile, token = Cancellation.CancellationToken.None): Promise<CheckedQueries | undefined> {
+    try {
+      return await (await this.#load())?.check(file, this.#host(token));
+    } catch (error) {
+      if (isOperationCancelled(error)) throw error;
+      const span = { file, start: 0, end: file.text.search(/\r?\n|$/) };
+      const title = `not analysed: the checker failed on this file: ${String(error)}`;
+      const help = 'nothing is known of its queries';
+      return { diagnostics: [{ code: 'not-analysed', severity: 'warning', span, title, help }] };
+    }
+  }
+
+  changed(files: readonly string[]): void {
+    for (const file of files) this.#reader?.changed(file);
   }
 
   /** Where the SQL files name their models: the open ones, and those in the folders. */
   async modelPaths(): Promise<Name[]> {
     const { WorkspaceManager, TextDocuments } = this.services.workspace;
     const stored = WorkspaceManager.onDisk.roots.flatMap((root) => filesIn(root, /\.sql$/i, { skipUnreadable: true }));
-    const reader = await this.loadReader?.();
+    const reader = await this.#load();
     return [...new Set([...TextDocuments.sqlFiles.keys(), ...stored.map(asInEditor)])].flatMap((path) => {
       try {
         return reader?.modelOf(this.#open(path) ?? { path, text: readFromDisk(path) }) ?? [];
@@ -68,28 +68,40 @@ export class Queries {
     });
   }
 
+  async #load(): Promise<QueryReader | undefined> {
+    return (this.#reader = await (this.#loading ??= this.loadReader?.()));
+  }
+
   #open(path: string): SourceFile | undefined {
     return this.services.workspace.TextDocuments.sqlFiles.get(path);
   }
 
-  #openModel(query: SourceFile, written: string): Module {
+  #openModel(query: string, written: string): Module {
     const { workspace } = this.services.workspace.Modules;
-    const model = fileNamed(query.path, written, spellForEditor);
+    const model = fileNamed(query, written, spellForEditor);
     this.services.lsp.DocumentUpdateHandler.refreshImports(model);
-    workspace.addImporter(model, query.path);
+    workspace.addImporter(model, query);
     return workspace.module(model);
   }
 
-  /** A bug of ours must neither end the server nor let the file pass as correct. */
-  async #check(file: SourceFile): Promise<CheckedQueries | undefined> {
-    try {
-      const reader = await this.loadReader?.();
-      const settings = await this.services.workspace.Projects.settingsFor(file.path);
-      return await reader?.check(file, settings, (written) => this.#openModel(file, written));
-    } catch (error) {
-      const span = { file, start: 0, end: file.text.search(/\r?\n|$/) };
-      const title = `not analysed: the checker failed on this file: ${String(error)}`;
-      return { diagnostics: [{ code: 'not-analysed', span, title, help: 'nothing is known of its queries' }] };
-    }
+  #host(token: CancellationToken): QueryHost {
+    const { FileSystemProvider, Modules, Projects } = this.services.workspace;
+    return {
+      settingsFor: (file) => Projects.settingsFor(file),
+      shown: (file, diagnostics) => Projects.shown(file, diagnostics, 'sql'),
+      design: (file, written) => this.#openModel(file, written),
+      buffer: (file) => this.#open(file)?.text,
+      follow(file, dependent) {
+        FileSystemProvider.follow(file);
+        Modules.workspace.addImporter(file, dependent);
+      },
+      pause: () => interruptAndCheck(token),
+      tell: (message) => {
+        if (this.#told.has(message)) return;
+        this.#told.add(message);
+        const params = { type: MessageType.Info, message };
+        void this.services.lsp.Connection?.sendNotification(ShowMessageNotification.type, params);
+      },
+    };
   }
 }

@@ -2,10 +2,10 @@ import { startLanguageServer } from 'langium/lsp';
 import type { Connection } from 'vscode-languageserver';
 import { createPdlServices } from '../pdl-module.js';
 import { addPanelRequestHandlers } from './panel-requests.js';
-import type { QueryReader } from './queries.js';
+import type { QueryReader } from './query-reader.js';
 
 export { describeRows } from './describe.js';
-export type { CheckedQueries, QueryReader } from './queries.js';
+export type * from './query-reader.js';
 
 /** Starts Langium's language server, with handlers for the requests that it has no provider slot for. */
 export function startServer(

@@ -1,11 +1,11 @@
 import { messageOf, quote } from '@pdl/core';
 import { AstUtils, type ValidationAcceptor, type ValidationChecks } from 'langium';
-import { DiagnosticTag } from 'vscode-languageserver';
+import { DiagnosticTag, type CancellationToken } from 'vscode-languageserver';
 import type { Model, PdlAstType } from '../generated/ast.js';
 import { toLspDiagnostic } from '../lsp/diagnostics.js';
 import { pathOf, toRange } from '../lsp/positions.js';
 import type { PdlServices, PdlSharedServices } from '../pdl-module.js';
-import { rate, type Rated } from '../project/settings.js';
+import type { Rated } from '../project/settings.js';
 
 export function registerValidationChecks({ validation }: PdlServices): void {
   const validator = validation.PdlValidator;
@@ -30,13 +30,11 @@ export class PdlValidator {
   async checkDesign(model: Model, accept: ValidationAcceptor): Promise<void> {
     const { Modules, Projects } = this.shared.workspace;
     const diagnostics = Modules.at(fileOf(model))?.diagnostics;
-    if (diagnostics) report(rate(diagnostics, await Projects.settingsFor(fileOf(model)), 'design'), model, accept);
+    if (diagnostics) report(await Projects.shown(fileOf(model), diagnostics, 'design'), model, accept);
   }
 
-  async checkQueries(model: Model, accept: ValidationAcceptor): Promise<void> {
-    const { Queries, Projects } = this.shared.workspace;
-    const diagnostics = await Queries.diagnostics(fileOf(model));
-    report(rate(diagnostics, await Projects.settingsFor(fileOf(model)), 'sql'), model, accept);
+  async checkQueries(model: Model, accept: ValidationAcceptor, token: CancellationToken): Promise<void> {
+    report(await this.shared.workspace.Queries.diagnostics(fileOf(model), token), model, accept);
   }
 
   markUnusedBindings(model: Model, accept: ValidationAcceptor): void {

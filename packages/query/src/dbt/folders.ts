@@ -8,6 +8,10 @@ export interface TargetFolder {
   pathOf(file: string): string;
   /** Nothing if there is no such file. */
   read(path: string): string | undefined;
+  /** The full path of the project's folder. Without it, the folders above the manifest are tried. */
+  readonly root?: string;
+  /** For an editor: the text of a file that is open in it. */
+  buffer?(path: string): string | undefined;
 }
 
 /** From the target folder: its usual place, one that is nested deeper, and a manifest beside dbt_project.yml. */
@@ -17,6 +21,7 @@ const within = (folder: string, file: string): string => (/^([a-z]:)?[\\/]/i.tes
 
 export class Folders {
   readonly #files = new Map<string, SourceFile | undefined>();
+  readonly #current = new Map<string, SourceFile | undefined>();
   /** The packages whose folders are the user's own: the project, and its local packages. */
   readonly #own = new Map<string, string>();
   readonly #root: string;
@@ -28,8 +33,9 @@ export class Folders {
     private readonly target: TargetFolder,
   ) {
     const nameAt = (folder: string): string | undefined => stringOf(this.#yaml(folder, 'dbt_project.yml').name);
-    this.#name = stringOf(objectOf(manifest.metadata).project_name) ?? nameAt('..');
-    this.#root = ROOTS.find((folder) => this.#name && nameAt(folder) === this.#name) ?? '..';
+    const usual = target.root ?? '..';
+    this.#name = stringOf(objectOf(manifest.metadata).project_name) ?? nameAt(usual);
+    this.#root = [usual, ...ROOTS].find((folder) => this.#name && nameAt(folder) === this.#name) ?? usual;
     const settings = this.#yaml(this.#root, 'dbt_project.yml');
     this.#installed = within(this.#root, stringOf(settings['packages-install-path']) ?? 'dbt_packages');
     const local = ['packages.yml', 'dependencies.yml']
@@ -41,11 +47,21 @@ export class Folders {
     }
   }
 
+  /** Whether its files are an editor's, and so can change. */
+  get isEdited(): boolean {
+    return this.target.buffer !== undefined;
+  }
+
   /** The full path of a file of a node's package. */
   pathOf(node: Json, file: string): string {
     const name = asText(node.package_name);
     const folder = this.#own.get(name) ?? ((this.#name ?? name) === name ? this.#root : `${this.#installed}/${name}`);
     return this.target.pathOf(`${folder}/${file.replaceAll('\\', '/')}`);
+  }
+
+  /** Whether a node is the user's own, and not an installed package's. */
+  isOwn(node: Json): boolean {
+    return this.#own.has(asText(node.package_name));
   }
 
   /** Where dbt may have written a node's compiled SQL. dbt 2 puts a package's a level deeper. */
@@ -66,6 +82,24 @@ export class Folders {
       this.#files.set(path, text === undefined ? undefined : { path, text });
     }
     return this.#files.get(path);
+  }
+
+  /** As an editor has it now, saved or not. `file` stays as it was first read. */
+  current(path: string): SourceFile | undefined {
+    const stored = this.file(path);
+    if (!this.target.buffer) return stored;
+    if (!this.#current.has(path)) {
+      // It is read even if it is open, as the editor reports a change only to a file that was read since the last.
+      const saved = this.target.read(path);
+      const text = this.target.buffer(path) ?? saved;
+      this.#current.set(path, text === undefined ? undefined : { path, text });
+    }
+    return this.#current.get(path);
+  }
+
+  /** Has `current` read the file again. */
+  forget(path: string): void {
+    this.#current.delete(path);
   }
 
   /** As much as can be read of it: dbt is the one to complain. */

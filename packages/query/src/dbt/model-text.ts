@@ -1,9 +1,10 @@
 // A model's SQL as dbt compiled it, beside the file as it is now.
 import { startOf, textOf, type SourceFile, type Span } from '@pdl/core';
-import { asText, listOf, objectOf, stringOf, type Json } from '@pdl/importers/dbt';
+import { asText, listOf, objectOf, stringOf, type Json, type Relation } from '@pdl/importers/dbt';
 import type { QueryDialect } from '../dialects.js';
 import { withoutEphemerals } from './ephemerals.js';
 import type { Folders } from './folders.js';
+import { identityOf } from './identity.js';
 import { SourceMap, movedTo, wholeOf } from './jinja/source-map.js';
 import { tokensOf } from './jinja/tokens.js';
 
@@ -38,6 +39,10 @@ export function spanIn({ file, map }: ModelText, span: Span): Span {
 }
 
 export class ModelTexts {
+  /** As the artifacts and the files had them. Each edit is applied to these. */
+  readonly #compiled = new Map<Relation, ModelText>();
+  readonly #edited = new Map<Relation, ModelText>();
+  readonly #macroFiles = new Set<string>();
   readonly #changedMacros = new Map<unknown, string | undefined>();
 
   constructor(
@@ -46,8 +51,36 @@ export class ModelTexts {
     private readonly dialect: QueryDialect,
   ) {}
 
+  /** In an editor, with the changes that its file has had since it was compiled. */
+  of(model: Relation): ModelText {
+    const compiled = this.#asCompiled(model);
+    const now = this.folders.isEdited && !this.#edited.has(model) && this.folders.current(compiled.file.path);
+    if (now) this.edit(model, now.text);
+    return this.#edited.get(model) ?? compiled;
+  }
+
+  edit(model: Relation, text: string): void {
+    this.#edited.set(model, this.#withText(model.node, this.#asCompiled(model), text));
+  }
+
+  forget(model: Relation): void {
+    this.#edited.delete(model);
+  }
+
+  /** Whether a text relied on a macro of this file. If so, all are worked out anew. */
+  forgetMacros(path: string): boolean {
+    if (!this.#macroFiles.has(path)) return false;
+    for (const known of [this.#changedMacros, this.#compiled, this.#edited]) known.clear();
+    return true;
+  }
+
+  #asCompiled(model: Relation): ModelText {
+    if (!this.#compiled.has(model)) this.#compiled.set(model, this.#read(model.node, identityOf(model).path));
+    return this.#compiled.get(model)!;
+  }
+
   /** `path` is that of its file, from the root of its package. */
-  of(node: Json, path: string): ModelText {
+  #read(node: Json, path: string): ModelText {
     const { folders } = this;
     // Previews of dbt 2 wrote no code into the manifest.
     const raw = node.raw_code === '--placeholder--' ? undefined : stringOf(node.raw_code ?? node.raw_sql);
@@ -75,7 +108,7 @@ export class ModelTexts {
   }
 
   /** For a later version of its file. If more than plain SQL has changed, the compiled text stays as it was. */
-  edited(node: Json, compiled: ModelText, text: string): ModelText {
+  #withText(node: Json, compiled: ModelText, text: string): ModelText {
     if (text === compiled.file.text && !compiled.changed) return compiled;
     const [{ path }, map] = [compiled.file, compiled.map];
     const file = { path, text };
@@ -91,7 +124,8 @@ export class ModelTexts {
         this.#changedMacros.set(id, undefined);
         const macro = objectOf(this.macros[asText(id)]);
         const path = stringOf(macro.original_file_path);
-        const file = path && asText(id).startsWith('macro.') && this.folders.file(this.folders.pathOf(macro, path));
+        const file = path && asText(id).startsWith('macro.') && this.folders.current(this.folders.pathOf(macro, path));
+        if (file) this.#macroFiles.add(file.path);
         const hasChanged = file && !normal(file.text).includes(normal(asText(macro.macro_sql)));
         this.#changedMacros.set(id, hasChanged ? fileNameOf(file.path) : this.#changedMacroOf(macro));
       }

@@ -23,7 +23,7 @@ export class Places {
     const placeholder = { path: id, text: table.name };
     this.add(placeholder, () => {
       const path = this.folders.pathOf(key?.test ?? node, yamlPathOf(key?.test ?? node) || `${asText(node.name)}.sql`);
-      const file = this.folders.file(path) ?? { path, text: '' };
+      const file = this.folders.current(path) ?? { path, text: '' };
       const entry = /\.ya?ml$/.test(path) ? YamlEntry.of(file, node) : undefined;
       return entry ? (find?.(entry) ?? entry.name) : startOf(wholeOf(file));
     });

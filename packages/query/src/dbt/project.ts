@@ -1,7 +1,7 @@
 // Checks each compiled model and snapshot of a dbt project, after those that it reads.
-import { isError, messageOf, startOf, type Collection, type Diagnostic, type SourceFile, type Span } from '@pdl/core';
+import { groupBy, isError, messageOf, startOf, type Collection, type Diagnostic, type SourceFile } from '@pdl/core';
 import { ImportError } from '@pdl/importers';
-import { nodesOf, objectOf, parentsOf, parseArtifact, readProject } from '@pdl/importers/dbt';
+import { asText, nodesOf, objectOf, parseArtifact, readProject } from '@pdl/importers/dbt';
 import type { Artifact, Relation } from '@pdl/importers/dbt';
 import { checkQueries, type QueryReport } from '../check.js';
 import type { QueryOccurrence } from '../context.js';
@@ -18,6 +18,7 @@ import { wholeOf } from './jinja/source-map.js';
 import { checkKeys, type Assumption } from './keys.js';
 import { ModelTexts, spanIn, type ModelText } from './model-text.js';
 import { TableNames, shownNameOf } from './names.js';
+import { hasQuery, inOrder } from './order.js';
 import { Places } from './places.js';
 import { Tables, isPartial } from './tables.js';
 
@@ -51,28 +52,24 @@ interface Outcome {
   readonly passed: Table;
 }
 
-/** A model of another project, as dbt Mesh and dbt-loom add them, has no file. */
-function hasQuery({ node }: Relation): boolean {
-  if (node.resource_type === 'snapshot') return !!(node.raw_code ?? node.raw_sql ?? node.compiled_code);
-  return node.resource_type === 'model' && node.original_file_path !== '';
-}
-
 function notAnalysed({ file }: ModelText, reason: string, help: string): Diagnostic {
   return { code: 'not-analysed', span: startOf(wholeOf(file)), title: `not analysed: ${reason}`, help };
 }
 
 /** Each model is checked when it is first asked for, and again only after an edit to it or to one that it reads. */
 export class DbtProject {
-  readonly #relations: ReadonlyMap<unknown, Relation>;
-  readonly #dialect: QueryDialect;
-  readonly #names: TableNames;
-  readonly #places: Places;
+  readonly relations: ReadonlyMap<unknown, Relation>;
+  readonly dialect: QueryDialect;
+  readonly names: TableNames;
+  readonly places: Places;
+  readonly folders: Folders;
+  /** Of the dbt that wrote the manifest, or empty. */
+  readonly version: string;
+  /** The packages whose macros it has. */
+  readonly packages: ReadonlySet<unknown>;
   readonly #tables: Tables;
   readonly #modelTexts: ModelTexts;
-  readonly #folders: Folders;
-  /** As the artifacts and the files had them. Each edit is applied to these. */
-  readonly #compiled = new Map<Relation, ModelText>();
-  readonly #edited = new Map<Relation, ModelText>();
+  #byFile?: ReadonlyMap<string, readonly Relation[]>;
   readonly #outcomes = new Map<Relation, Outcome>();
   readonly #readers = new Map<Relation, Set<Relation>>();
   readonly #earlierRuns = new Map<Relation, Table>();
@@ -85,16 +82,18 @@ export class DbtProject {
   ) {
     const manifest = parseArtifact(manifestFile, 'manifest');
     const catalog = nodesOf(catalogFile ? parseArtifact(catalogFile, 'catalog') : {});
-    this.#relations = readProject(manifest, catalog, true).project.relations;
-    this.#dialect = host.dialect ?? dialectOfAdapter(manifest);
-    this.#folders = new Folders(manifest, host);
-    this.#names = new TableNames(this.#relations);
-    this.#places = new Places(this.#folders);
-    this.#tables = new Tables(catalog, host.collections, this.#places);
-    this.#modelTexts = new ModelTexts(this.#folders, objectOf(manifest.macros), this.#dialect);
+    this.relations = readProject(manifest, catalog, true).project.relations;
+    this.dialect = host.dialect ?? dialectOfAdapter(manifest);
+    this.folders = new Folders(manifest, host);
+    this.names = new TableNames(this.relations);
+    this.places = new Places(this.folders);
+    this.#tables = new Tables(catalog, host.collections, this.places);
+    this.#modelTexts = new ModelTexts(this.folders, objectOf(manifest.macros), this.dialect);
+    this.version = asText(objectOf(manifest.metadata).dbt_version);
+    this.packages = new Set(Object.values(objectOf(manifest.macros)).map((macro) => objectOf(macro).package_name));
     const models = this.#models();
     if (models.length === 0) throw new ImportError(`${manifestFile.name} has no enabled model`);
-    if (!models.some((model) => this.#textOf(model).map))
+    if (!models.some((model) => this.#modelTexts.of(model).map))
       throw new ImportError(
         `${manifestFile.name} has no compiled SQL, nor has the folder beside it any that is up to date; run \`dbt compile\``,
       );
@@ -102,19 +101,41 @@ export class DbtProject {
 
   /** Every model, in dependency order. */
   check(): CheckedModel[] {
-    return this.#inOrder(this.#models()).map((model) => this.#outcome(model).checked);
+    return inOrder(this.relations, this.#models()).map((model) => this.#outcome(model).checked);
   }
 
   /** The ids of the models in a file, given its full path. Only a file of snapshots has several. */
   idsIn(path: string): string[] {
-    return this.#models()
-      .filter((model) => this.#folders.pathOf(model.node, identityOf(model).path) === path)
-      .map(({ id }) => id);
+    this.#byFile ??= groupBy(this.#models(), ({ id }) => [this.fileOf(id)]);
+    return this.#byFile.get(path)?.map(({ id }) => id) ?? [];
+  }
+
+  fileOf(id: string): string {
+    const model = this.#model(id);
+    return this.folders.pathOf(model.node, identityOf(model).path);
+  }
+
+  hasModel(id: string): boolean {
+    return this.relations.has(id) && hasQuery(this.relations.get(id)!);
+  }
+
+  /** The models that `model` would check now, parents first, for a caller that must pause between them. */
+  unchecked(id: string): string[] {
+    const isDone = (model: Relation): boolean => this.#outcomes.has(model);
+    if (!this.hasModel(id) || isDone(this.#model(id))) return [];
+    return inOrder(this.relations, [this.#model(id)], isDone).map((model) => model.id);
+  }
+
+  /** What the readers of a model, a source or a seed see. */
+  tableOf(id: string): Table {
+    if (!this.hasModel(id)) return this.#tables.declared(this.relations.get(id)!);
+    this.model(id);
+    return this.#outcome(this.#model(id)).passed;
   }
 
   model(id: string): CheckedModel {
     const model = this.#model(id);
-    for (const each of this.#inOrder([model], (it) => this.#outcomes.has(it))) this.#outcome(each);
+    for (const each of inOrder(this.relations, [model], (it) => this.#outcomes.has(it))) this.#outcome(each);
     return this.#outcome(model).checked;
   }
 
@@ -124,64 +145,52 @@ export class DbtProject {
    */
   edit(id: string, text: string): CheckedModel {
     const model = this.#model(id);
-    this.#edited.delete(model);
-    this.#edited.set(model, this.#modelTexts.edited(model.node, this.#textOf(model), text));
-    const affected = new Set([model]);
-    for (const each of affected) {
-      this.#outcomes.delete(each);
-      for (const reader of this.#readers.get(each) ?? []) affected.add(reader);
-    }
+    this.#modelTexts.edit(model, text);
+    this.#uncheck(model);
     return this.model(id);
+  }
+
+  /** For an editor. It follows a model's file as `edit` does, a macro's, and YAML for its places. Any other gives false. */
+  changed(path: string): boolean {
+    this.folders.forget(path);
+    const models = this.idsIn(path).map((id) => this.#model(id));
+    for (const model of models) {
+      this.#modelTexts.forget(model);
+      this.#uncheck(model);
+    }
+    const hasMacros = this.#modelTexts.forgetMacros(path);
+    if (hasMacros) this.#outcomes.clear();
+    return models.length > 0 || hasMacros || /\.ya?ml$/.test(path);
   }
 
   /** What the names in a model's own file stand for. A `ref` is the table that it names. They are large, so are not kept. */
   occurrences(id: string): QueryOccurrence[] {
     this.model(id);
     const model = this.#model(id);
-    const { map } = this.#textOf(model);
+    const { map } = this.#modelTexts.of(model);
     return (map ? this.#read(model, map.compiled).occurrences : []).map((occurrence) => ({
       ...occurrence,
       name: occurrence.name.replace(CTE_PREFIX, ''),
-      span: this.#places.shown(occurrence.span),
+      span: this.places.shown(occurrence.span),
     }));
   }
 
-  /** The place in the user's files for a span of a table or a field, such as where it is defined. */
-  placeOf(span: Span): Span {
-    return this.#places.shown(span);
+  #uncheck(model: Relation): void {
+    const affected = new Set([model]);
+    for (const each of affected) {
+      this.#outcomes.delete(each);
+      for (const reader of this.#readers.get(each) ?? []) affected.add(reader);
+    }
   }
 
   #models(): Relation[] {
-    return [...this.#relations.values()].filter(hasQuery);
+    return [...this.relations.values()].filter(hasQuery);
   }
 
   #model(id: string): Relation {
-    const model = this.#relations.get(id);
+    const model = this.relations.get(id);
     if (!model || !hasQuery(model)) throw new ImportError(`the manifest has no model ${id}`);
     return model;
-  }
-
-  /** The models and those above them, parents first. It keeps no call stack, as a chain of models can be long. */
-  #inOrder(models: readonly Relation[], isDone: (model: Relation) => boolean = () => false): Relation[] {
-    const [ordered, open] = [new Set<Relation>(), new Set<Relation>()];
-    const pending = models.toReversed();
-    for (let model = pending.at(-1); model; model = pending.at(-1)) {
-      if (ordered.has(model) || open.delete(model)) {
-        ordered.add(pending.pop()!);
-        continue;
-      }
-      open.add(model);
-      const parents = parentsOf(model.node).flatMap((id) => this.#relations.get(id) ?? []);
-      const again = parents.find((parent) => open.has(parent));
-      if (again) throw new ImportError(`the model ${again.table.name} depends on itself`);
-      pending.push(...parents.filter((parent) => hasQuery(parent) && !isDone(parent)).reverse());
-    }
-    return [...ordered];
-  }
-
-  #textOf(model: Relation): ModelText {
-    if (!this.#compiled.has(model)) this.#compiled.set(model, this.#modelTexts.of(model.node, identityOf(model).path));
-    return this.#edited.get(model) ?? this.#compiled.get(model)!;
   }
 
   #outcome(model: Relation): Outcome {
@@ -201,7 +210,7 @@ export class DbtProject {
   #read(model: Relation, sql: SourceFile): QueryReport {
     const { collections, enabled, parser } = this.host;
     const tableFor = (relation: Relation): Table => this.#tableFor(model, relation);
-    const tables = this.#names.visibleTo(model, sql.text).map(({ parts, relation }) => ({
+    const tables = this.names.visibleTo(model, sql.text).map(({ parts, relation }) => ({
       parts,
       name: shownNameOf(relation),
       // A word of the SQL need not be a table's name, so a model is checked only once it turns out to be read.
@@ -214,7 +223,7 @@ export class DbtProject {
       return checkQueries(
         sql,
         { collections, tables, enabled, isOpen: true, guessesRates: true },
-        this.#dialect,
+        this.dialect,
         parser,
       );
     } finally {
@@ -234,7 +243,7 @@ export class DbtProject {
 
   #check(model: Relation): Outcome {
     const { name } = model.table;
-    const text = this.#textOf(model);
+    const text = this.#modelTexts.of(model);
     const { file, map, changed } = text;
     const stale = changed
       ? [
@@ -246,11 +255,14 @@ export class DbtProject {
         ]
       : [];
     const outcome = (found: readonly Diagnostic[], rest?: Partial<CheckedModel>, passed?: Table): Outcome => {
-      const diagnostics = [...stale, ...this.#places.diagnostics(found)];
+      const { places } = this;
       const checked = {
         ...identityOf(model),
         file,
-        diagnostics,
+        // In an editor, their places in the YAML move.
+        get diagnostics(): Diagnostic[] {
+          return [...stale, ...places.diagnostics(found)];
+        },
         assumed: [],
         reliesOn: [],
         isStale: !!changed,
@@ -265,12 +277,10 @@ export class DbtProject {
 
     // Each edit has a file of its own, so that a span is always read with the text that it came from.
     const sql = map.compiled;
-    this.#places.add(sql, (span) => spanIn(text, span));
+    this.places.add(sql, (span) => spanIn(text, span));
     const report = this.#readAfterEarlierRuns(model, sql);
     const readsPartial = report.occurrences.some((it) => it.kind === 'table' && isPartial(it.table));
-    const found = report.diagnostics.map((it) =>
-      withDbtHelp(readsPartial ? inDoubt(it) : it, this.#names, this.#places),
-    );
+    const found = report.diagnostics.map((it) => withDbtHelp(readsPartial ? inDoubt(it) : it, this.names, this.places));
     const result = report.results.at(-1);
     if (!result && found.length === 0) return skipped('holds no query', 'only queries are checked');
     if (!result?.table) return outcome(found);

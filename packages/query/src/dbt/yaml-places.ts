@@ -1,9 +1,16 @@
 // The manifest says which YAML file describes a table or holds a test, and this finds the line.
 import { foldName, textOf, type SourceFile, type Span } from '@pdl/core';
 import { asText, objectOf, unquoted, type DeclaredKey, type Json } from '@pdl/importers/dbt';
-import { isMap, isNode, isScalar, isSeq, parseDocument, visit, type Node, type Pair, type YAMLMap } from 'yaml';
+import { isMap, isNode, isScalar, isSeq, parseDocument, visit } from 'yaml';
+import type { Document, Node, Pair, YAMLMap } from 'yaml';
 
-const parsed = new WeakMap<SourceFile, unknown>();
+const parsed = new WeakMap<SourceFile, Document>();
+
+/** As much as can be read of it. */
+export function yamlOf(file: SourceFile): Document {
+  if (!parsed.has(file)) parsed.set(file, parseDocument(file.text, { uniqueKeys: false, logLevel: 'silent' }));
+  return parsed.get(file)!;
+}
 
 const child = (map: unknown, key: string): unknown => (isMap(map) ? map.get(key, true) : undefined);
 const valueOf = (node: unknown): string => (isScalar(node) ? asText(node.value) : '');
@@ -28,9 +35,7 @@ export class YamlEntry {
   ) {}
 
   static of(file: SourceFile, node: Json): YamlEntry | undefined {
-    if (!parsed.has(file))
-      parsed.set(file, parseDocument(file.text, { uniqueKeys: false, logLevel: 'silent' }).contents);
-    const section = child(parsed.get(file), `${asText(node.resource_type)}s`);
+    const section = child(yamlOf(file).contents, `${asText(node.resource_type)}s`);
     const list = node.resource_type === 'source' ? child(named(section, node.source_name), 'tables') : section;
     const entry = named(list, node.name);
     return entry && new YamlEntry(file, entry);

@@ -1,5 +1,5 @@
 import { OPERATIONS } from '@pdl/core';
-import type { LangiumDocument } from 'langium';
+import type { LangiumDocument, MaybePromise } from 'langium';
 import type { CompletionProvider } from 'langium/lsp';
 import { InsertTextFormat, MarkupKind, type CompletionList } from 'vscode-languageserver';
 import type { ClientCapabilities, CompletionItem, CompletionParams } from 'vscode-languageserver';
@@ -9,6 +9,7 @@ import { describeDefinition } from '../describe.js';
 import { toOffset, toRange } from '../positions.js';
 import { cursorAt, isPipe, type Cursor } from './cursor.js';
 import { suggest } from './declarations.js';
+import { queryCompletion } from './queries.js';
 import { ModuleProvider, inOtherLegalForm } from '../provider.js';
 
 /** Where an item's definition is to be found. */
@@ -76,8 +77,12 @@ export function completion(
 export class PdlCompletionProvider extends ModuleProvider implements CompletionProvider {
   readonly completionOptions = { triggerCharacters: [' ', '.', '{', '"', "'", '/', '`'] };
 
-  getCompletion(document: LangiumDocument, params: CompletionParams): CompletionList {
+  getCompletion(document: LangiumDocument, params: CompletionParams): MaybePromise<CompletionList> {
     const { clientCapabilities } = this.shared.lsp.LanguageServer;
+    if (this.isSql(document))
+      return this.withQueries(document, (checked, file) =>
+        inOtherLegalForm<CompletionList>(queryCompletion(checked, file, params)),
+      );
     return inOtherLegalForm(this.withModule(document, (module) => completion(module, params, clientCapabilities)));
   }
 

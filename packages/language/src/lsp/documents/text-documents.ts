@@ -4,7 +4,8 @@ import { NormalizedTextDocuments } from 'langium/lsp';
 import type { Connection } from 'vscode-languageserver';
 import { pathOf, uriOf } from '../positions.js';
 
-const hasSqlExtension = (file: string): boolean => /\.sql$/i.test(file);
+/** A dbt project's YAML goes with its SQL. */
+const hasSqlExtension = (file: string): boolean => /\.(sql|ya?ml)$/i.test(file);
 
 /** The editor's open buffers, which the workspace looks up by path. */
 export class PdlTextDocuments extends NormalizedTextDocuments<TextDocument> {
@@ -41,7 +42,7 @@ export class PdlTextDocuments extends NormalizedTextDocuments<TextDocument> {
     return [...this.#byPath.keys()];
   }
 
-  /** The open SQL files. Each edit replaces a file's object, so results can be cached by it. */
+  /** The open SQL and YAML files. Each edit replaces a file's object, so results can be cached by it. */
   get sqlFiles(): ReadonlyMap<string, SourceFile> {
     return this.#sqlFiles;
   }

@@ -130,8 +130,9 @@ export class PdlDocumentUpdateHandler extends DefaultDocumentUpdateHandler {
   }
 
   #invalidate(files: readonly string[]): void {
-    const { FileSystemProvider, Modules } = this.services.workspace;
+    const { FileSystemProvider, Modules, Queries } = this.services.workspace;
     for (const file of files) FileSystemProvider.forget(file);
+    Queries.changed(files);
     const stale = new Set(files.flatMap((file) => [...Modules.workspace.changed(file)]));
     this.fireDocumentUpdate([...stale].map(documentUriOf), []);
   }

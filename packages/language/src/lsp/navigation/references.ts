@@ -1,10 +1,10 @@
 import type { Name } from '@pdl/core';
-import type { LangiumDocument } from 'langium';
+import type { LangiumDocument, MaybePromise } from 'langium';
 import type { DefinitionProvider, DocumentHighlightProvider, ReferencesProvider } from 'langium/lsp';
 import { DocumentHighlightKind, type DocumentHighlight, type Location } from 'vscode-languageserver';
 import type { DefinitionParams, DocumentHighlightParams, LocationLink, ReferenceParams } from 'vscode-languageserver';
 import type { Module } from '../../workspace/module.js';
-import { toLocation, toRange, uriOf } from '../positions.js';
+import { toLocation, toOffset, toRange, uriOf } from '../positions.js';
 import { Names, keyOf, type NameUse } from './names.js';
 import { Project, nameAt } from './project.js';
 import { ModuleProvider, inOtherLegalForm } from '../provider.js';
@@ -58,8 +58,13 @@ export function highlights(module: Module, offset: number): DocumentHighlight[] 
 }
 
 export class PdlDefinitionProvider extends ModuleProvider implements DefinitionProvider {
-  getDefinition(document: LangiumDocument, { position }: DefinitionParams): LocationLink[] {
+  getDefinition(document: LangiumDocument, { position }: DefinitionParams): MaybePromise<LocationLink[]> {
     const { Modules } = this.shared.workspace;
+    if (this.isSql(document))
+      return this.withQueries(document, ({ definition: find }, file) => {
+        const found = find?.(toOffset(file, position));
+        return inOtherLegalForm<LocationLink[]>(found ? [toLocation(found)] : []);
+      });
     return this.atCursor(document, position, (module, offset) =>
       inOtherLegalForm(definition(module, offset, () => new Project([module, ...Modules.all()]))),
     );
