@@ -195,6 +195,26 @@ test('hover, definition and completion', async () => {
   expect(items.map(({ label }) => label)).toEqual(['order_id', 'amount']);
 });
 
+test('completion knows the columns of a table that a variable names', async () => {
+  const sql = 'with p as (select * from @paid) select 1 from p';
+  const raw = sql.replace('@paid', "{{ var('paid') }}");
+  const { editor, type } = await open(project({ report: { sql, raw } }));
+  const [, { textEdit }] = await editor.request('textDocument/completion', await type(raw.replace('1', 'sum(p.am‸')));
+  expect(editor.edited([textEdit], 'models/report.sql')).toBe(raw.replace('1', 'sum(p.amount'));
+});
+
+test('a fan trap that a macro wrote is allowed above its call, and the next total is not', async () => {
+  const sql = `select\n\n\nsum(o.shipping),\navg(o.shipping)\n${JOIN}`;
+  const raw = `select\n‸{{ total() }},\navg(o.shipping)\n${JOIN}`;
+  const { editor, type, fixes } = await open(project({ report: { sql, raw: raw.replace('‸', '') } }));
+  const [{ edit }] = await fixes(raw);
+  const text = editor.edited(edit.changes[editor.uriOf('models/report.sql')], 'models/report.sql');
+  await type(text.replace('avg(o.shipping)', '1'));
+  await editor.diagnostics('models/report.sql', []);
+  await type(text);
+  await editor.diagnostics('models/report.sql', ['fan-trap']);
+});
+
 test('the test is added to the YAML, whose layout stays', async () => {
   const { editor, fixes, shows } = await open(project({ ...USERS, report: { sql: KEYLESS } }));
   const column = '      - name: user_id\n';
@@ -231,7 +251,8 @@ test.each([
   ['1.11.0', false, 'config:\n      meta:\n        pdl:\n          grain:\n'],
 ])('a file is created for a key of two columns, in dbt %s, with dbt_utils %s', async (version, hasUtils, expected) => {
   const sql = `${KEYLESS} and u.day = o.day`;
-  const { 'models/schema.yml': _, ...files } = project({ ...USERS, report: { sql } });
+  const files = project({ ...USERS, report: { sql } });
+  delete files['models/schema.yml'];
   const manifest = JSON.parse(files['target/manifest.json']);
   manifest.metadata.dbt_version = version;
   manifest.macros = hasUtils ? { 'macro.dbt_utils.star': { package_name: 'dbt_utils' } } : {};

@@ -135,14 +135,28 @@ test('each fix of unknown-grain removes it', async () => {
   }
 });
 
-test('a column that can be NULL is a key and no grain, and an error has no allow comment', async () => {
+test('a column that can be NULL is a key and no grain', async () => {
   const raw = 'type Raw { external row: int, customer_id: int?, grain {row} }\nsource raw: Raw';
   const { fixes } = await withRaw(raw, { 'pdl.toml': 'model = "model.pdl"' });
   expect(await fixes(`-- no first line\n${JOIN.replace('  join', '-- pdl-allow: null-key\n  join')}`, '')).toEqual({
     'Declare `key {customer_id}` for the type `Raw`': raw.replace('{row}', '{row}, key {customer_id}'),
     'Allow `unknown-grain` here': expect.stringContaining('\n-- pdl-allow: unknown-grain, null-key\n  join'),
   });
-  expect(await fixes('select ‸sum(o.shipping) from orders o join lines using (order_id)')).toEqual({});
+});
+
+test('an error has the allow comment only where that works', async () => {
+  const { editor, fixes } = await withRaw('');
+  const errors = {
+    'fan-trap': 'select ‸sum(o.shipping) from orders o join lines using (order_id)',
+    'missing-checkout': 'select count(*)\nfrom ‸customer_history',
+  };
+  for (const [code, sql] of Object.entries(errors)) {
+    const allowed = (await fixes(sql))[`Allow \`${code}\` here`];
+    await editor.diagnostics('q.sql', [code]);
+    await editor.type(`-- pdl: ./model.pdl\n${allowed}`, 'q.sql');
+    await editor.diagnostics('q.sql', []);
+  }
+  expect(await fixes('select ‸nothing from orders')).toEqual({});
 });
 
 test('what the baseline holds is left out', async () => {

@@ -10,6 +10,9 @@ import { fileNamed } from '../workspace/paths.js';
 import { asInEditor, spellForEditor } from './positions.js';
 import type { CheckedQueries, QueryHost, QueryReader } from './query-reader.js';
 
+/** With `CancellationToken.None`, Langium would never pause. */
+const UNCANCELLED = new Cancellation.CancellationTokenSource().token;
+
 /** Has the SQL front end check the open SQL files, and the open YAML files of a dbt project. */
 export class Queries {
   readonly #withModel = new WeakSet<SourceFile>();
@@ -37,7 +40,7 @@ export class Queries {
   }
 
   /** A bug of ours must neither end the server nor let the file pass as correct. */
-  async check(file: SourceFile, token = Cancellation.CancellationToken.None): Promise<CheckedQueries | undefined> {
+  async check(file: SourceFile, token = UNCANCELLED): Promise<CheckedQueries | undefined> {
     try {
       return await (await this.#load())?.check(file, this.#host(token));
     } catch (error) {

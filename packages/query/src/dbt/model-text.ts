@@ -63,6 +63,12 @@ export class ModelTexts {
     this.#edited.set(model, this.#withText(model.node, this.#asCompiled(model), text));
   }
 
+  /** The SQL that its file would compile to as `text`, if only plain SQL has changed. */
+  sqlFor(model: Relation, text: string): string | undefined {
+    const { file, map } = this.#asCompiled(model);
+    return map?.edited(templateIn({ ...file, text }, model.node))?.compiled.text;
+  }
+
   forget(model: Relation): void {
     this.#edited.delete(model);
   }

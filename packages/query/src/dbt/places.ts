@@ -46,21 +46,32 @@ export class Places {
         items.map((item) => [JSON.stringify([item.span.file.path, item.span.start, text(item)]), item]),
       ).values(),
     ];
-    const shown = found.map(({ span, title, label, help, related, ...rest }) => ({
-      ...rest,
-      span: this.shown(span),
-      title: plain(title),
-      label: label && plain(label),
-      help: help && plain(help),
-      related:
-        related &&
-        distinct(
-          related.map((each) => ({ span: this.shown(each.span), label: plain(each.label) })),
-          ({ label: text }) => text,
-        ),
-    }));
-    // A comment above a macro's call is not above the SQL that the macro wrote.
-    const heeded = shown.filter((it) => isError(it) || !isAllowed(it.code, it.span));
-    return distinct(heeded, ({ title }) => title);
+    const shown = found
+      .filter((it) => !this.#isAllowed(it))
+      .map(({ span, title, label, help, related, ...rest }) => ({
+        ...rest,
+        span: this.shown(span),
+        title: plain(title),
+        label: label && plain(label),
+        help: help && plain(help),
+        related:
+          related &&
+          distinct(
+            related.map((each) => ({ span: this.shown(each.span), label: plain(each.label) })),
+            ({ label: text }) => text,
+          ),
+      }));
+    return distinct(shown, ({ title }) => title);
+  }
+
+  /**
+   * A comment above a macro's call is not above the SQL that the macro wrote. One fan trap stands for all the totals over
+   * its join, so each of them must be allowed.
+   */
+  #isAllowed(found: Diagnostic): boolean {
+    const { code, span, finding } = found;
+    if (finding?.code !== 'fan-trap' && isError(found)) return false;
+    const totals = finding?.code === 'fan-trap' && 'totals' in finding ? (finding.totals ?? []) : [];
+    return [span, ...totals].every((place) => isAllowed(code, this.shown(place)));
   }
 }

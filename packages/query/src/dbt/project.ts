@@ -67,8 +67,8 @@ export class DbtProject {
   readonly version: string;
   /** The packages whose macros it has. */
   readonly packages: ReadonlySet<unknown>;
+  readonly texts: ModelTexts;
   readonly #tables: Tables;
-  readonly #modelTexts: ModelTexts;
   #byFile?: ReadonlyMap<string, readonly Relation[]>;
   readonly #outcomes = new Map<Relation, Outcome>();
   readonly #readers = new Map<Relation, Set<Relation>>();
@@ -88,12 +88,12 @@ export class DbtProject {
     this.names = new TableNames(this.relations);
     this.places = new Places(this.folders);
     this.#tables = new Tables(catalog, host.collections, this.places);
-    this.#modelTexts = new ModelTexts(this.folders, objectOf(manifest.macros), this.dialect);
+    this.texts = new ModelTexts(this.folders, objectOf(manifest.macros), this.dialect);
     this.version = asText(objectOf(manifest.metadata).dbt_version);
     this.packages = new Set(Object.values(objectOf(manifest.macros)).map((macro) => objectOf(macro).package_name));
     const models = this.#models();
     if (models.length === 0) throw new ImportError(`${manifestFile.name} has no enabled model`);
-    if (!models.some((model) => this.#modelTexts.of(model).map))
+    if (!models.some((model) => this.texts.of(model).map))
       throw new ImportError(
         `${manifestFile.name} has no compiled SQL, nor has the folder beside it any that is up to date; run \`dbt compile\``,
       );
@@ -145,7 +145,7 @@ export class DbtProject {
    */
   edit(id: string, text: string): CheckedModel {
     const model = this.#model(id);
-    this.#modelTexts.edit(model, text);
+    this.texts.edit(model, text);
     this.#uncheck(model);
     return this.model(id);
   }
@@ -155,10 +155,10 @@ export class DbtProject {
     this.folders.forget(path);
     const models = this.idsIn(path).map((id) => this.#model(id));
     for (const model of models) {
-      this.#modelTexts.forget(model);
+      this.texts.forget(model);
       this.#uncheck(model);
     }
-    const hasMacros = this.#modelTexts.forgetMacros(path);
+    const hasMacros = this.texts.forgetMacros(path);
     if (hasMacros) this.#outcomes.clear();
     return models.length > 0 || hasMacros || /\.ya?ml$/.test(path);
   }
@@ -167,8 +167,8 @@ export class DbtProject {
   occurrences(id: string): QueryOccurrence[] {
     this.model(id);
     const model = this.#model(id);
-    const { map } = this.#modelTexts.of(model);
-    return (map ? this.#read(model, map.compiled).occurrences : []).map((occurrence) => ({
+    const { map } = this.texts.of(model);
+    return (map ? this.read(model, map.compiled).occurrences : []).map((occurrence) => ({
       ...occurrence,
       name: occurrence.name.replace(CTE_PREFIX, ''),
       span: this.places.shown(occurrence.span),
@@ -207,7 +207,8 @@ export class DbtProject {
     return this.#outcome(relation).passed;
   }
 
-  #read(model: Relation, sql: SourceFile): QueryReport {
+  /** Checks any SQL against the tables that the model sees. */
+  read(model: Relation, sql: SourceFile): QueryReport {
     const { collections, enabled, parser } = this.host;
     const tableFor = (relation: Relation): Table => this.#tableFor(model, relation);
     const tables = this.names.visibleTo(model, sql.text).map(({ parts, relation }) => ({
@@ -234,16 +235,16 @@ export class DbtProject {
   /** What `{{ this }}` holds is known best from the query that fills it, so a model that reads itself is read twice. */
   #readAfterEarlierRuns(model: Relation, sql: SourceFile): QueryReport {
     this.#earlierRuns.delete(model);
-    const first = this.#read(model, sql);
+    const first = this.read(model, sql);
     const rows = first.results.at(-1)?.table;
     if (!rows || !this.#readers.get(model)?.has(model)) return first;
     this.#earlierRuns.set(model, this.#tables.earlier(model, rows));
-    return this.#read(model, sql);
+    return this.read(model, sql);
   }
 
   #check(model: Relation): Outcome {
     const { name } = model.table;
-    const text = this.#modelTexts.of(model);
+    const text = this.texts.of(model);
     const { file, map, changed } = text;
     const stale = changed
       ? [

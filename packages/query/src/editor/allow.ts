@@ -1,5 +1,5 @@
 // The comment that silences a warning, put where it changes nothing else.
-import { isError, lineOf, lineText, offsetAt, type Diagnostic, type SourceFile } from '@pdl/core';
+import { isError, lineOf, lineText, offsetAt, textOf, type Diagnostic, type SourceFile } from '@pdl/core';
 import { wholeOf } from '../dbt/jinja/source-map.js';
 import { tokensOf as jinjaTokensOf } from '../dbt/jinja/tokens.js';
 import { rulesOf, type QueryDialect } from '../dialects.js';
@@ -16,12 +16,12 @@ export const insertion = (at: number, text: string): Insertion => ({ start: at, 
 export const lineEndOf = ({ text }: SourceFile): string => /\r\n?|\n/.exec(text)?.[0] ?? '\n';
 
 /**
- * A line of its own above the finding's, or one more code in the comment that is there. Nothing for an error, nor for SQL
- * that was not checked. For a dbt model, `jinja.sql` is its text with the tags blanked out.
+ * A line of its own above the finding's, or one more code in the comment that is there. Nothing for a code that no
+ * comment allows. For a dbt model, `jinja.sql` is its text with the tags blanked out.
  */
 export function allowEdit(found: Diagnostic, dialect: QueryDialect, jinja?: { sql: string }): Insertion | undefined {
   const { code, span } = found;
-  if (isError(found) || code === 'not-analysed') return undefined;
+  if (isError(found) ? code !== 'fan-trap' && code !== 'missing-checkout' : code === 'not-analysed') return undefined;
   const { file } = span;
   const line = lineOf(span);
   const start = offsetAt(file, { line, column: 1 });
@@ -34,8 +34,11 @@ export function allowEdit(found: Diagnostic, dialect: QueryDialect, jinja?: { sq
   const isFree = (at: number): boolean => !taken.some((other) => other.start < at && at < other.end);
   // `{%-` would strip the end of the comment's line, and so make a comment of the SQL after it.
   const strips = (at: number): boolean => !!jinja && /^\s*\{[{%#]-/.test(file.text.slice(at));
-  if (isFree(start) && !strips(start))
-    return insertion(start, `${/^\s*/.exec(lineText(file, line))![0]}${comment}${lineEndOf(file)}`);
+  const fitsAbove = isFree(start) && !strips(start);
+  // Only a comment in the compiled SQL allows all versions, and a macro may write the table's name many lines below it.
+  const isInMacro = !!jinja && /^\{\{(?!\s*(ref|source|var)\s*\()/.test(textOf(span));
+  if (code === 'missing-checkout' && (isInMacro || !fitsAbove)) return undefined;
+  if (fitsAbove) return insertion(start, `${/^\s*/.exec(lineText(file, line))![0]}${comment}${lineEndOf(file)}`);
   if (jinja) return insertion(span.start, `{#${strips(span.start) ? '-' : ''} ${comment} #}`);
   const end = offsetAt(file, { line, column: Infinity });
   return isFree(end) ? insertion(end, ` ${comment}`) : undefined;

@@ -1,7 +1,7 @@
 // What the names in one file of a dbt project stand for: a model's SQL, or the YAML that describes it.
 import { foldName, startOf, textOf, type SourceFile, type Span } from '@pdl/core';
 import { asText, yamlPathOf, type Relation } from '@pdl/importers/dbt';
-import { checkQueries } from '../check.js';
+import { checkQueries, type QueryReport } from '../check.js';
 import type { QueryOccurrence } from '../context.js';
 import { identityOf } from '../dbt/identity.js';
 import { wholeOf } from '../dbt/jinja/source-map.js';
@@ -9,6 +9,7 @@ import { shownNameOf } from '../dbt/names.js';
 import type { DbtProject } from '../dbt/project.js';
 import { YamlEntry } from '../dbt/yaml-places.js';
 import type { SqlParser } from '../parser.js';
+import type { Table } from '../table.js';
 import { completions, type Suggestion } from './completion.js';
 import { definitionAt, occurrenceAt } from './definition.js';
 import { templateOf, type Template } from './template.js';
@@ -21,6 +22,16 @@ export interface Mention {
   readonly title: string;
   readonly doc?: string;
 }
+
+/** A place in SQL that has no Jinja, and how to check a query against the tables that are in sight there. */
+interface Cursor {
+  readonly sql: string;
+  readonly at: number;
+  read(query: SourceFile): QueryReport;
+}
+
+/** A character for private use, which no SQL has. */
+const MARK = '\uE000';
 
 const has = (span: Span, offset: number): boolean => span.start <= offset && offset <= span.end;
 
@@ -102,19 +113,41 @@ export class ModelFile {
 
   /** Tables are left to dbt's own extensions, which write `ref`. */
   completionsAt(offset: number, parser: SqlParser): Suggestion[] {
-    const { project, template, file } = this;
-    if (template.tags.some(({ start, end }) => start < offset && offset < end)) return [];
+    if (this.template.tags.some(({ start, end }) => start < offset && offset < end)) return [];
+    const { sql, at, read } = this.#compiledAt(offset) ?? this.#uncompiledAt(offset, parser);
+    const { file } = this;
+    return completions({ path: file.path, text: sql }, at, {
+      dialect: this.project.dialect,
+      tables: [],
+      resultOf: (text) => read({ path: file.path, text }).results.at(-1)?.table,
+    }).map(({ span, ...rest }) => ({
+      ...rest,
+      span: { file, start: span.start - at + offset, end: span.end - at + offset },
+    }));
+  }
+
+  /** The compiled SQL has what macros and variables wrote. A mark is typed at the cursor, to find that there. */
+  #compiledAt(offset: number): Cursor | undefined {
+    const { project, file } = this;
+    const marked = file.text.slice(0, offset) + MARK + file.text.slice(offset);
+    for (const model of this.ids.map((id) => project.relations.get(id)!)) {
+      const sql = project.texts.sqlFor(model, marked) ?? '';
+      const at = sql.indexOf(MARK);
+      if (at >= 0) return { sql: sql.replaceAll(MARK, ''), at, read: (query) => project.read(model, query) };
+    }
+    return undefined;
+  }
+
+  /** After a change to the Jinja, only the tables of `ref` and `source` are known. */
+  #uncompiledAt(offset: number, parser: SqlParser): Cursor {
+    const { project, template } = this;
     const tables = template.references.map(({ relation }) => ({
       parts: [asText(relation.node.name)],
-      get table() {
+      get table(): Table {
         return project.tableOf(relation.id);
       },
     }));
-    const [{ dialect }, model] = [project, { collections: [], tables, isOpen: true }];
-    return completions(template.sql, offset, {
-      dialect,
-      tables: [],
-      resultOf: (text) => checkQueries({ path: file.path, text }, model, dialect, parser).results.at(-1)?.table,
-    }).map((each) => ({ ...each, span: { ...each.span, file } }));
+    const model = { collections: [], tables, isOpen: true };
+    return { sql: template.sql.text, at: offset, read: (query) => checkQueries(query, model, project.dialect, parser) };
   }
 }

@@ -77,7 +77,8 @@ export function statementsAround(
   dialect: QueryDialect,
 ): { statements: Token[][]; index: number } {
   const statements: Token[][] = [];
-  let [index, own]: [number, Token[]] = [0, []];
+  const own: Token[] = [];
+  let index = 0;
   for (const token of tokensOf(text, rulesOf(dialect).lexicon)) {
     if (token.key === ';' || token.kind === 'end') {
       statements.push(balanced(own.splice(0), token.start));

@@ -9,7 +9,6 @@ import type { DbtProject } from '../dbt/project.js';
 export interface Reference {
   readonly span: Span;
   readonly relation: Relation;
-  readonly isWholeTag: boolean;
 }
 
 export interface Template {
@@ -48,7 +47,7 @@ export function templateOf(project: DbtProject, file: SourceFile): Template {
       const relation = relationOf(project, call);
       if (!relation) continue;
       const [start, isWholeTag] = [span.start + call.index, call[0] === content];
-      references.push({ span: isWholeTag ? span : { file, start, end: start + call[0].length }, relation, isWholeTag });
+      references.push({ span: isWholeTag ? span : { file, start, end: start + call[0].length }, relation });
       if (isWholeTag) word = asText(relation.node.name);
     }
     text += file.text.slice(text.length, span.start) + word.padEnd(span.end - span.start);
