@@ -7,12 +7,9 @@ import { rowsOf } from '../plan/claim.js';
 import {
   canonicalText,
   fingerprint,
-  isComparison,
-  isOperator,
   isPerRow,
   partsOf,
   valueArgs,
-  type Comparison,
   type Expr,
   type WindowExpr,
 } from '../plan/expr/expr.js';
@@ -40,7 +37,7 @@ import {
   type SourceColumn,
 } from './amounts.js';
 import { doubtsOf } from './doubts.js';
-import { between, boxOf, meet, type Box, type Domain } from './domain.js';
+import { boxOf, meet, type Box } from './domain.js';
 import {
   carry,
   derive,
@@ -53,6 +50,7 @@ import {
   type FieldTree,
 } from './field-tree.js';
 import { fixedBy, repeatedOrigins } from './origins.js';
+import { LONGEST_TEXT, outcome, outcomesOf } from './outcomes.js';
 
 /** One path from a stored collection to a node. */
 export interface Path {
@@ -73,9 +71,8 @@ export interface Path {
   readonly movedBy?: Doubt;
 }
 
-/** Past these sizes detail is forgotten, which can only make two paths look more alike. */
+/** Past this many detail is forgotten, which can only make two paths look more alike. */
 const MOST_PATHS = 48;
-const LONGEST_TEXT = 400;
 
 /** Any total takes in the rows themselves. Whether it counts them is for amounts.ts to say. */
 function totalOf(columns: readonly SourceColumn[], { isRow }: Path): SourceColumn[] {
@@ -152,39 +149,6 @@ const asRow =
   (stays: boolean) =>
   (path: Path): Path =>
     stays || !path.isRow ? path : { ...path, isRow: false };
-
-const outcome = (holds: boolean): Domain => (holds ? between(1n, 1n) : between(0n, 0n));
-
-/** Each comparison as one of `<` and `=`, and whether that is TRUE when it is. */
-const AS_BASIC: Record<Comparison, readonly [basic: string, isSwapped: boolean, holds: boolean]> = {
-  '<': ['<', false, true],
-  '>': ['<', true, true],
-  '>=': ['<', false, false],
-  '<=': ['<', true, false],
-  '=': ['=', false, true],
-  '!=': ['=', false, false],
-};
-
-/** The conditions on the stored row that the predicate shows to be TRUE or FALSE, as `a < b` and `a >= b` do of one. */
-function outcomesOf(predicate: Expr, { formulas }: Path): Box {
-  const text = (expr: Expr): string | undefined => fingerprint(expr, (name) => formulas.fields.get(name));
-  const visit = (expr: Expr, holds: boolean): [string, Domain][] => {
-    if (isOperator(expr, 'not')) return visit(expr.args[0]!, !holds);
-    const parts = isOperator(expr, holds ? 'and' : 'or') ? expr.args.flatMap((arg) => visit(arg, holds)) : [];
-    const whole = text(expr);
-    if (whole === undefined || whole.length > LONGEST_TEXT) return parts;
-    if (expr.kind !== 'operator' || !isComparison(expr.operator)) return [...parts, [whole, outcome(holds)]];
-    const [basic, isSwapped, same] = AS_BASIC[expr.operator];
-    const sides = expr.args.map(text);
-    return [
-      [
-        JSON.stringify([basic, basic === '=' ? sides.sort() : isSwapped ? sides.reverse() : sides]),
-        outcome(holds === same),
-      ],
-    ];
-  };
-  return new Map(visit(predicate, true));
-}
 
 /** A semi-join and an anti-join with the same rows on the same values keep a stored row on one side. */
 function afterMatch(path: Path, { mode, pairs, right }: Pick<JoinOperation, 'mode' | 'pairs' | 'right'>): Path {
@@ -272,7 +236,7 @@ export const pathsOf: (node: PlanNode) => readonly Path[] = analysis<readonly Pa
           `${path.formulas.fields.get(name)} as ${formatType(fieldOf(relation, name).type)}`;
         const shown = box.filter(([name]) => path.formulas.fields.has(name));
         const known = new Map(shown.map(([name, is]) => [key(name), is]));
-        return { ...path, slice: meet(meet(path.slice, known), outcomesOf(operation.predicate, path)) };
+        return { ...path, slice: meet(meet(path.slice, known), outcomesOf(operation.predicate, path.formulas)) };
       });
     }
     case 'project': {
