@@ -6,8 +6,19 @@
 //   placed_on - first_on       times and texts hold no amount, so what is made of two belongs to both
 //   fee - mean                 a mean, or a setting of the whole query, is a baseline and no second amount
 //   fee * (qty > 0)::int       a flag is a condition, and no reason to take the fee again
-import { INT, countsOnce, fieldsRead, isNumeric, isOperator, isWild, mapExpr } from '@pdl/core';
-import { attrsOf, numberLiteral, provenanceOf, type Expr, type Groups, type Relation } from '@pdl/core';
+import {
+  canonicalText,
+  countsOnce,
+  fieldsAdded,
+  fieldsRead,
+  partsOf,
+  sameSet,
+  isNumeric,
+  isOperator,
+  isWild,
+  mapExpr,
+} from '@pdl/core';
+import { attrsOf, numberLiteral, provenanceOf, type Expr, type Groups, type Relation, type Type } from '@pdl/core';
 import { has, opaque, opaqueName, operation } from './values.js';
 
 const JOINT = /^(least|greatest|age|months_between|(date|time|timestamp|datetime)_?diff)$/;
@@ -17,32 +28,59 @@ const joint = (whole: Expr, args: readonly Expr[], name: string): Expr => ({
   isJoint: true,
 });
 
-const holdsNoAmount = ({ type, kind }: Expr): boolean => kind === 'literal' || !(isNumeric(type) || isWild(type));
+const isAmountType = (type: Type): boolean => isNumeric(type) || isWild(type);
 
-function isBaseline(value: Expr, relation: Relation): boolean {
+/** A time or a text, or a number that is worked out from those alone, as `epoch(placed_at)` is. */
+function holdsNoAmount(value: Expr): boolean {
+  const isLeaf = ({ kind }: Expr): boolean =>
+    kind === 'field' || kind === 'param' || kind === 'aggregate' || kind === 'window';
+  return !isAmountType(value.type) || partsOf(value, isLeaf).every((part) => !isLeaf(part) || !isAmountType(part.type));
+}
+
+/** A mean that is added is an amount like another. */
+function isBaseline(value: Expr, relation: Relation, isSubtracted: boolean): boolean {
   if (has(value, 'aggregate') || has(value, 'window')) return false;
   const { origins, nonAdditive, isSum } = provenanceOf(value, relation);
   const isSingle = origins.flat().every((attr) => relation.identities.get(attr)?.grain.length === 0);
-  return origins.length > 0 && (/average|statistic/.test(nonAdditive?.what ?? '') || (isSingle && !isSum));
+  const isMean = /average|statistic/.test(nonAdditive?.what ?? '');
+  return origins.length > 0 && ((isMean && isSubtracted) || (isSingle && !isSum));
 }
 
-function asCondition(factor: Expr): Expr {
-  const [operand] = factor.args;
-  const isFlag = (factor.kind === 'cast' && operand!.type.kind === 'bool') || opaqueName(factor) === 'sign';
-  if (!isFlag && factor.type.kind !== 'bool') return factor;
-  const test = factor.kind === 'cast' ? operand! : factor;
-  return {
-    ...operation('case', [test, numberLiteral('1', factor.span), numberLiteral('0', factor.span)], factor.span),
-    type: INT,
-  };
+/** The value, with each flag in it that counts as a number written as the `case` that it is. */
+export function withFlagsAsConditions(value: Expr): Expr {
+  return mapExpr(value, (part) => {
+    const isFlag = (part.kind === 'cast' && part.args[0]!.type.kind === 'bool') || opaqueName(part) === 'sign';
+    return isFlag ? asCase(part.kind === 'cast' ? part.args[0]! : part, part) : part;
+  });
+}
+
+const asCase = (test: Expr, { span }: Expr): Expr =>
+  operation('case', [test, numberLiteral('1', span), numberLiteral('0', span)], span);
+
+/** `CASE WHEN a IS NULL THEN b ELSE a END` is `coalesce(a, b)`, and `CASE WHEN a > b THEN b ELSE a END` is `least(a, b)`. */
+function readCase(part: Expr): Expr {
+  const [written, a, b, more] = part.args as [Expr, Expr, Expr, Expr?];
+  if (more || a.kind !== 'field' || b.kind !== 'field') return part;
+  const test = isOperator(written, 'not') ? written.args[0]! : written;
+  const tested = test.args.map((arg) => (arg.kind === 'field' ? arg.name : ''));
+  const isOrdering = (['<', '<=', '>', '>='] as const).some((it) => isOperator(test, it));
+  if (isOrdering && sameSet(tested, [a.name, b.name])) return joint(part, [a, b], `choice ${canonicalText(written)}`);
+  const [first, standIn] = test === written ? [b, a] : [a, b];
+  if (!isOperator(test, 'is-null') || tested[0] !== first.name) return part;
+  return { ...part, args: part.args.map((arg) => (arg === standIn ? joint(arg, [first, arg], 'stand-in') : arg)) };
 }
 
 function readPart(part: Expr, relation: Relation): Expr {
   const { args } = part;
-  if (isOperator(part, '*')) return { ...part, args: args.map(asCondition) };
+  if (isOperator(part, 'case')) return readCase(part);
+  if (isOperator(part, '*'))
+    return {
+      ...part,
+      args: args.map((arg) => (arg.type.kind === 'bool' ? asCase(arg, arg) : withFlagsAsConditions(arg))),
+    };
   if (isOperator(part, '+') || isOperator(part, '-')) {
-    const baselines = args.filter((arg) => isBaseline(arg, relation));
-    const isTimes = args.every(holdsNoAmount) && args.every(({ kind }) => kind !== 'literal');
+    const baselines = args.filter((arg) => isBaseline(arg, relation, isOperator(part, '-')));
+    const isTimes = args.every(holdsNoAmount) && args.every((arg) => fieldsRead(arg).length > 0);
     const ordered = args.toSorted((a, b) => Number(baselines.includes(a)) - Number(baselines.includes(b)));
     const isOfBoth = isTimes || (baselines.length === 1 && fieldsRead(ordered[0]!).length > 0);
     return isOfBoth
@@ -82,10 +120,11 @@ export function unlessUnmoved(total: Expr, groups: Groups): Expr {
   };
   if (!total.distinct) {
     const isRepeated = provenanceOf(value, relation).origins.some((origin) => !countsOnce(relation, origin, attrs));
-    return total.name === 'avg' && isRepeated && groups.determine(read) ? asExtreme : total;
+    const isMiddle = total.name === 'avg' || /median|mode|percentile|quantile/.test(opaqueName(value) ?? '');
+    return isMiddle && isRepeated && groups.determine(read) ? asExtreme : total;
   }
   const isApart = provenanceOf(value, relation).origins.every((origin) => {
-    const known = relation.dependencies.closure([...attrs, ...attrsOf(relation, read)]);
+    const known = relation.dependencies.closure([...attrs, ...attrsOf(relation, fieldsAdded(value))]);
     return origin.every((attr) => known.has(attr));
   });
   return isApart || groups.determine(read) ? asExtreme : total;

@@ -1,5 +1,17 @@
 // Calls of scalar functions. A few are core's own operators under another name. The rest are opaque.
-import { INT, STRING, UNKNOWN, quote, sameSet, type Expr, type Operator, type Span, type Type } from '@pdl/core';
+import {
+  DATE,
+  INT,
+  isNumeric,
+  STRING,
+  UNKNOWN,
+  quote,
+  sameSet,
+  type Expr,
+  type Operator,
+  type Span,
+  type Type,
+} from '@pdl/core';
 import { as, contentOf, functionName, takeApart, type Node } from './ast.js';
 import { asDate, asText, lowerCast, type DataType } from './casts.js';
 import { notAnalysed } from './context.js';
@@ -16,6 +28,12 @@ const OPERATORS: Readonly<Record<string, Operator>> = {
   sub: '-',
   mul: '*',
   div: '/',
+  safe_add: '+',
+  try_add: '+',
+  safe_subtract: '-',
+  try_subtract: '-',
+  safe_multiply: '*',
+  try_multiply: '*',
   safe_divide: '/',
   try_divide: '/',
   div0: '/',
@@ -29,6 +47,7 @@ const TOTALS_A_LIST = /^((list|array)_(sum|avg|aggr(egate)?|reduce|median)|aggre
 
 const RESULTS: readonly (readonly [RegExp, Type])[] = [
   [/^(year|quarter|month|week|day|dayofweek|hour|minute|length|len|datepart|(date|timestamp|datetime)_?diff)$/, INT],
+  [/^current_date$/, DATE],
   [/^(concat(_ws)?|lower|upper|[lr]?trim|substr(ing)?|left|right|replace|md5|split_part)$/, STRING],
 ];
 
@@ -85,6 +104,13 @@ export function lowerCall(node: Node, lowering: Lowering, span: Span): Expr {
   if (a && !b && /^(to_)?date$/.test(name)) return asDate(a, span);
   if (a && !b && /^(to_varchar|to_char|string)$/.test(name)) return asText(a, span);
   if (a && b) {
+    if (
+      name === 'add' &&
+      a.type.kind === 'string' &&
+      b.type.kind === 'string' &&
+      lowering.frame.context.dialect === 'sqlserver'
+    )
+      return opaque('concat', args, span, text, STRING);
     if (Object.hasOwn(OPERATORS, name) && !c) return operation(OPERATORS[name]!, args, span);
     if (/^(if_func|iff?|iif)$/.test(name)) return operation('case', [a, b, c ?? nullAt(span)], span);
     if (name === 'nvl2') return operation('case', [opaque('is set', [a], span), b, c ?? nullAt(span)], span);
@@ -105,12 +131,16 @@ export function lowerCall(node: Node, lowering: Lowering, span: Span): Expr {
   }
   if (a && name === 'coalesce') return a;
   const isWhole = name === 'extract' && /^(year|quarter|month|week|day)$/i.test(String(contentOf(node).field));
+  const kept =
+    a && isNumeric(a.type) && /^(abs|round|floor|ceil(ing)?|trunc|mod(_func)?|least|greatest)$/.test(name)
+      ? a.type
+      : UNKNOWN;
   const call = opaque(
     name,
     args,
     span,
     text,
-    isWhole ? INT : (RESULTS.find(([names]) => names.test(name))?.[1] ?? UNKNOWN),
+    isWhole ? INT : (RESULTS.find(([names]) => names.test(name))?.[1] ?? kept),
   );
   return VOLATILE.test(name) ? volatile(call, lowering.frame) : call;
 }

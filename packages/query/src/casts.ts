@@ -60,7 +60,7 @@ export function lowerCast(value: Expr, to: DataType, isTried: boolean, span: Spa
   if (type.kind === 'date') return asDate(value, span);
   const keeps =
     from.kind === 'int'
-      ? /^(big_?int|int(eger|64|8)?|long)$/.test(word) && !isTried
+      ? (isTried ? /^(big_?int|int64|long)$/ : /^(big_?int|int(eger|64|8)?|long)$/).test(word)
       : type.kind === 'timestamp'
         ? from.kind === 'date' || (from.kind === 'timestamp' && word === 'timestamp' && to.precision == null)
         : type.kind === 'bool' && from.kind === 'bool';

@@ -1,11 +1,23 @@
 import { attrsOf, canonicalText, conjunctsOf, derived, disjunctsOf, fieldOf, findField, isHistory } from '@pdl/core';
-import { isOperator, isUnset, narrow, notNullWhen, type Dependency, type Expr, type Relation } from '@pdl/core';
+import {
+  fieldsRead,
+  isField,
+  isOperator,
+  isUnset,
+  orderingsIn,
+  narrow,
+  notNullWhen,
+  type Dependency,
+  type Expr,
+  type Relation,
+} from '@pdl/core';
 import type { Frame } from './frame.js';
 import { afterConditions, versionFacts } from './histories.js';
-import { equated } from './one-to-one.js';
+import { equated, isFiner, spacingOf } from './one-to-one.js';
 import { withMinimalGrain } from './table.js';
+import { unitOf } from './times.js';
 import { timelinesJoinedBack } from './timelines.js';
-import { isOne, operation, type Determined } from './values.js';
+import { isOne, opaqueName, operation, type Determined } from './values.js';
 
 /** The conditions that all hold, with those that every side of an OR has: a join key is often written in each. */
 export function conditionsOf(predicate: Expr): Expr[] {
@@ -58,12 +70,30 @@ function factsUnlessPadded(condition: Expr, frame: Frame, relation: Relation): D
 function factsOf(condition: Expr, frame: Frame, relation: Relation): readonly Determined[] {
   const [a, b] = condition.args;
   const first = firstOf(condition, frame);
-  if (first) return [{ from: [], to: first }];
+  // A flag may be set to any value, and says what else holds by itself.
+  if (first && !findField(relation, first)?.whereSet) return [{ from: [], to: first }];
   if (isOperator(condition, '=')) return equated(a!, b!, relation);
   if (isOperator(condition, 'or')) return factsUnlessPadded(condition, frame, relation);
   if (isOperator(condition, 'is-null') && a!.kind === 'field')
     return [a!.name, ...(frame.unmatched.get(a!.name)?.fields ?? [])].map((to) => ({ from: [], to }));
   return (isOperator(condition, 'not') ? frame.absences.get(a!) : frame.implications.get(condition)) ?? [];
+}
+
+/** `at >= month AND at < month + INTERVAL '1 month'` finds one month of a series, as its buckets do not overlap. */
+function bucketFacts(conditions: readonly Expr[], relation: Relation): Determined[] {
+  const orderings = conditions.flatMap(orderingsIn);
+  return orderings.flatMap(({ low: start, high: at, strict }) => {
+    const spacing = start.kind === 'field' ? spacingOf(start, relation) : undefined;
+    if (start.kind !== 'field' || !spacing) return [];
+    const isNext = (end: Expr): boolean =>
+      opaqueName(end) === 'date_add'
+        ? isOne(end.args[1]) && isField(end.args[2], start.name) && !isFiner(spacing, unitOf(end))
+        : isOperator(end, '+') && start.type.kind === 'date' && isField(end.args[0], start.name) && isOne(end.args[1]);
+    const isInside = orderings.some(
+      (end) => (end.strict || strict) && canonicalText(end.low) === canonicalText(at) && isNext(end.high),
+    );
+    return isInside ? { from: fieldsRead(at), to: start.name } : [];
+  });
 }
 
 const allOf = (conditions: readonly Expr[]): Expr => conditions.reduce((a, b) => operation('and', [a, b], a.span));
@@ -73,6 +103,7 @@ function narrowed(relation: Relation, conditions: readonly Expr[], frame: Frame)
   const predicate = allOf(conditions);
   const facts = [
     ...conditions.flatMap((condition) => factsOf(condition, frame, relation)),
+    ...bucketFacts(conditions, relation),
     ...frame.scans.filter(isHistory).flatMap((scan) => versionFacts(scan, conditions)),
   ].filter(({ from, to }) => [...from, to].every((name) => findField(relation, name)));
   const flags = conditions.flatMap((condition) => flagOf(condition) ?? []);
@@ -94,6 +125,21 @@ export function dependenciesWhere(
 ): readonly Dependency[] {
   if (conditions.length === 0) return [];
   return narrowed(relation, conditions, frame).dependencies.all.slice(relation.dependencies.all.length);
+}
+
+/** The rows, whose flags now say all that their conditions do: `valid_to IS NULL AS is_open` keeps one version. */
+export function withFlags(frame: Frame, flags: ReadonlyMap<string, Expr>): Relation {
+  const { relation } = frame.node;
+  const fields = relation.fields.map((field) => {
+    const value = flags.get(field.name);
+    if (!value || value.kind === 'field') return field;
+    const [test, , otherwise, more] = value.args;
+    const isGuarded = isOperator(value, 'case') && !more && isUnset(otherwise!);
+    const condition = isGuarded ? test : value.type.kind === 'bool' ? value : undefined;
+    const learnt = condition ? dependenciesWhere(relation, conditionsOf(condition), frame) : [];
+    return learnt.length > 0 ? { ...field, whereSet: [...(field.whereSet ?? []), ...learnt] } : field;
+  });
+  return { ...relation, fields };
 }
 
 /** Keeps the frame's rows on which the conditions are TRUE. */

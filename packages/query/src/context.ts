@@ -15,7 +15,7 @@ import type {
   Step,
   Subjects,
 } from '@pdl/core';
-import { asAmount } from './amounts.js';
+import { asAmount, withFlagsAsConditions } from './amounts.js';
 import type { Identifier } from './ast.js';
 import { rulesOf, type DialectRules, type QueryDialect } from './dialects.js';
 import { withInverses } from './one-to-one.js';
@@ -134,7 +134,7 @@ export class Context {
   ): [PlanNode, string[]] {
     if (values.length === 0) return [input, []];
     const assignments = values.map(([label, value]) =>
-      assign(this.fresh(label, value.span), asAmount(value, input.relation)),
+      assign(this.fresh(label, value.span), asAmount(withFlagsAsConditions(value), input.relation)),
     );
     const names = assignments.map(({ name }) => name.text);
     const node = this.step({ name, span: values[0]![1].span, sets: [], assignments }, input);

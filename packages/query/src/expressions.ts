@@ -4,6 +4,7 @@ import {
   STRING,
   TIMESTAMP,
   charge,
+  isNumeric,
   literal,
   numberLiteral,
   parseTemporal,
@@ -118,7 +119,7 @@ export class Lowering {
       case 'cast':
       case 'try_cast':
       case 'safe_cast':
-        return lowerCast(this.lower(content.this), contentOf<{ to: DataType }>(node).to, kind !== 'cast', span);
+        return lowerCast(this.lower(content.this), this.#typeOf(node), kind !== 'cast', span);
       case 'window_function':
         return lowerWindow(node, this);
       case 'method_call':
@@ -225,6 +226,14 @@ export class Lowering {
     });
   }
 
+  /** An amount of the outer row is there once for all the rows of a subquery, and so is repeated if they are several. */
+  #outerAmount({ span, type }: Expr): Expr {
+    const { frame } = this;
+    const field = frame.context.fresh(textOf(span), span);
+    frame.node = determinedValue(frame.node, field, [], { like: { type, isSum: true } });
+    return frame.field(field.text, span);
+  }
+
   /** `rowid`, which the engine keeps for each stored row. */
   #pseudoColumn({ name, table }: ColumnRef, span: Span): Expr | undefined {
     const { frame } = this;
@@ -248,12 +257,20 @@ export class Lowering {
       return value;
     }
     const column = frame.column(reference, span) ?? this.#pseudoColumn(reference, span);
-    if (column) return column;
+    if (column)
+      return this.#isOutput && column.kind === 'param' && isNumeric(column.type) ? this.#outerAmount(column) : column;
     const isKeyword = !table && !name.quoted && (name.name.startsWith('@') || NOT_COLUMNS.test(name.name));
     const isUnit = !table && !name.quoted && parseTimeUnit(name.name) !== undefined;
     const guess = isKeyword ? undefined : frame.column(reference, span, true);
     if (guess) return guess;
-    if (isKeyword || isUnit) return opaque('variable', [], span, name.name.toLowerCase());
+    if (isKeyword || isUnit)
+      return opaque(
+        'variable',
+        [],
+        span,
+        name.name.toLowerCase(),
+        /^current_date$/i.test(name.name) ? DATE : undefined,
+      );
     // Spark's variables are session.name and system.session.name.
     if (/^(session|system)$/i.test(table?.name ?? ''))
       return opaque('variable', [], span, `${table!.name}.${name.name}`);
@@ -286,6 +303,12 @@ export class Lowering {
     const time = type === 'date' || type === 'timestamp' ? parseTemporal(value) : undefined;
     if (time) return literal(time.value, time.kind === 'date' ? DATE : TIMESTAMP, span);
     return ['string', 'date', 'timestamp'].includes(type) ? literal(value, STRING, span) : this.#call(node, span);
+  }
+
+  /** MySQL's CHAR is text of any length. */
+  #typeOf(cast: Node): DataType {
+    const { to } = contentOf<{ to: DataType }>(cast);
+    return this.frame.context.dialect === 'mysql' && to.data_type === 'char' ? { ...to, data_type: 'text' } : to;
   }
 
   #case(node: Node, span: Span): Expr {

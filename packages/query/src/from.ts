@@ -39,7 +39,7 @@ function operandOf(table: Table, naming: Naming, environment: Environment, later
   frame.items = [
     {
       alias,
-      name: name || 'the subquery',
+      name: name || '(SELECT …)',
       source: table.node,
       columns: own.columns,
       grain,

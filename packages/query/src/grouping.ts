@@ -8,6 +8,8 @@ import {
   excerpt,
   fieldOf,
   fieldsRead,
+  firmOrigins,
+  isNumeric,
   isHistory,
   labelOf,
   mapExpr,
@@ -24,6 +26,7 @@ import type { Assignment, Diagnostic, Expr, NewName, PlanNode } from '@pdl/core'
 import { makesList } from './aggregates.js';
 import { asAmount, unlessUnmoved } from './amounts.js';
 import { assign, notAnalysed } from './context.js';
+import { withDoubt } from './doubted.js';
 import type { Frame } from './frame.js';
 import { asksForEntities, checkUse } from './histories.js';
 import { blameFanOuts } from './joined-rows.js';
@@ -125,6 +128,16 @@ function withListsMarked(node: PlanNode, groups: Groups, assignments: readonly A
   return withRelation(node, { ...node.relation, fields });
 }
 
+/** Whether a key is a number that a join has repeated, and the groups do not tell whose it is. */
+function isMerged(key: string, groups: Groups): boolean {
+  const { relation } = groups;
+  const field = fieldOf(relation, key);
+  return (
+    isNumeric(field.type) &&
+    firmOrigins(relation, field).some((origin) => !countsOnce(relation, origin) && !groups.fix(origin))
+  );
+}
+
 /** Groups the frame's rows, and gives the expressions as they read over the groups. */
 export function group(frame: Frame, grouping: Grouping, written: readonly Expr[]): Expr[] {
   const { context, place } = frame;
@@ -197,6 +210,11 @@ export function group(frame: Frame, grouping: Grouping, written: readonly Expr[]
     assignments,
   );
   frame.node = withRelation(frame.node, withVersionsMarked(frame.node.relation, scans, groups, aggregates));
+  frame.node = withDoubt(
+    frame.node,
+    keyNames.filter((name) => isMerged(name, groups)),
+    { kind: 'merged', span: place },
+  );
   if (common) {
     // A subtotal is a grouping by fewer keys, in which a value can be repeated although it is not in the finest.
     const totals: Diagnostic[] = [];

@@ -18,7 +18,7 @@ import type { Correlation, Frame } from './frame.js';
 import { joined, type Lateral } from './joins.js';
 import type { Table } from './table.js';
 import { rowsOfElements } from './table-functions.js';
-import { opaqueName } from './values.js';
+import { has, opaqueName } from './values.js';
 
 /** The rows that the lists are stored on. An element is there once only if its list is, so a repeated one decides. */
 export function homesOfLists(relation: Relation, lists: Iterable<string>, span: Span): Attr[] {
@@ -41,12 +41,14 @@ export function lateralOf(
   const reads = [...read];
   const homes = homesOfLists(relation, lists, span);
   const given = unique([...attrsOf(relation, reads), ...homes]);
-  if (isKey(table.node.relation, [])) return { reads, anchors: given };
   // A stored row that must equal an outer value is found for that value alone.
   const equal = (isSelect ? conditions : [])
-    .filter((condition) => isOperator(condition, '=') && condition.args.some(({ kind }) => kind === 'field'))
+    .filter((condition) => isOperator(condition, '=') && has(condition, 'field'))
     .flatMap(({ args }) => args.flatMap((arg) => (arg.kind === 'param' && read.has(arg.name) ? arg.name : [])));
-  return { reads, anchors: given, rows: { given, shown: lists.size > 0 ? given : attrsOf(relation, equal) } };
+  const shown = lists.size > 0 ? given : attrsOf(relation, equal);
+  if (!isKey(table.node.relation, [])) return { reads, anchors: given, rows: { given, shown } };
+  const findsByOuter = conditions.some((condition) => has(condition, 'param') && has(condition, 'field'));
+  return { reads, anchors: findsByOuter ? shown : given };
 }
 
 const isElement = (part: Expr): boolean => opaqueName(part) === 'element';

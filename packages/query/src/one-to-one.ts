@@ -6,14 +6,14 @@
 //
 // `lower(email)`, `id / 10` and `cast(code as int)` do not, nor does `day + interval '1 month'`: January 30 and 31 give one date.
 import { TIME_UNITS, attrsOf, determines, fieldOf, fieldsRead, findField, isExact, isOperator } from '@pdl/core';
-import { isTemporal, withRelation, type Expr, type PlanNode, type Relation, type TimeUnit } from '@pdl/core';
+import { isNumeric, isTemporal, withRelation, type Expr, type PlanNode, type Relation, type TimeUnit } from '@pdl/core';
 import { unitOf } from './times.js';
 import { opaqueName, type Determined } from './values.js';
 
-const isFiner = (a: TimeUnit, b: TimeUnit): boolean => TIME_UNITS.indexOf(a) > TIME_UNITS.indexOf(b);
+export const isFiner = (a: TimeUnit, b: TimeUnit): boolean => TIME_UNITS.indexOf(a) > TIME_UNITS.indexOf(b);
 
 /** No collision of these has been known to happen by chance. */
-const KEEPS_APART = /^(text|md5|m_d5|sha\d*|s_h_a\d*|to_hex|hex|timestamp)$/;
+const KEEPS_APART = /^(text|md5|m_d5|sha\d*|s_h_a\d*|farm_fingerprint|to_hex|hex|timestamp)$/;
 
 const isSteady = (value: Expr, relation: Relation): boolean =>
   fieldsRead(value).every((name) => findField(relation, name) && determines(relation, [], name));
@@ -105,7 +105,9 @@ export function fieldsGivenAway(value: Expr, relation: Relation): Determined[] {
   if (value.kind === 'field') return [{ from: [], to: value.name }];
   return operandsGivenAway(value, relation).flatMap(([operand, given]) => {
     const isNull = given?.kind === 'literal' && given.value === null;
-    if (given && (isNull || !(isNeverNull(given, relation) || isSteady(given, relation)))) return [];
+    const isStart =
+      given !== undefined && isSteady(given, relation) && (!isNumeric(given.type) || fieldsRead(given).length === 0);
+    if (given && (isNull || !(isNeverNull(given, relation) || isStart))) return [];
     const needed = given ? fieldsRead(given) : [];
     return fieldsGivenAway(operand, relation).map(({ from, to }) => ({ from: [...from, ...needed], to }));
   });

@@ -2,10 +2,22 @@
 // is known: it has no key, and one stored row may be reached by several paths. The exception is a counter, as in a date spine:
 //
 //   WITH RECURSIVE days(day) AS (SELECT DATE '2024-01-01' UNION ALL SELECT day + 1 FROM days WHERE ...)
-import { doubtOnly, fieldOf, isKey, isOperator, labelOf, makerOf, withRelation, type Expr, type Span } from '@pdl/core';
+import {
+  TIMESTAMP,
+  fieldOf,
+  isKey,
+  isOperator,
+  isWithinDay,
+  labelOf,
+  makerOf,
+  withRelation,
+  type Expr,
+  type Span,
+} from '@pdl/core';
 import { as, unwrap, type Node, type SetOperation } from './ast.js';
 import { regrouped } from './chains.js';
 import { notAnalysed, type Context } from './context.js';
+import { withDoubt } from './doubted.js';
 import { constantRows, type NewColumn, type Table } from './table.js';
 import { unitOf } from './times.js';
 import { opaqueName } from './values.js';
@@ -15,6 +27,8 @@ export function partsOfUnion(query: Node): Node[] {
   return union && !union.with ? [...partsOfUnion(union.left), union.right] : [query];
 }
 
+const isInsideDay = (step: Expr | undefined): boolean => opaqueName(step) === 'date_add' && isWithinDay(unitOf(step!));
+
 /** The addition in a value that moves the column of that name on by a fixed step. */
 function stepIn(value: Expr | undefined, isOwn: (operand: Expr) => boolean): Expr | undefined {
   const [a, b, c] = value?.args ?? [];
@@ -23,7 +37,7 @@ function stepIn(value: Expr | undefined, isOwn: (operand: Expr) => boolean): Exp
     (isOperator(amount, 'negate')
       ? isStep(amount.args[0])
       : amount.kind === 'literal' && amount.type.kind === 'int' && Number(amount.value) !== 0);
-  if (opaqueName(value) === 'date') return stepIn(a, isOwn);
+  if (opaqueName(value) === 'date') return isInsideDay(a) ? undefined : stepIn(a, isOwn);
   if (opaqueName(value) === 'date_add') return isStep(b) && isOwn(c!) ? value : undefined;
   return value && (isOperator(value, '+') || isOperator(value, '-')) && isOwn(a!) && isStep(b) ? value : undefined;
 }
@@ -66,14 +80,19 @@ export function lowerRecursion(
   const counter = more.length === 0 ? counterIn(next!, first) : undefined;
   const table = tableOf([counter ? fields[counter.index]! : { ...context.fresh('row', span), role: 'external' }]);
   const { relation } = table.node;
-  const doubt = relation.nextAttr;
   const unit = counter && opaqueName(counter.step) === 'date_add' ? unitOf(counter.step) : undefined;
   const known = relation.fields.map((field, index) => {
-    if (!counter) return { ...field, origins: [...field.origins, [doubt]] };
-    return index === counter.index && unit
-      ? { ...field, truncates: { attr: field.attr, period: { unit, count: 1 } } }
-      : field;
+    // A later part may add hours to a date.
+    const isDate =
+      field.type.kind === 'date' &&
+      fieldOf(next!.node.relation, next!.columns[index]?.field ?? next!.columns[0]!.field).type.kind !== 'date';
+    const truncates = index === counter?.index && unit ? { attr: field.attr, period: { unit, count: 1 } } : undefined;
+    return { ...field, type: isDate ? TIMESTAMP : field.type, truncates };
   });
-  const identities = new Map(relation.identities).set(doubt, doubtOnly('recursion', span));
-  return { ...table, node: withRelation(table.node, { ...relation, fields: known, identities, nextAttr: doubt + 1 }) };
+  const carried = fields.filter((_, index) => index !== counter?.index).map(({ text }) => text);
+  const node = withDoubt(withRelation(table.node, { ...relation, fields: known }), carried, {
+    kind: 'recursion',
+    span,
+  });
+  return { ...table, node };
 }

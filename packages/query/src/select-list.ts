@@ -65,6 +65,15 @@ export function lowerOutput(node: Node, lowering: Lowering): Output[] {
   // Spark's `explode(map) AS (key, value)`.
   const { column_aliases: names = [] } = as<Aliased>(node, 'alias') ?? {};
   if (names.length > 0) return names.map(({ name }) => ({ name, value: opaque('member', [value], value.span, name) }));
+  if (lowering.frame.context.dialect === 'spark' && /^(pos)?explode/.test(functionName(unwrap(node)))) {
+    const hasPosition = functionName(unwrap(node)).startsWith('pos');
+    const member = (name: string): Output => ({
+      name,
+      value: opaque('member', [value], value.span, name),
+      isGuess: name !== 'pos',
+    });
+    return [...(hasPosition ? [member('pos')] : []), { name: 'col', value }, member('key'), member('value')];
+  }
   const inner = unwrap(as<{ this: Node }>(unwrap(node), 'cast')?.this ?? node);
   const name =
     as<{ alias: Identifier }>(inner, 'alias')?.alias ??

@@ -14,7 +14,7 @@ import {
 import { isAggregate } from './aggregates.js';
 import { as, contentOf, functionName, someBelow, unwrap } from './ast.js';
 import type { ColumnRef, Node, Select } from './ast.js';
-import { applyConditions, conditionsOf, firstOf } from './conditions.js';
+import { applyConditions, conditionsOf, firstOf, withFlags } from './conditions.js';
 import { notAnalysed } from './context.js';
 import { Lowering } from './expressions.js';
 import type { Environment, Frame } from './frame.js';
@@ -104,7 +104,7 @@ function isOneRow({ limit, top, fetch }: Select): boolean {
 }
 
 /** The rows `WHERE type = 'receivable'` can have a key that their table lacks, so it is not that table's to declare. */
-function asSubset({ node: { relation }, matches }: Frame): Relation {
+function asSubset(relation: Relation, { matches }: Frame): Relation {
   const isChosen = matches.some(
     (test) => isOperator(test, '=') && test.args.some(({ kind, type }) => kind === 'literal' && type.kind === 'string'),
   );
@@ -121,8 +121,9 @@ function asSubset({ node: { relation }, matches }: Frame): Relation {
 
 function tableOfFrame(frame: Frame, outputs: readonly Output[]): Table {
   const fields = frame.materialize(outputs.map(({ name, value }) => [name, value]));
-  const node = withRelation(frame.node, clearUndonePairs(asSubset(frame)));
   const values = outputs.map(({ value }) => value);
+  const flagged = withFlags(frame, new Map(fields.map((field, index) => [field, values[index]!])));
+  const node = withRelation(frame.node, clearUndonePairs(asSubset(flagged, frame)));
   // Keeping the rows that have `row_number() = 1 AS is_latest` set is keeping the first.
   const rankings = new Map(frame.rankings);
   values.forEach((value, index) => {

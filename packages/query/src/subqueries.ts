@@ -15,6 +15,7 @@ import { as, contentOf, kindOf, partsOfName, unwrap } from './ast.js';
 import type { Node, Select, TableRef, Wrapper } from './ast.js';
 import { determinedValue } from './determined-value.js';
 import { correlationTo, type Correlation, type Frame } from './frame.js';
+import { withDoubt } from './doubted.js';
 import { asksForEntities, checkUse } from './histories.js';
 import { homesOfLists } from './lateral.js';
 import { fieldsGivenAway } from './one-to-one.js';
@@ -61,6 +62,10 @@ export function lowerScalar(query: Node, frame: Frame, span: Span): Expr {
     homes: homesOfLists(frame.node.relation, lists, span),
     like: findField(table.node.relation, table.columns[0]?.field ?? ''),
   });
+  // With `WHERE c.id <= o.id`, one inner row can go into the values of many outer ones.
+  const overlaps =
+    keys.length === 0 && conditions.some((condition) => has(condition, 'param') && has(condition, 'field'));
+  if (overlaps && lists.size === 0) frame.node = withDoubt(frame.node, [name.text], { kind: 'range', span });
   frame.subqueries.add(name.text);
   return frame.field(name.text, span);
 }

@@ -145,7 +145,13 @@ export function elementsOf(node: Node, lowering: Lowering): Elements {
         : UNKNOWN;
   const step = operandsOf(series)[2];
   const written = stepOf(step) ?? stepOfText(as<{ value: string }>(step, 'literal')?.value);
-  return { args, areDistinct: true, isSeries: true, type, spacing: written?.unit };
+  return {
+    args,
+    areDistinct: true,
+    isSeries: true,
+    type,
+    spacing: written?.factors.every((factor) => typeof factor === 'string') ? written.unit : undefined,
+  };
 }
 
 /** The rows of one such column, which is its first field, and the position, which is its second. */

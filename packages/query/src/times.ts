@@ -2,9 +2,19 @@
 //
 //   date_add(unit, amount, time)   `d + interval '1 day' * n`, `dateadd(day, n, d)`, `date_add(d, interval n day)`
 //   date_trunc(unit, time)         `date_trunc('month', d)`, `timestamp_trunc(d, month)`
-import { STRING, TIMESTAMP, UNKNOWN, isTemporal, literal, numberLiteral, parseTimeUnit } from '@pdl/core';
+import { STRING, TIMESTAMP, UNKNOWN, isTemporal, isWithinDay, literal, numberLiteral, parseTimeUnit } from '@pdl/core';
 import type { Expr, Span, TimeUnit } from '@pdl/core';
-import { as, contentOf, functionName, kindOf, unwrap, type Binary, type ColumnRef, type Node } from './ast.js';
+import {
+  as,
+  contentOf,
+  functionName,
+  kindOf,
+  unwrap,
+  type Binary,
+  type ColumnRef,
+  type Identifier,
+  type Node,
+} from './ast.js';
 import type { Lowering } from './expressions.js';
 import { opaque, operation } from './values.js';
 
@@ -33,7 +43,7 @@ const textIn = (node: Node | undefined): string | undefined =>
   as<{ value: string }>(node && unwrap(node), 'literal')?.value;
 
 export function stepOfText(text = ''): Step | undefined {
-  const [, amount, word] = /^\s*(-?\d{1,9})\s*([a-z]+)\s*$/i.exec(text) ?? [];
+  const [, amount, word] = /^\s*\+?(-?\d{1,9})\s*([a-z]+)\s*$/i.exec(text) ?? [];
   const unit = unitNamed(word);
   return unit && { unit, factors: [amount!] };
 }
@@ -57,8 +67,15 @@ export function stepOf(wrapped: Node | undefined): Step | undefined {
       const glued = as<Binary>(unwrap(content.this!), 'concat');
       return glued ? stepped(unitNamed(textIn(glued.right)?.trim()), glued.left) : stepOfText(textIn(content.this));
     }
-    default:
-      return stepped(unitNamed(/^to_(\w+s)$/.exec(functionName(node))?.[1]), content.args?.[0]);
+    default: {
+      const [only, more] = content.args ?? [];
+      const named =
+        functionName(node) === 'make_interval' &&
+        !more &&
+        as<{ name: Identifier; value: Node }>(only, 'named_argument');
+      if (named) return stepped(unitNamed(named.name.name), named.value);
+      return stepped(unitNamed(/^to_(\w+s)$/.exec(functionName(node))?.[1]), only);
+    }
   }
 }
 
@@ -80,6 +97,9 @@ function shiftOf(node: Node): Shift | undefined {
   const [first, second, third] = args;
   if (!first || !second) return undefined;
   if (name === 'add_months') return { time: first, step: { unit: 'month', factors: [second] } };
+  // SQLite's `date(day, '+1 day')`.
+  const modifier = /^date(time)?$/.test(name) && !third ? stepOfText(textIn(second)) : undefined;
+  if (modifier) return name === 'date' && isWithinDay(modifier.unit) ? undefined : { time: first, step: modifier };
   const isBack = /sub$/.test(name);
   if (!/^(date|datetime|timestamp)_?(add|sub)$/.test(name)) return undefined;
   const unit = unitIn(first);

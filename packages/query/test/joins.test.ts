@@ -47,6 +47,9 @@ describe('flags for the latest row', () =>
     {order_id} <= ${flagged('CASE WHEN ? = 1 THEN 1 ELSE 0 END', 'f = 1')}
     {order_id} <= ${flagged("CASE WHEN ? = 1 THEN 'Y' ELSE 'N' END", "f = 'Y'")}
     {order_id} <= ${flagged('coalesce(? = 1, false)', 'f = true')}
+    {order_id} <= ${flagged('? < 2', 'f')}
+    {customer_id} <= SELECT * FROM (SELECT *, valid_to IS NULL AS f FROM customer_history) WHERE f
+    {order_id} <= ${flagged('CASE WHEN ? = 1 THEN order_id END', 'f > 0')}
     {no key} <= ${flagged('? = 1', 'NOT f')}
     {no key} <= ${flagged('CASE WHEN ? = 1 THEN 1 ELSE 0 END', 'f = 0')}
     {no key} <= ${flagged("CASE WHEN ? = 1 THEN 'Y' ELSE 'N' END", "f = 'N'")}
@@ -69,6 +72,10 @@ describe('the usual fixes of a fan-out', () =>
     snapshot-sum <= SELECT sum(price) FROM (SELECT price FROM prices UNION ALL SELECT paid FROM payments)
     {} <= SELECT sum(price) FROM (SELECT * FROM (FROM prices UNION ALL SELECT order_id, ordered_at, shipping FROM orders) QUALIFY row_number() OVER (PARTITION BY product_id ORDER BY since DESC) = 1) -- pdl-allow: ambiguous-pick
     fan-trap <= SELECT sum(DISTINCT t) FROM lines l, LATERAL (SELECT sum(paid) t FROM payments p WHERE p.order_id = l.order_id)
+    repeated-value <= SELECT sum(shipping) FROM (SELECT DISTINCT customer_id, shipping ${WIDE})
+    {} <= SELECT sum(shipping) FROM (SELECT DISTINCT order_id, shipping ${WIDE})
+    fan-trap <= SELECT sum(DISTINCT CASE WHEN order_id > 0 THEN shipping END) ${WIDE}
+    {order_id} <= SELECT order_id, median(shipping) ${WIDE} GROUP BY 1
     snapshot-sum <= SELECT sum(DISTINCT balance) FROM balances
     fan-trap <= SELECT sum(x) FROM (SELECT amount * paid x FROM lines JOIN payments USING (order_id) UNION ALL SELECT 1)
     many-to-many <= SELECT sum(DISTINCT amount * paid) FROM lines JOIN payments USING (order_id)
@@ -82,6 +89,19 @@ describe('the usual fixes of a fan-out', () =>
 describe('values made from both sides', () =>
   verdicts(`
     {} <= SELECT sum(least(amount, shipping)), sum(coalesce(amount, shipping)), sum(nullif(amount, shipping)) ${WIDE}
+    {} <= SELECT sum(CASE WHEN amount IS NULL THEN shipping ELSE amount END), sum(if(amount > shipping, shipping, amount)) ${WIDE}
+    fan-trap <= SELECT sum(CASE WHEN shipping IS NULL THEN amount ELSE shipping END) ${WIDE}
+    fan-trap <= SELECT sum(CASE WHEN quantity > 1 THEN amount ELSE shipping END) ${WIDE}
+    fan-trap <= SELECT sum(shipping * (1 - (quantity > 9)::int)) ${WIDE}
+    repeated-value <= SELECT sum(shipping * f) FROM (SELECT shipping, (quantity > 0)::int f ${WIDE})
+    fan-trap <= SELECT sum(amount + m) FROM lines JOIN (SELECT order_id, avg(shipping) m FROM orders GROUP BY 1) USING (order_id)
+    {} <= SELECT avg(epoch(ordered_at) - epoch(t)) FROM orders JOIN (SELECT customer_id, min(ordered_at) t FROM orders GROUP BY 1) USING (customer_id)
+    fan-trap <= SELECT sum(s) FROM orders o, LATERAL (SELECT o.shipping s FROM lines l WHERE l.order_id = o.order_id)
+    fan-trap <= SELECT (SELECT sum(o.shipping + amount) FROM lines l WHERE l.order_id = o.order_id) FROM orders o
+    {} <= SELECT sum((SELECT sum(o.shipping * quantity) FROM lines l WHERE l.order_id = o.order_id)) FROM orders o
+    repeated-value <= SELECT sum((SELECT sum(shipping) FROM orders p WHERE p.order_id <= o.order_id)) FROM orders o
+    fan-trap <= SELECT sum(s) FROM orders o, LATERAL (SELECT sum(shipping) s FROM orders p WHERE p.order_id <= o.order_id)
+    fan-trap <= SELECT sum(shipping) FROM orders JOIN promos ON code = abs(order_id)
     fan-trap <= SELECT sum(coalesce(shipping, amount)) ${WIDE}
     fan-trap <= SELECT sum(least(shipping, 5)) ${WIDE}
     fan-trap <= SELECT sum(shipping * (quantity > 0)::int) ${WIDE}
@@ -100,6 +120,8 @@ describe('many to many', () =>
     many-to-many <= SELECT count(*) FROM lines JOIN payments USING (order_id)
     many-to-many <= SELECT count(*) FILTER (WHERE paid > 0) ${WIDE} JOIN payments USING (order_id)
     many-to-many <= WITH pairs AS (SELECT paid ${WIDE} JOIN payments USING (order_id)) SELECT count_if(paid > 0) FROM pairs JOIN promos ON promo_id = 1
+    many-to-many <= SELECT sum(one) FROM (SELECT 1 AS one FROM lines JOIN payments USING (order_id))
+    many-to-many <= SELECT count(*) OVER (PARTITION BY product_id) FROM lines JOIN payments USING (order_id)
     {payment_id} <= SELECT payment_id, count(*) FROM lines JOIN payments USING (order_id) GROUP BY 1
     {} <= SELECT count(DISTINCT payment_id), max(amount) FROM lines JOIN payments USING (order_id)
     {} <= SELECT count(*) FROM lines a JOIN lines b ON a.order_id = b.order_id AND a.line_no < b.line_no
@@ -219,7 +241,7 @@ describe('a finding', () => {
     [`SELECT sum(CASE WHEN promo_id > 1 THEN shipping END) ${WIDE}`, '`o.shipping` would'],
     [`SELECT sum(s) FROM (SELECT shipping s ${WIDE} UNION ALL SELECT paid FROM payments)`, 'the join to `lines`'],
     ['SELECT sum(credit) FROM customers JOIN phones USING (customer_id)', 'a key only where `not gone`'],
-    ['SELECT sum(shipping) FROM orders JOIN promos ON code = order_id', 'converts code'],
+    ['SELECT sum(shipping) FROM orders JOIN promos ON code = order_id', 'converts or computes on code'],
   ])('blames the right thing in %s', (sql, words) => expect(check(sql).diagnostics[0].title).toContain(words));
 
   test('is on a total that names no column', () =>

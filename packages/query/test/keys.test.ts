@@ -40,6 +40,15 @@ test.each([
   [false, 'NULL AS k UNION ALL SELECT NULL'],
   [false, 'true AS k UNION ALL SELECT 1'],
   [false, "DATE '2024-01-01' AS k UNION ALL SELECT TIMESTAMP '2024-01-01 00:00:00'"],
+  [
+    false,
+    "d::date AS k FROM (WITH RECURSIVE t(d) AS (SELECT TIMESTAMP '2024-01-10' UNION ALL SELECT d + INTERVAL 1 HOUR FROM t WHERE d < '2024-01-12') FROM t)",
+  ],
+  [false, "d::date AS k FROM generate_series(DATE '2024-01-01', DATE '2024-01-05', INTERVAL '1 day' * 0.5) s(d)"],
+  [false, 'order_id + v AS k FROM orders, (SELECT max(line_no) v FROM lines WHERE line_no > 99)'],
+  [true, `current_date - n::int AS k ${NUMBERS}`],
+  [true, `order_id AS k FROM orders JOIN (${MONTHS}) ON ordered_at >= d AND ordered_at < d + INTERVAL 1 MONTH`],
+  [false, `order_id AS k FROM orders JOIN (${DAYS}) ON ordered_at >= d AND ordered_at < d + INTERVAL 1 MONTH`],
   [true, 'rowid AS k FROM lines'],
   [true, 'k FROM (WITH RECURSIVE c(k) AS (SELECT 1 UNION ALL SELECT k + 1 FROM c WHERE k < 5) FROM c)'],
   [false, 'k FROM (WITH RECURSIVE c(k, i) AS (SELECT 1, 1 UNION ALL SELECT 1 - k, i + 1 FROM c WHERE i < 5) FROM c)'],
@@ -76,6 +85,7 @@ describe('lists and lateral rows', () =>
     fan-trap <= SELECT sum(shipping) FROM orders o, LATERAL (FROM lines l WHERE l.order_id = o.order_id LIMIT 2)
     fan-trap <= SELECT sum(amount) FROM orders o, LATERAL (FROM lines l WHERE l.order_id <= o.order_id LIMIT 2)
     repeated-value <= WITH RECURSIVE t AS (SELECT customer_id id, credit FROM customers UNION ALL SELECT customer_id, t.credit FROM t JOIN customers ON customer_id = id + 1) SELECT sum(credit) FROM t
+    repeated-value <= WITH RECURSIVE t(n, s) AS (SELECT 1, sum(shipping) FROM orders UNION ALL SELECT n + 1, s FROM t WHERE n < 3) SELECT sum(s) FROM t
     {no key} <= SELECT anything FROM read_csv('a.csv')`));
 
 const SPINE = 'SELECT sum(shipping) FROM orders JOIN (?) s ON s.d = cast(ordered_at AS date)';
@@ -117,6 +127,8 @@ describe('spark', () =>
   verdicts(
     `
     {customer_id,n} <= SELECT customer_id, n, tag FROM customers LATERAL VIEW OUTER posexplode(split(region, ',')) t AS n, tag
+    {no key} <= SELECT pos, col FROM (SELECT posexplode(region) FROM customers)
+    {} <= SELECT sum(try_multiply(quantity, shipping)) FROM lines JOIN orders USING (order_id)
     fan-trap <= SELECT sum(credit) FROM (SELECT credit, explode(region) AS (k, v) FROM customers)`,
     'spark',
   ));
@@ -126,6 +138,7 @@ describe('sqlserver', () =>
     `
     fan-trap <= SELECT sum(credit) FROM customers CROSS APPLY string_split(region, ',')
     {} <= SELECT sum(shipping), count_big(*) FROM orders o OUTER APPLY (SELECT TOP 1 paid FROM payments p WHERE p.order_id = o.order_id) p
+    {k} <= SELECT cast(order_id AS varchar(20)) + '-' + cast(line_no AS varchar(20)) AS k FROM lines
     {n} <= WITH c AS (SELECT 1 AS n UNION ALL SELECT n + 1 FROM c WHERE n < 9) SELECT n FROM c`,
     'sqlserver',
   ));
@@ -135,6 +148,7 @@ describe('sqlite', () =>
     `
     {} <= SELECT region, max(credit) FROM customers WHERE region <> "none"
     {product_id} <= SELECT product_id, price, max(since) FROM prices GROUP BY 1
+    {d} <= WITH RECURSIVE t(d) AS (SELECT '2024-01-01' UNION ALL SELECT date(d, '+1 day') FROM t WHERE d < '2025') SELECT d FROM t
     ambiguous-pick <= SELECT region, count(*) FROM customers
     ambiguous-pick <= SELECT region, min(credit), max(credit) FROM customers`,
     'sqlite',

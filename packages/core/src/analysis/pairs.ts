@@ -5,7 +5,7 @@ import { unique } from '../base/sets.js';
 import type { Attr } from '../plan/dependencies.js';
 import { isPerRow, partsOf } from '../plan/expr/expr.js';
 import { joinSiteAt, type JoinSite } from '../plan/join-site.js';
-import type { Origin } from '../plan/provenance.js';
+import type { Origin, Provenance } from '../plan/provenance.js';
 import type { Field, Identity, Relation } from '../plan/relation.js';
 import { isFirm } from './doubts.js';
 import type { Groups } from './groups.js';
@@ -64,12 +64,17 @@ export function pairsIn(total: Total, groups: Groups): PairedTotal | undefined {
   const { relation, attrs } = groups;
   const [value] = total.args;
   if (!weighsRows(total) || repeatIn(total, groups) || (value && partsOf(value).some(isPerRow))) return undefined;
-  const { origins, isRate } = value ? provenanceOf(value, relation) : { origins: [], isRate: false };
+  const { origins, isRate, weight }: Provenance = value ? provenanceOf(value, relation) : { origins: [] };
   const product = origins.find((origin) => isOfPairs(relation, origin, attrs));
   const repeater = product && joinRepeating(relation, product, attrs);
   if (repeater) return { join: repeater, takes: 'product' };
 
   const join = relation.identities.get(relation.row)?.pairedBy;
-  if (!join || join.isDeliberate || total.kind === 'window' || origins.length > 0 || isRate) return undefined;
+  const isOfRows =
+    origins.length === 0 || (weight !== undefined && origins.flat().every((attr) => attr === relation.row));
+  // A count for each stored row is there to share its value out.
+  const isShare =
+    total.kind === 'window' && relation.fields.some((field) => field.origins.some((origin) => groups.fix(origin)));
+  if (!join || join.isDeliberate || isShare || !isOfRows || isRate) return undefined;
   return hasRoot(relation, attrs) ? undefined : { join, takes: 'rows' };
 }

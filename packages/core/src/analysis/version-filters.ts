@@ -28,7 +28,7 @@ interface Ordering {
 }
 
 /** The condition as `low < high` or `low <= high`, whichever way it is written. BETWEEN is two of them. */
-function orderingsIn(condition: Expr): Ordering[] {
+export function orderingsIn(condition: Expr): Ordering[] {
   if (condition.kind !== 'operator') return [];
   const [a, b, c] = condition.args as [Expr, Expr, Expr];
   switch (condition.operator) {

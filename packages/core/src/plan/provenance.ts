@@ -92,7 +92,9 @@ export interface Doubt {
     | 'copy'
     | 'recursion'
     | 'name'
-    | 'entries';
+    | 'entries'
+    | 'range'
+    | 'merged';
   readonly span: Span;
   /** A `sum` is wrong whatever was meant. */
   readonly refusesSum?: boolean;

@@ -8,7 +8,7 @@ import type { Related, Wording } from '../base/message.js';
 import { columnSet, listed, quote, spellSet } from '../base/names.js';
 import { unique } from '../base/sets.js';
 import { excerpt, type Span } from '../base/source.js';
-import { isPerRow, valueArgs, type Expr } from '../plan/expr/expr.js';
+import { fieldsAdded } from '../plan/expr/expr.js';
 import { joinSiteAt } from '../plan/join-site.js';
 import type { Origin } from '../plan/provenance.js';
 import {
@@ -54,12 +54,6 @@ function repetition(span: Span, value: string, relation: Relation, origin: reado
   const blamed = origin.find(({ multipliedBy }) => multipliedBy);
   const repeatedBy = blamed && { span: blamed.multipliedBy!, of: blamed.of };
   return { span, value, origin, repeatedBy, grain: shownNames(relation, relation.denotation.grain) };
-}
-
-/** The fields that the value is made of, which those that a `case` only tests are not. */
-function fieldsAdded(value: Expr): string[] {
-  if (value.kind === 'field') return [value.name];
-  return isPerRow(value) ? [] : valueArgs(value).flatMap(fieldsAdded);
 }
 
 function unionRepeating({ relation, attrs }: Groups, origin: Origin): RepeatedTotal['union'] {

@@ -17,11 +17,14 @@ export function fewNames(names: readonly string[]): string[] {
 }
 
 /** "the join to `lines` is on order_id, and lacks line_no". */
-export function describeJoin({ table, on, lacks, kind, converted, keyWhere }: JoinSite): string {
+export function describeJoin({ table, on, lacks, kind, converted, keyWhere, isJoined }: JoinSite): string {
   const name = quote(shortName(table));
   if (kind === 'elements') return `${name} makes a row for each element`;
-  if (converted) return `the join to ${name} converts ${shortName(converted)}, so two of its values can match as one`;
+  if (converted)
+    return `the join to ${name} converts or computes on ${shortName(converted)}, so two of its values can match as one`;
   if (keyWhere) return `the join to ${name} is on a key only where ${quote(shortName(keyWhere))}`;
+  if (!isJoined && on.length > 0 && lacks.length > 0)
+    return `${name} is joined on ${listed(fewNames(on))}, which lacks its ${listed(fewNames(lacks))}`;
   const lacking = lacks.length > 0 ? `lacks ${listed(fewNames(lacks))}` : 'has no key of it';
   return `the join to ${name} ${on.length > 0 ? `is on ${listed(fewNames(on))}, and ` : ''}${lacking}`;
 }

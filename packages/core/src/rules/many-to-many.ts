@@ -1,4 +1,5 @@
 import { pairsIn } from '../analysis/pairs.js';
+import { snapshotsSummedAcross } from '../analysis/snapshots.js';
 import type { Wording } from '../base/message.js';
 import { quote } from '../base/names.js';
 import { excerpt } from '../base/source.js';
@@ -17,7 +18,7 @@ interface ManyToMany extends Located, OfJoin {
 
 function total({ total, groups }: Subjects['total']): ManyToMany | undefined {
   const paired = pairsIn(total, groups);
-  if (!paired || paired.join.kind === 'keyless') return undefined;
+  if (!paired || paired.join.kind === 'keyless' || snapshotsSummedAcross(total, groups)) return undefined;
   return { span: total.span, value: excerpt(total.span, 40), ...paired };
 }
 

@@ -77,6 +77,16 @@ const WORDS: Record<Doubt['kind'], { readonly fault?: string; readonly place: st
     place: 'both sides can hold the same row',
     remedy: 'group by what tells the sides apart',
   },
+  range: {
+    fault: 'can take one stored row into its value for several rows',
+    place: 'it finds its rows by a comparison',
+    remedy: 'total the stored value itself',
+  },
+  merged: {
+    fault: 'has lost its repeats, and with them the equal values of different rows',
+    place: 'these rows do not show whose the value is',
+    remedy: 'keep the key of its own table among the DISTINCT columns',
+  },
   name: { place: 'its name suggests a rate, which is meant once for every row', remedy: 'declare it a rate' },
 };
 

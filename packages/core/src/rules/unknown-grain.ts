@@ -51,11 +51,13 @@ function inSql({ table, columns, join, totals = [] }: UnknownGrain): Wording {
       : `nothing says that only one row of ${name} matches`,
     label: 'if it has several, this join repeats rows',
     related,
-    help: isWhole
-      ? join.lacks.length > 0
-        ? `declare ${quote(`key ${spellSet(columns)}`)} for it if that is so, or else group by its key too`
-        : `declare ${quote(`grain ${spellSet(columns)}`)} for it if that is so, or else the grain that it has`
-      : 'declare its grain, and its class if it is a history',
+    help: !join.isStored
+      ? 'group it by the columns of the join first, or put `-- pdl-allow: unknown-grain` above if they are a key'
+      : isWhole
+        ? join.lacks.length > 0
+          ? `declare ${quote(`key ${spellSet(columns)}`)} for it if that is so, or else group by its key too`
+          : `declare ${quote(`grain ${spellSet(columns)}`)} for it if that is so, or else the grain that it has`
+        : 'declare its grain, and its class if it is a history',
   };
 }
 

@@ -140,6 +140,12 @@ export function valueArgs(expr: Expr): readonly Expr[] {
   return isOperator(expr, 'case') ? args.filter((_, i) => i % 2 === 1 || i === args.length - 1) : args;
 }
 
+/** The fields that the value is made of, which those that a `case` only tests are not. */
+export function fieldsAdded(value: Expr): string[] {
+  if (value.kind === 'field') return [value.name];
+  return isPerRow(value) ? [] : valueArgs(value).flatMap(fieldsAdded);
+}
+
 export function conjunctsOf(expr: Expr): Expr[] {
   return isOperator(expr, 'and') ? expr.args.flatMap(conjunctsOf) : [expr];
 }
