@@ -105,8 +105,13 @@ test("renaming a stored field says that the column's name changes too", async ()
 test('Enter after a whole name starts the next line of a flow', async () => {
   const { keyboard } = workbench.page;
   await keyboard.press('Control+End');
-  await keyboard.type('typed = orders', { delay: 50 });
-  expect(await design.suggestions()).toContain('orders');
+  await keyboard.type('typed = order', { delay: 50 });
+  // On a busy machine, fast typing may open no list. So the last letter waits until the server has answered.
+  await design.suggestions();
+  await keyboard.press('Escape');
+  await keyboard.type('s');
+  // In a list that was asked for, Enter always accepts.
+  expect(await design.suggestions({ ask: false })).toContain('orders');
   await keyboard.type('\n|> sel-grain', { delay: 50 });
   await keyboard.press('Escape');
   await expect.poll(() => workbench.cursor()).toMatch(/Col 15$/);

@@ -144,11 +144,11 @@ export class Editor {
     await this.group.locator('.codelens-decoration a:visible', { hasText: title }).first().click();
   }
 
-  /** What is offered at the cursor. */
-  async suggestions() {
+  /** What is offered at the cursor. Without `ask`, in the list that typing has opened. */
+  async suggestions({ ask = true } = {}) {
     const labels = this.page.locator('.suggest-widget.visible .monaco-list-row .label-name');
     await vi.waitFor(async () => {
-      await this.page.keyboard.press('Control+Space');
+      if (ask) await this.page.keyboard.press('Control+Space');
       await labels.first().waitFor({ timeout: 5000 });
     }, 60_000);
     return labels.allInnerTexts();
