@@ -203,14 +203,17 @@ export class Links {
 
   /**
    * `GROUP BY category.name`, where only `category_id` is declared a key: a film is repeated only if two of its categories
-   * have one name. So that is the key to ask for, and the join is no fault.
+   * have one name. So that is the key to ask for, and the join is no fault. If
+   * another join would repeat the rows all the same, that one is to blame.
    */
   nameInDoubt(seed: readonly Attr[], keys: readonly string[], repeater: JoinSite): JoinSite | undefined {
     const names = keys.filter((key) =>
       /(^|_)(name|title|label|code)$/i.test(labelOf(fieldOf(this.relation, key)).name),
     );
     return unique(names.flatMap((name) => this.#owners.get(name) ?? [])).flatMap((item) => {
-      if (item.name === repeater.table || this.repeaterOf([...seed, ...this.rowsOf(item)])) return [];
+      if (item.name === repeater.table) return [];
+      const next = this.repeaterOf([...seed, ...this.rowsOf(item)]);
+      if (next) return next.kind === 'keyless' ? [] : next;
       const own = names.filter((name) => this.#owners.get(name) === item);
       const site = { ...item.span, table: item.name, lacks: repeater.lacks, isJoined: true };
       return { ...site, on: [], ...this.#keyToDeclare(item, own), kind: 'keyless' as const };

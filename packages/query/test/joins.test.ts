@@ -241,6 +241,10 @@ describe('a finding', () => {
     [`SELECT sum(CASE WHEN promo_id > 1 THEN shipping END) ${WIDE}`, '`o.shipping` would'],
     [`SELECT sum(s) FROM (SELECT shipping s ${WIDE} UNION ALL SELECT paid FROM payments)`, 'the join to `lines`'],
     ['SELECT sum(credit) FROM customers JOIN phones USING (customer_id)', 'a key only where `not gone`'],
+    [
+      'SELECT name, sum(shipping) FROM orders JOIN order_labels USING (order_id) JOIN labels USING (label_id) JOIN payments USING (order_id) GROUP BY 1',
+      '`payments`',
+    ],
     ['SELECT sum(shipping) FROM orders JOIN promos ON code = order_id', 'converts or computes on code'],
   ])('blames the right thing in %s', (sql, words) => expect(check(sql).diagnostics[0].title).toContain(words));
 
