@@ -164,7 +164,9 @@ export function describeRepeatInSql(finding: RepeatedTotal): Wording {
   const { join, union, total, overlapping } = finding;
   const value = shortName(finding.value);
   const wording = describeRepeat({ ...finding, value }, (names) => columnSet(fewNames(names)));
-  const related = [...wording.related!, ...otherTotals(finding)];
+  // The rows may have had another name where they were made, so the join says more without one.
+  const own = wording.related!.map((it) => (joinSiteAt(it.span) ? { ...it, label: 'it is repeated here' } : it));
+  const related = [...own, ...otherTotals(finding)];
   const cause = join ? describeJoin(join) : union && 'the union repeats it';
   if (!cause || overlapping) return { ...wording, related };
   return { title: `${quote(value)} would be ${verbOf(total)} more than once: ${cause}`, related };

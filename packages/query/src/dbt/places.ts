@@ -7,6 +7,9 @@ import type { Folders } from './folders.js';
 import { wholeOf } from './jinja/source-map.js';
 import { YamlEntry } from './yaml-places.js';
 
+const isSamePlace = (a: Span, b: Span): boolean =>
+  a.file.path === b.file.path && a.start === b.start && a.end === b.end;
+
 export class Places {
   readonly #origins = new WeakMap<SourceFile, (span: Span) => Span>();
 
@@ -57,7 +60,9 @@ export class Places {
         related:
           related &&
           distinct(
-            related.map((each) => ({ span: this.shown(each.span), label: plain(each.label) })),
+            related
+              .map((each) => ({ span: this.shown(each.span), label: plain(each.label) }))
+              .filter((each) => !isSamePlace(each.span, this.shown(span))),
             ({ label: text }) => text,
           ),
       }));

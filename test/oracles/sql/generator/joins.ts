@@ -42,6 +42,7 @@ export const equalities = (pairs: readonly Pair[]): string =>
 
 /** Most often plain equality. */
 function matching(pairs: readonly Pair[], both: Rows, { random, draft, id }: Site): string {
+  need(pairs[0]);
   const [[a, b], ...rest] = pairs;
   const isSameFunction = a.type === b.type && random.chance(0.5);
   const mapped = functionOf({ ...b, sql: '_' }, random).sql;
