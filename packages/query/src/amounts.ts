@@ -125,7 +125,8 @@ export function unlessUnmoved(total: Expr, groups: Groups): Expr {
   }
   const isApart = provenanceOf(value, relation).origins.every((origin) => {
     const known = relation.dependencies.closure([...attrs, ...attrsOf(relation, fieldsAdded(value))]);
-    return origin.every((attr) => known.has(attr));
+    // After a union, a repeated value stands for its own row, and so tells nothing apart.
+    return origin.every((attr) => known.has(attr) && relation.identities.get(attr)?.storedRow === undefined);
   });
   return isApart || groups.determine(read) ? asExtreme : total;
 }

@@ -1,5 +1,5 @@
 import { canonicalText, didYouMean, excerpt, fieldExpr, fieldOf, findField, quote } from '@pdl/core';
-import type { Expr, Field, JoinSite, PlanNode, Span } from '@pdl/core';
+import type { Expr, Field, JoinSite, PlanNode, Relation, Span } from '@pdl/core';
 import type { ColumnRef, Identifier, Node, Select } from './ast.js';
 import { GiveUp, notAnalysed, type Context } from './context.js';
 import type { TableScan } from './scans.js';
@@ -51,6 +51,8 @@ export interface Correlation {
   readonly reads: Set<string>;
   /** Those of them whose elements it takes as rows. */
   readonly lists: Set<string>;
+  /** One stored value can go into its result for several outer rows, although those differ in what it is matched on. */
+  overlaps?: boolean;
   /** The conditions of the subquery's own WHERE. */
   readonly conditions: Expr[];
 }
@@ -85,6 +87,8 @@ export class Frame {
   /** For a FULL JOIN: each pair of join columns, and the field that their `coalesce` is. */
   merged: readonly { readonly pair: readonly string[]; readonly field: string }[] = [];
   isGrouped = false;
+  /** In a correlated subquery: the rows for all outer values at once, and their fields that must equal one of those. */
+  uncorrelated?: { readonly relation: Relation; readonly matched: readonly string[] };
   /** What is known of each call in the select list that makes rows, by its place. */
   readonly elements = new Map<Span, Elements>();
   /** The fields that hold the values of subqueries. */

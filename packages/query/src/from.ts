@@ -6,6 +6,7 @@ import { applyConditions, conditionsOf } from './conditions.js';
 import { notAnalysed } from './context.js';
 import { Lowering } from './expressions.js';
 import { Frame, correlationTo, type Environment } from './frame.js';
+import { uncorrelated } from './correlated.js';
 import { checkJoinedHistories } from './histories.js';
 import { assumeKeys, blameFanOuts, checkLookups } from './joined-rows.js';
 import { joinFrames, type Lateral } from './joins.js';
@@ -213,6 +214,7 @@ export function lowerFrom(select: Select, environment: Environment, nothing: () 
   const { where_clause: where } = select;
   const conditions = where ? conditionsOf(new Lowering(frame, frame.place).lower(where.this)) : [];
   environment.outer?.conditions.push(...conditions);
+  if (environment.outer) frame.uncorrelated = uncorrelated(frame, conditions);
   applyConditions(frame, conditions);
   frame.matches = [...frame.matches, ...conditions];
   assumeKeys(frame);

@@ -37,7 +37,8 @@ export function assumeKeys(frame: Frame): void {
     if (!side || !others) continue;
     const { relation } = links;
     const join = links.siteOf(side, links.rowsOf(...others));
-    frame.context.inspect('repeatedRows', { join }, relation);
+    // What is assumed is said, even after an error.
+    frame.context.reportFindings(findingsIn('repeatedRows', { join }));
     const { equal, theirs } = links.matched(side, others);
     const markers =
       equal.flatMap((name) => fieldOf(relation, name).matched ?? []).length > 0 ? [] : links.rowsOf(...others);

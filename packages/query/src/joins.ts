@@ -56,8 +56,9 @@ export interface Lateral {
   readonly reads: readonly string[];
   /** What its rows or its totals are made anew for. */
   readonly anchors: readonly Attr[];
-  /** If it can give several rows. */
-  readonly rows?: { readonly given: readonly Attr[]; readonly shown: readonly Attr[] };
+  /** It gives one row at most. */
+  readonly isOne: boolean;
+  readonly rows: { readonly given: readonly Attr[]; readonly shown: readonly Attr[] };
 }
 
 export function joined(
@@ -200,7 +201,7 @@ export function joinFrames(left: Frame, right: Frame, lateral: Lateral | undefin
     throw notAnalysed(span, `this kind of join (${clause.pivots?.length ? 'PIVOT' : clause.kind})`);
   }
   // What is known of a LATERAL subquery's rows holds only among those for the same outer values, as in an outer join.
-  const isOneEach = lateral !== undefined && !lateral.rows;
+  const isOneEach = lateral?.isOne === true;
   const reads = isOneEach ? lateral.reads : [];
   const inner = beside(
     left,

@@ -32,7 +32,7 @@ export function homesOfLists(relation: Relation, lists: Iterable<string>, span: 
 /** How the table depends on the frame that it has read from, if it has. */
 export function lateralOf(
   table: Table,
-  { frame, reads: read, lists, conditions }: Correlation,
+  { frame, reads: read, lists, conditions, overlaps }: Correlation,
   isSelect: boolean,
   span: Span,
 ): Lateral | undefined {
@@ -45,10 +45,14 @@ export function lateralOf(
   const equal = (isSelect ? conditions : [])
     .filter((condition) => isOperator(condition, '=') && has(condition, 'field'))
     .flatMap(({ args }) => args.flatMap((arg) => (arg.kind === 'param' && read.has(arg.name) ? arg.name : [])));
-  const shown = lists.size > 0 ? given : attrsOf(relation, equal);
-  if (!isKey(table.node.relation, [])) return { reads, anchors: given, rows: { given, shown } };
+  const shown = lists.size > 0 ? given : overlaps ? [] : attrsOf(relation, equal);
   const findsByOuter = conditions.some((condition) => has(condition, 'param') && has(condition, 'field'));
-  return { reads, anchors: findsByOuter ? shown : given };
+  return {
+    reads,
+    isOne: isKey(table.node.relation, []),
+    anchors: findsByOuter ? shown : given,
+    rows: { given, shown },
+  };
 }
 
 const isElement = (part: Expr): boolean => opaqueName(part) === 'element';

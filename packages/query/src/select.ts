@@ -16,6 +16,7 @@ import { as, contentOf, functionName, someBelow, unwrap } from './ast.js';
 import type { ColumnRef, Node, Select } from './ast.js';
 import { applyConditions, conditionsOf, firstOf, withFlags } from './conditions.js';
 import { notAnalysed } from './context.js';
+import { isFoundForSeveral } from './correlated.js';
 import { Lowering } from './expressions.js';
 import type { Environment, Frame } from './frame.js';
 import { lowerFrom } from './from.js';
@@ -162,6 +163,13 @@ export function lowerSelect(select: Select, environment: Environment): Table {
   const frame = lowerFrom(select, environment, () => constantRows([], [], statement.head));
   const lowering = new Lowering(frame, frame.place);
   let outputs = select.expressions.flatMap((node) => lowerOutput(node, lowering));
+  if (
+    isFoundForSeveral(
+      frame,
+      outputs.map(({ value }) => value),
+    )
+  )
+    environment.outer!.overlaps = true;
   let grouping = groupingOf(select, outputs, lowering);
   if (grouping?.keys.some(hasElements)) {
     const values = takeElements(

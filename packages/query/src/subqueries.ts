@@ -65,7 +65,8 @@ export function lowerScalar(query: Node, frame: Frame, span: Span): Expr {
   // With `WHERE c.id <= o.id`, one inner row can go into the values of many outer ones.
   const overlaps =
     keys.length === 0 && conditions.some((condition) => has(condition, 'param') && has(condition, 'field'));
-  if (overlaps && lists.size === 0) frame.node = withDoubt(frame.node, [name.text], { kind: 'range', span });
+  if ((overlaps && lists.size === 0) || correlation.overlaps)
+    frame.node = withDoubt(frame.node, [name.text], { kind: 'range', span });
   frame.subqueries.add(name.text);
   return frame.field(name.text, span);
 }

@@ -102,6 +102,11 @@ describe('values made from both sides', () =>
     repeated-value <= SELECT sum((SELECT sum(shipping) FROM orders p WHERE p.order_id <= o.order_id)) FROM orders o
     fan-trap <= SELECT sum(s) FROM orders o, LATERAL (SELECT sum(shipping) s FROM orders p WHERE p.order_id <= o.order_id)
     fan-trap <= SELECT sum(shipping) FROM orders JOIN promos ON code = abs(order_id)
+    repeated-value <= SELECT sum((SELECT credit FROM orders p JOIN customers USING (customer_id) WHERE p.order_id = o.order_id)) FROM orders o
+    {} <= SELECT sum((SELECT sum(quantity * credit) FROM lines l JOIN orders p USING (order_id) JOIN customers USING (customer_id) WHERE p.order_id = o.order_id)) FROM orders o
+    {x} <= SELECT x, count(*) FROM lines l, LATERAL (SELECT category x FROM products p WHERE p.product_id = l.product_id LIMIT 1) WHERE x <> '' GROUP BY 1
+    {} <= SELECT sum(x) FROM orders o, LATERAL (SELECT paid x FROM payments p WHERE p.order_id = o.order_id ORDER BY payment_id LIMIT 1)
+    fan-trap <= SELECT sum(DISTINCT s) FROM (SELECT shipping s ${WIDE} UNION ALL SELECT paid FROM payments)
     fan-trap <= SELECT sum(coalesce(shipping, amount)) ${WIDE}
     fan-trap <= SELECT sum(least(shipping, 5)) ${WIDE}
     fan-trap <= SELECT sum(shipping * (quantity > 0)::int) ${WIDE}

@@ -17,7 +17,7 @@ import type { Identity, Relation } from '../plan/relation.js';
 //   recursion    a recursive query may reach one row by several paths
 //   name         it is surely repeated, but its name, such as `unit_price`, suggests a rate
 //   entries      a union makes two entries of one row, such as a debit and a credit, and the groups may keep them apart
-//   range        a subquery finds its rows by a comparison, and so finds one row for several outer ones
+//   range        a subquery, matched by a comparison or through a join, finds one row for several outer ones
 //   merged       DISTINCT has undone a fan-out, and with it made one of two rows that have equal values
 //
 // Each is one more origin of the value, with an identity that carries the `Doubt`. So it goes through joins, products and

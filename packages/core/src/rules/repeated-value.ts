@@ -79,7 +79,7 @@ const WORDS: Record<Doubt['kind'], { readonly fault?: string; readonly place: st
   },
   range: {
     fault: 'can take one stored row into its value for several rows',
-    place: 'it finds its rows by a comparison',
+    place: 'what it is matched on does not keep its rows apart',
     remedy: 'total the stored value itself',
   },
   merged: {
