@@ -157,7 +157,7 @@ export function group(frame: Frame, grouping: Grouping, written: readonly Expr[]
   for (const scan of frame.scans.filter(isHistory)) {
     const isHarmless =
       onlyBoundsTime(aggregates, scan) || (aggregates.every(ignoresRepeats) && asksForEntities(scan, relation, read));
-    if (!isHarmless) frame.node = checkUse(context, frame.node, scan, { kind: 'group', word }, keyNames);
+    if (!isHarmless) frame.node = checkUse(context, frame.node, scan, { kind: 'group', word }, always);
   }
 
   const assignments: Assignment[] = [];

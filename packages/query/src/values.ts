@@ -65,10 +65,14 @@ export function alongside(values: readonly Expr[]): Expr[] {
   return values.map((value) => (value.kind === 'literal' ? comparedLiteral(value, type) : value));
 }
 
+const isNumber = (value: Expr): boolean =>
+  isNumeric(value.type) ||
+  (value.kind === 'operator' && ARITHMETIC.includes(value.operator) && value.args.every(isNumber));
+
 /** Values that are compared. Text that meets a number or a time is converted first, so `'1'` and `'01'` both match 1. */
 export function compared(values: readonly Expr[]): Expr[] {
   if (values.some(isCollated)) return values.map((value) => opaque('collated', [value], value.span));
-  const other = values.find(({ type }) => isNumeric(type) || isTemporal(type));
+  const other = values.find((value) => isNumber(value) || isTemporal(value.type));
   return alongside(
     values.map((value) =>
       other && value.type.kind === 'string' && value.kind !== 'literal'

@@ -1,5 +1,9 @@
 import {
   attrsOf,
+  fieldsAdded,
+  isHistory,
+  quote,
+  varyingByVersion,
   determines,
   fieldOf,
   undetermined,
@@ -12,6 +16,7 @@ import {
 import type { Expr, Finding, Picking } from '@pdl/core';
 import type { OpenWindow } from './aggregates.js';
 import type { Frame } from './frame.js';
+import { checkUse } from './histories.js';
 import { endingAt } from './timelines.js';
 
 /** What would be wrong with keeping the first row of each partition. It is what a design calls a `pick`. */
@@ -44,6 +49,13 @@ function compute(frame: Frame, { arity, partitionSize, descending, ...open }: Op
   const isRank = open.name === 'rank' || open.name === 'dense_rank';
   const numbersRows = isRank || open.name === 'row_number';
   const findings = numbersRows ? findingsOfFirst(frame, { span, partition, order, keepsTies: isRank }) : undefined;
+
+  // A sum takes in every version of a history, as a grouping does, if it adds what the versions hold.
+  const added = open.name === 'sum' ? window.args.flatMap(fieldsAdded) : [];
+  for (const scan of frame.scans.filter(
+    (it) => isHistory(it) && varyingByVersion(frame.node.relation, it, added).length > 0,
+  ))
+    frame.node = checkUse(context, frame.node, scan, { kind: 'group', word: quote(excerpt(span, 32)) }, partition);
 
   const [node, [name]] = context.enrich(frame.node, [[excerpt(span, 32), window]], 'enrich-window');
   const { relation } = node;

@@ -76,6 +76,9 @@ describe('the usual fixes of a fan-out', () =>
     {} <= SELECT sum(shipping) FROM (SELECT DISTINCT order_id, shipping ${WIDE})
     fan-trap <= SELECT sum(DISTINCT CASE WHEN order_id > 0 THEN shipping END) ${WIDE}
     {order_id} <= SELECT order_id, median(shipping) ${WIDE} GROUP BY 1
+    missing-checkout <= SELECT product_id, since, sum(price) FROM prices GROUP BY ROLLUP (product_id, since)
+    missing-checkout <= SELECT product_id, since, sum(price) OVER () FROM prices
+    {product_id,since} <= SELECT product_id, since, sum(price) OVER (PARTITION BY since), count(*) OVER (PARTITION BY product_id) FROM prices
     snapshot-sum <= SELECT sum(DISTINCT balance) FROM balances
     fan-trap <= SELECT sum(x) FROM (SELECT amount * paid x FROM lines JOIN payments USING (order_id) UNION ALL SELECT 1)
     many-to-many <= SELECT sum(DISTINCT amount * paid) FROM lines JOIN payments USING (order_id)
@@ -107,6 +110,7 @@ describe('values made from both sides', () =>
     {x} <= SELECT x, count(*) FROM lines l, LATERAL (SELECT category x FROM products p WHERE p.product_id = l.product_id LIMIT 1) WHERE x <> '' GROUP BY 1
     {} <= SELECT sum(x) FROM orders o, LATERAL (SELECT paid x FROM payments p WHERE p.order_id = o.order_id ORDER BY payment_id LIMIT 1)
     fan-trap <= SELECT sum(DISTINCT s) FROM (SELECT shipping s ${WIDE} UNION ALL SELECT paid FROM payments)
+    fan-trap <= SELECT sum(shipping) FROM orders JOIN promos ON code = order_id / 2
     fan-trap <= SELECT sum(coalesce(shipping, amount)) ${WIDE}
     fan-trap <= SELECT sum(least(shipping, 5)) ${WIDE}
     fan-trap <= SELECT sum(shipping * (quantity > 0)::int) ${WIDE}
