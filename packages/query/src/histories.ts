@@ -5,7 +5,9 @@
 //   QUALIFY row_number() OVER (PARTITION BY order_id, line_no ORDER BY since DESC) = 1
 import {
   determines,
+  fieldOf,
   fieldsRead,
+  isHistory,
   findingsIn,
   isError,
   isKey,
@@ -100,7 +102,9 @@ export function checkJoinedHistories(frame: Frame): void {
     const { relation } = frame.node;
     // A range of time has several versions of an entity too, and the join repeats rows for each.
     const versions = scan.isTimeline ? scan : { ...scan, readsChanges: false };
-    if (!isOpen(relation, versions)) return scan.isJoined ? [] : scan;
+    // Once it is padded, another outer join could hide that it has one version for each entity.
+    const isPadded = isHistory(scan) && !scan.isTimeline && !!fieldOf(relation, scan.denotation.time!).matched?.length;
+    if (!isOpen(relation, versions)) return scan.isJoined || isPadded ? [] : scan;
     const home = frame.items.find((item) => item.scans.includes(scan.span))!;
     const others = frame.items.filter((item) => item !== home).flatMap((item) => item.grain);
     if (scan.denotation.grain.every((name) => determines(relation, others, name))) return scan.readsChanges ? scan : [];
