@@ -8,7 +8,15 @@ import { charge } from '../base/budget.js';
 import { spell } from '../base/names.js';
 import { unique } from '../base/sets.js';
 import type { Attr } from '../plan/dependencies.js';
-import { canonicalText, condition as conditionOf, conjunctsOf, disjunctsOf, fieldsRead, partsOf, renameFields } from '../plan/expr/expr.js';
+import {
+  canonicalText,
+  condition as conditionOf,
+  conjunctsOf,
+  disjunctsOf,
+  fieldsRead,
+  partsOf,
+  renameFields,
+} from '../plan/expr/expr.js';
 import type { Expr } from '../plan/expr/expr.js';
 import { formatExpr } from '../plan/expr/format.js';
 import type { ConditionalKey } from '../plan/provenance.js';
