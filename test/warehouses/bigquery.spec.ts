@@ -59,7 +59,7 @@ describe('random designs agree with the interpreter', () => {
 
 const isUsable = ({ params, collections }: Design) =>
   [...params, ...collections.flatMap(({ node }) => storedFields(node.relation))].every(
-    ({ name, type }) => type.kind !== 'unknown' && !dialect.refusesColumn(name),
+    ({ name, type }) => type.kind !== 'unknown' && type.kind !== 'opaque' && !dialect.refusesColumn(name),
   );
 
 /** BigQuery takes a name for a table before a column, cannot partition by a float, and cannot compare arrays. */

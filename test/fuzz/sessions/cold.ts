@@ -1,8 +1,9 @@
 import type { Diagnostic } from '@pdl/core';
-import { Workspace, designsIn, fileNamed, readFromDisk, reportDiagnostic, withImports } from '@pdl/language';
+import { Workspace, designsIn, fileNamed, rate, readFromDisk, reportDiagnostic, withImports } from '@pdl/language';
+import type { QueryHost } from '@pdl/language/server';
 import fs from 'node:fs';
 import path from 'node:path';
-import { check as checkQueries } from '../../../packages/cli/src/editor/query-checker.js';
+import { createQueryReader } from '../../../packages/cli/src/editor/query-checker.js';
 import { Usage } from '../../../packages/language/src/lsp/navigation/usage.js';
 import type { Disk } from './disk.js';
 
@@ -23,6 +24,17 @@ export class ColdCheck {
 
   readonly nameOf = (file: string): string => path.relative(this.disk.root, file);
 
+  /** A server with no project file, which remembers nothing. */
+  readonly #host: QueryHost = {
+    settingsFor: async () => ({}),
+    shown: async (_, diagnostics) => rate(diagnostics, {}, 'sql'),
+    design: (file, written) => this.workspace.module(fileNamed(file, written)),
+    buffer: (file) => this.buffers.get(this.nameOf(file)),
+    follow() {},
+    async pause() {},
+    tell() {},
+  };
+
   #open(extension: string): string[] {
     return [...this.buffers.keys()].filter((name) => name.endsWith(extension)).map((name) => this.disk.at(name));
   }
@@ -32,10 +44,7 @@ export class ColdCheck {
     const diagnostics: Diagnostic[] = this.modules.flatMap((module) => module.diagnostics);
     for (const file of this.#open('.sql')) {
       const query = { path: file, text: this.buffers.get(this.nameOf(file))! };
-      diagnostics.push(
-        ...((await checkQueries(query, {}, (model) => this.workspace.module(fileNamed(file, model))))?.diagnostics ??
-          []),
-      );
+      diagnostics.push(...((await createQueryReader().check(query, this.#host))?.diagnostics ?? []));
     }
     const usage = new Usage();
     for (const module of this.modules) usage.record(module.file.path, module);

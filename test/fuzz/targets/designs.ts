@@ -3,7 +3,7 @@ import { BUILDERS, DIALECTS, SqlError, certificateOf, evidenceHtml, evidenceMark
 import { graphMermaid, proofOf, verificationScript, type DialectName } from '@pdl/emit';
 import { graphSvg } from '@pdl/emit/svg';
 import { Workspace, designOf, diagnosticsOf, evidenceOf, fixAll, formatSyntax } from '@pdl/language';
-import { graphOfModule, reportOn, textEditsOf, type Module } from '@pdl/language';
+import { graphOfModule, rate, reportOn, textEditsOf, type Module } from '@pdl/language';
 import path from 'node:path';
 import { sarifLog } from '../../../packages/cli/src/output/sarif.js';
 import { applyEdits } from '../../../packages/language/src/fixes/edits.js';
@@ -100,7 +100,8 @@ async function run({ file, text, seed }: Design, tally: Tally): Promise<void> {
   for (const { span, code } of module.diagnostics)
     if (span.file !== module.file) throw new Broken(`${code} is reported in another file`);
   expectPresentable(module.diagnostics, text);
-  sarifLog([module]);
+  const findings = rate(module.diagnostics, {}, 'design');
+  sarifLog({ modules: [module], sql: [], files: [{ file: module.file, module, findings }], notAnalysed: 0 });
   for (const { span } of module.occurrences) expectInside(span, 'an occurrence');
   for (const { subject } of random.some(module.occurrences, 20, 20)) expectPlainWords(describe(subject) ?? '', text);
   tryFixes(workspace, module, random, tally);
