@@ -89,7 +89,7 @@ function listNamed([table, name, ...members]: readonly Identifier[], left: Frame
 }
 
 /** A frame that holds one table, subquery or function. `left` is what a LATERAL one may read. */
-function single(node: Node, environment: Environment, left?: Frame, isApplied = false): Operand {
+function single(node: Node, environment: Environment, left?: Frame): Operand {
   const { statement } = environment.context;
   const reference = as<TableRef>(node, 'table');
   const { alias, column_aliases: names = [], lateral } = contentOf<Aliased & { lateral?: boolean }>(node);
@@ -103,7 +103,7 @@ function single(node: Node, environment: Environment, left?: Frame, isApplied = 
   const span = statement.spanOf(parts ?? alias ?? node) ?? statement.head;
   if (reference?.changes || !/^$|\bAS OF\b/i.test(reference?.system_time ?? ''))
     throw notAnalysed(span, 'the changes to a table do not have its keys');
-  const correlation = (lateral || isApplied) && left ? correlationTo(left) : undefined;
+  const correlation = lateral && left ? correlationTo(left) : undefined;
   const table = parts
     ? environment.table(parts, span)
     : environment.lower(query, { ...environment, outer: correlation ?? environment.outer });
@@ -124,24 +124,18 @@ function bodyOf(query: Node): Node {
   return inner ? bodyOf(inner.this) : unwrap(query);
 }
 
-function operand(wrapped: Node, environment: Environment, left?: Frame, isApplied?: boolean): Operand {
+function operand(wrapped: Node, environment: Environment, left?: Frame): Operand {
   const node = unwrap(as<Wrapper>(wrapped, 'table_sample')?.this ?? wrapped);
   const nested = as<Aliased & { left: Node; joins: Join[] }>(node, 'joined_table');
-  if (!nested || nested.alias) return single(node, environment, left, isApplied);
+  if (!nested || nested.alias) return single(node, environment, left);
   return { frame: nested.joins.reduce(join, operand(nested.left, environment).frame) };
 }
 
 /** `CROSS APPLY (SELECT qty * price AS worth) x` only gives names to values of the row. */
-function namesValues(left: Frame, { this: node, kind, on }: Join): boolean {
+function namesValues(left: Frame, { this: node, on }: Join): boolean {
   const { alias, lateral, column_aliases: names = [] } = contentOf<Aliased & { lateral?: boolean }>(node);
   const select = as<Select>(bodyOf(node), 'select');
-  if (
-    !select ||
-    !alias ||
-    !(lateral || kind.endsWith('Apply')) ||
-    (on && !as<{ value: boolean }>(on, 'boolean')?.value)
-  )
-    return false;
+  if (!select || !alias || !lateral || (on && !as<{ value: boolean }>(on, 'boolean')?.value)) return false;
   const clauses = [select.from, select.where_clause, select.having, select.qualify, select.with];
   const isPlain = (value: Node): boolean =>
     kindOf(value) === 'alias' &&
@@ -160,7 +154,7 @@ function namesValues(left: Frame, { this: node, kind, on }: Join): boolean {
 
 function join(left: Frame, clause: Join): Frame {
   if (namesValues(left, clause)) return left;
-  const { frame: right, lateral } = operand(clause.this, left.environment, left, clause.kind.endsWith('Apply'));
+  const { frame: right, lateral } = operand(clause.this, left.environment, left);
   return joinFrames(left, right, lateral, clause);
 }
 

@@ -188,15 +188,15 @@ function outerJoin(
   ];
 }
 
-const SIDES: Readonly<Record<string, string>> = { Outer: 'Full', OuterApply: 'Left' };
-
 export function joinFrames(left: Frame, right: Frame, lateral: Lateral | undefined, clause: Join): Frame {
   const { span } = right.items[0]!;
-  const side = /^(?:Natural)?(Left|Right|Full)(?:Lateral)?$/.exec(clause.kind)?.[1] ?? SIDES[clause.kind];
+  const side =
+    /^(?:Natural)?(Left|Right|Full)(?:Lateral)?$/.exec(clause.kind)?.[1] ??
+    (clause.kind === 'Outer' ? 'Full' : undefined);
   const filters = /^(Left)?(Semi|Anti)$/.test(clause.kind);
   if (
     clause.pivots?.length ||
-    !(side || filters || /^(Inner|Cross|Natural|Implicit|Straight|Lateral|CrossApply|AsOf|AsOfLeft)$/.test(clause.kind))
+    !(side || filters || /^(Inner|Cross|Natural|Implicit|Straight|Lateral|AsOf|AsOfLeft)$/.test(clause.kind))
   ) {
     throw notAnalysed(span, `this kind of join (${clause.pivots?.length ? 'PIVOT' : clause.kind})`);
   }

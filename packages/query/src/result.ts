@@ -57,12 +57,6 @@ export function shapeOf(table: Table): Shape {
   return { columns, denotation: classed ?? entity(key), keys };
 }
 
-/** Whether the query's rows are certain to be unique in these columns, which are matched in any letter case. */
-export function guaranteesKey({ node, columns }: Table, key: readonly string[]): boolean {
-  const fields = key.map((wanted) => columns.find(({ name }) => name.toLowerCase() === wanted.toLowerCase())?.field);
-  return fields.every((field) => field !== undefined) && isKey(node.relation, fields);
-}
-
 /** A number that is called as a key or a part of a date is no amount. */
 const NO_AMOUNT =
   /(^|_)(id|key|no|nr|num|number|code|index|year|quarter|month|week|day|date|period|type|zip|\d)$|[a-z]I[dD]$/;

@@ -22,7 +22,7 @@ import { determinedValue } from './determined-value.js';
 import { Lowering } from './expressions.js';
 import { Frame, type Environment } from './frame.js';
 import { distinct } from './select.js';
-import { UNLISTED, constantRows, isKeyless, keyColumns, type Table } from './table.js';
+import { constantRows, hasUnlisted, isKeyless, keyColumns, type Table } from './table.js';
 import { withBalancesKept } from './united-balances.js';
 import { literalKey } from './values.js';
 
@@ -94,7 +94,7 @@ function aligned(sides: readonly Table[], byName: boolean, environment: Environm
     if (sides.some(({ columns }) => columns.length !== sides[0]!.columns.length))
       throw notAnalysed(
         span,
-        sides.some(({ columns }) => columns.some(({ name }) => name === UNLISTED))
+        sides.some(hasUnlisted)
           ? 'the columns of one side of the union are not known'
           : 'the sides of the union have different numbers of columns in the model',
       );

@@ -116,8 +116,10 @@ function seriesIn(node: Node): Node | undefined {
     : undefined;
 }
 
+const isWrittenList = (list: Expr | undefined): boolean => /^(array(_func)?|list_value)$/.test(opaqueName(list) ?? '');
+
 function isListOfDistinct([list, ...others]: readonly Expr[]): boolean {
-  if (!/^(array(_func)?|list_value)$/.test(opaqueName(list) ?? '') || others.length > 0) return false;
+  if (!isWrittenList(list) || others.length > 0) return false;
   const keys = list!.args.map(literalKey);
   return !keys.includes(undefined) && new Set(keys).size === keys.length;
 }
@@ -210,7 +212,7 @@ export function lowerTableFunction(call: Call, lowering: Lowering, span: Span): 
     !elements.areDistinct &&
     name !== 'generator' &&
     !elements.args.some((arg) => has(arg, 'param')) &&
-    !isListOfLiterals(elements);
+    !isWrittenList(elements.args[0]);
 
   const value = context.fresh(valueName, span);
   const position: NewColumn = {
@@ -235,6 +237,3 @@ export function lowerTableFunction(call: Call, lowering: Lowering, span: Span): 
     rankings: new Map(),
   };
 }
-
-const isListOfLiterals = ({ args: [list] }: Elements): boolean =>
-  /^(array(_func)?|list_value)$/.test(opaqueName(list) ?? '');

@@ -33,6 +33,8 @@ export interface Column {
 /** Stands for the columns that nothing lists, so that `DISTINCT *` is not taken to be on the listed ones alone. */
 export const UNLISTED = '(unlisted columns)';
 
+export const hasUnlisted = ({ columns }: Table): boolean => columns.some(({ name }) => name === UNLISTED);
+
 /**
  * The rows of a query or of a table in one. The node has more fields than there are columns: its grain is never dropped,
  * which is how a result with no key of its own still has one row identity.

@@ -3,7 +3,7 @@
 import { AttrSupply, UNKNOWN, fieldOf, foldName, withRelation, type Field, type Span } from '@pdl/core';
 import type { Identifier, Node } from './ast.js';
 import type { Context } from './context.js';
-import { UNLISTED, constantRows, type Table } from './table.js';
+import { UNLISTED, constantRows, hasUnlisted, type Table } from './table.js';
 
 const namesByStatement = new WeakMap<Node, readonly string[]>();
 
@@ -31,7 +31,7 @@ function namesIn(statement: Node): readonly string[] {
 
 /** The table, with a guess for each name of the statement that it lacks. */
 export function withGuesses(table: Table, context: Context): Table {
-  if (!table.columns.some(({ name }) => name === UNLISTED)) return table;
+  if (!hasUnlisted(table)) return table;
   return withUnlisted(table, namesIn(context.statement.node!), (name, span) => context.fresh(name, span).text);
 }
 

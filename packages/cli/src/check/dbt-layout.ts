@@ -16,6 +16,8 @@ export interface DbtLayout {
   readonly models: readonly string[];
 }
 
+export const manifestOf = ({ target }: DbtLayout): string => path.join(target, 'manifest.json');
+
 const ENV_VAR = /\{\{\s*env_var\(\s*(['"])(\w+)\1\s*(?:,\s*(['"])(.*?)\3\s*)?\)\s*\}\}/g;
 
 /** Of Jinja, only `env_var` is understood. */

@@ -5,7 +5,7 @@ import { QUERY_DIALECTS } from '@pdl/query';
 import { withoutRepeats, type CheckedModel } from '@pdl/query/dbt';
 import fs from 'node:fs';
 import path from 'node:path';
-import { layoutOf, type DbtLayout } from '../check/dbt-layout.js';
+import { layoutOf, manifestOf, type DbtLayout } from '../check/dbt-layout.js';
 import { grainChanges } from '../check/dbt-state.js';
 import { isNamed, type Argument } from '../check/inputs.js';
 import type { CheckedSql, Outcome } from '../check/outcome.js';
@@ -18,7 +18,6 @@ import { displayPath } from '../output/paths.js';
 const COMPILE = 'run `dbt compile` first, or `dbt docs generate`, which also lists the columns of each table';
 
 const shown = (folder: string): string => displayPath(folder) || '.';
-const manifestOf = ({ target }: DbtLayout): string => path.join(target, 'manifest.json');
 
 function printed({ name, file, diagnostics, table, assumed, reliesOn }: CheckedModel): CheckedSql {
   const remarks = assumed.map(({ names, reason }) => `  ${names.join(', ')} is assumed unique: ${reason}`);

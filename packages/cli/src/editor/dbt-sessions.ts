@@ -6,7 +6,7 @@ import { QUERY_DIALECTS, type QueryDialect } from '@pdl/query';
 import type { DbtProject } from '@pdl/query/dbt';
 import fs from 'node:fs';
 import path from 'node:path';
-import { layoutOf, type DbtLayout } from '../check/dbt-layout.js';
+import { layoutOf, manifestOf, type DbtLayout } from '../check/dbt-layout.js';
 import { openDbtProject } from '../dbt-project.js';
 import { Failure } from '../failure.js';
 import { Refusal, openDesign } from './refusals.js';
@@ -25,8 +25,6 @@ interface Session {
   readonly opened: Promise<DbtProject>;
   project?: DbtProject;
 }
-
-const manifestOf = ({ target }: DbtLayout): string => path.join(target, 'manifest.json');
 
 export class DbtSessions {
   /** By the path of the manifest. */

@@ -87,3 +87,8 @@ export function endOf(span: Span): Span {
 export function contains(outer: Span, inner: Span): boolean {
   return outer.file === inner.file && outer.start <= inner.start && inner.end <= outer.end;
 }
+
+/** The line ending that the file uses, going by its first. */
+export function newlineOf({ text }: SourceFile): string {
+  return /\r\n?|\n/.exec(text)?.[0] ?? '\n';
+}

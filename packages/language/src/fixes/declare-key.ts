@@ -1,12 +1,12 @@
 // A join in SQL relies on a key that its design does not declare. These fixes declare it there.
-import { contains, lineOf, lineText, quote, spellSet, type Collection, type Diagnostic } from '@pdl/core';
+import { newlineOf, contains, lineOf, lineText, quote, spellSet, type Collection, type Diagnostic } from '@pdl/core';
 import type { SourceFile, Span } from '@pdl/core';
 import { isAbsolute } from 'node:path';
 import type * as ast from '../generated/ast.js';
 import { nameOf, spanOf } from '../syntax/parse.js';
 import type { Module } from '../workspace/module.js';
 import type { Workspace } from '../workspace/workspace.js';
-import { applyEdits, newlineOf, type TextEdit } from './edits.js';
+import { applyEdits, type TextEdit } from './edits.js';
 
 export interface KeyFix {
   readonly title: string;

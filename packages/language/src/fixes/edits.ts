@@ -1,4 +1,4 @@
-import { lineText, offsetAt, positionAt, textOf, type Edit, type Fix, type SourceFile } from '@pdl/core';
+import { newlineOf, lineText, offsetAt, positionAt, textOf, type Edit, type Fix, type SourceFile } from '@pdl/core';
 import { depthChange, startsLine } from '../syntax/layout.js';
 import type { Token } from '../syntax/lexer.js';
 import { tokenBefore, type Syntax } from '../syntax/parse.js';
@@ -7,10 +7,6 @@ export interface TextEdit {
   readonly start: number;
   readonly end: number;
   readonly text: string;
-}
-
-export function newlineOf({ text }: SourceFile): string {
-  return /\r\n?|\n/.exec(text)?.[0] ?? '\n';
 }
 
 function indentationAt(file: SourceFile, offset: number): string {

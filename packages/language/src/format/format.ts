@@ -1,6 +1,5 @@
-import { TooLarge, charge } from '@pdl/core';
+import { newlineOf, TooLarge, charge } from '@pdl/core';
 import { printer } from 'prettier/doc';
-import { newlineOf } from '../fixes/edits.js';
 import { parse } from '../pdl-core-module.js';
 import type { Syntax } from '../syntax/parse.js';
 import { layOut } from './layout.js';

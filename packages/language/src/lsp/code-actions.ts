@@ -1,8 +1,8 @@
-import { isError, lineText, offsetAt, positionAt, quote, type Diagnostic } from '@pdl/core';
+import { newlineOf, isError, lineText, offsetAt, positionAt, quote, type Diagnostic } from '@pdl/core';
 import type { LangiumDocument, MaybePromise } from 'langium';
 import type { CodeActionProvider } from 'langium/lsp';
 import { CodeActionKind, type CodeAction, type CodeActionParams } from 'vscode-languageserver';
-import { editBetween, newlineOf, type TextEdit } from '../fixes/edits.js';
+import { editBetween, type TextEdit } from '../fixes/edits.js';
 import { fixesOf } from '../fixes/fan-trap/index.js';
 import { completeFix, fixAll } from '../fixes/fixer.js';
 import type { Definition } from '../lowering/context.js';

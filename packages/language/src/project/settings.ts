@@ -52,8 +52,9 @@ export function severityIn(diagnostic: Diagnostic | Rated): Severity {
  */
 export function rate(diagnostics: readonly Diagnostic[], settings: Settings, of: 'design' | 'sql'): Rated[] {
   const { severity = {} } = settings;
+  const enabled = enabledCodes(settings);
   return diagnostics.flatMap((found): Rated[] => {
-    if (found.optional && !enabledCodes(settings).includes(found.code)) return [];
+    if (found.optional && !enabled.includes(found.code)) return [];
     const level = severity[found.code] ?? severityIn(found);
     if (of === 'sql' || !isError(found) || level === 'error')
       return level === 'off' ? [] : [{ ...found, severity: level }];

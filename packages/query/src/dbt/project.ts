@@ -8,7 +8,7 @@ import type { QueryOccurrence } from '../context.js';
 import type { QueryDialect } from '../dialects.js';
 import type { AssumedKey } from '../findings.js';
 import type { SqlParser } from '../parser.js';
-import type { Table } from '../table.js';
+import { hasUnlisted, type Table } from '../table.js';
 import { dialectOfAdapter } from './adapters.js';
 import { inDoubt, withDbtHelp } from './advice.js';
 import { CTE_PREFIX } from './ephemerals.js';
@@ -20,7 +20,7 @@ import { ModelTexts, spanIn, type ModelText } from './model-text.js';
 import { TableNames, shownNameOf } from './names.js';
 import { hasQuery, inOrder } from './order.js';
 import { Places } from './places.js';
-import { Tables, isPartial } from './tables.js';
+import { Tables } from './tables.js';
 
 export interface DbtHost extends TargetFolder {
   readonly parser: SqlParser;
@@ -280,7 +280,7 @@ export class DbtProject {
     const sql = map.compiled;
     this.places.add(sql, (span) => spanIn(text, span));
     const report = this.#readAfterEarlierRuns(model, sql);
-    const readsPartial = report.occurrences.some((it) => it.kind === 'table' && isPartial(it.table));
+    const readsPartial = report.occurrences.some((it) => it.kind === 'table' && hasUnlisted(it.table));
     const found = report.diagnostics.map((it) => withDbtHelp(readsPartial ? inDoubt(it) : it, this.names, this.places));
     const result = report.results.at(-1);
     if (!result && found.length === 0) return skipped('holds no query', 'only queries are checked');

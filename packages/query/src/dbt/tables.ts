@@ -17,8 +17,6 @@ import {
 import type { Places } from './places.js';
 import { columnsBehind } from './surrogates.js';
 
-export const isPartial = ({ columns }: Table): boolean => columns.some(({ name }) => name === UNLISTED);
-
 const isSnapshot = ({ node }: Relation): boolean => node.resource_type === 'snapshot';
 
 const MOST_ORIGINS = 4;

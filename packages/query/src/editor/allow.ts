@@ -1,5 +1,5 @@
 // The comment that silences a warning, put where it changes nothing else.
-import { isError, lineOf, lineText, offsetAt, textOf, type Diagnostic, type SourceFile } from '@pdl/core';
+import { newlineOf, isError, lineOf, lineText, offsetAt, textOf, type Diagnostic } from '@pdl/core';
 import { wholeOf } from '../dbt/jinja/source-map.js';
 import { tokensOf as jinjaTokensOf } from '../dbt/jinja/tokens.js';
 import { rulesOf, type QueryDialect } from '../dialects.js';
@@ -12,8 +12,6 @@ export interface Insertion {
 }
 
 export const insertion = (at: number, text: string): Insertion => ({ start: at, end: at, text });
-
-export const lineEndOf = ({ text }: SourceFile): string => /\r\n?|\n/.exec(text)?.[0] ?? '\n';
 
 /**
  * A line of its own above the finding's, or one more code in the comment that is there. Nothing for a code that no
@@ -38,7 +36,7 @@ export function allowEdit(found: Diagnostic, dialect: QueryDialect, jinja?: { sq
   // Only a comment in the compiled SQL allows all versions, and a macro may write the table's name many lines below it.
   const isInMacro = !!jinja && /^\{\{(?!\s*(ref|source|var)\s*\()/.test(textOf(span));
   if (code === 'missing-checkout' && (isInMacro || !fitsAbove)) return undefined;
-  if (fitsAbove) return insertion(start, `${/^\s*/.exec(lineText(file, line))![0]}${comment}${lineEndOf(file)}`);
+  if (fitsAbove) return insertion(start, `${/^\s*/.exec(lineText(file, line))![0]}${comment}${newlineOf(file)}`);
   if (jinja) return insertion(span.start, `{#${strips(span.start) ? '-' : ''} ${comment} #}`);
   const end = offsetAt(file, { line, column: Infinity });
   return isFree(end) ? insertion(end, ` ${comment}`) : undefined;

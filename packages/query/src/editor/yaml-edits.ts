@@ -3,12 +3,12 @@
 //   models > orders > columns > id > data_tests
 //
 // the path is followed as far as the file has it, and the rest is written there, in the style of what is around it.
-import { foldName, lineText, positionAt, type SourceFile } from '@pdl/core';
+import { newlineOf, foldName, lineText, positionAt, type SourceFile } from '@pdl/core';
 import { unquoted } from '@pdl/importers/dbt';
 import { isCollection, isMap, isNode, isPair, isScalar, isSeq, stringify, visit } from 'yaml';
 import type { Document, Node, Pair, YAMLMap, YAMLSeq } from 'yaml';
 import { yamlOf } from '../dbt/yaml-places.js';
-import { insertion, lineEndOf, type Insertion } from './allow.js';
+import { insertion, type Insertion } from './allow.js';
 
 /** A key under any of its spellings, of which the first is written; or the item of a list that has this `name`. */
 export type Step = readonly string[] | { readonly name: string };
@@ -88,9 +88,9 @@ class Writer {
     const lines = stringify(value, { indentSeq: this.#indentsLists, lineWidth: 0, version: '1.1' })
       .trimEnd()
       .split('\n');
-    const text = lines.map((line) => ' '.repeat(column) + line).join(lineEndOf(file));
+    const text = lines.map((line) => ' '.repeat(column) + line).join(newlineOf(file));
     const isLineFree = lineText(file, positionAt(file, at).line) === '';
-    return insertion(at, isLineFree ? text + lineEndOf(file) : lineEndOf(file) + text);
+    return insertion(at, isLineFree ? text + newlineOf(file) : newlineOf(file) + text);
   }
 }
 

@@ -1,7 +1,7 @@
-import { lineText, positionAt, textOf } from '@pdl/core';
+import { newlineOf, lineText, positionAt, textOf } from '@pdl/core';
 import type * as ast from '../../generated/ast.js';
 import { tokenBefore, type Syntax } from '../../syntax/parse.js';
-import { newlineOf, type TextEdit } from '../edits.js';
+import type { TextEdit } from '../edits.js';
 import type { Link } from './site.js';
 
 const insert = (at: number, text: string): TextEdit => ({ start: at, end: at, text });

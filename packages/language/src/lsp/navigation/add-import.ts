@@ -1,7 +1,7 @@
-import { lineOf, lineText, offsetAt, quote, textOf, type Diagnostic } from '@pdl/core';
+import { newlineOf, lineOf, lineText, offsetAt, quote, textOf, type Diagnostic } from '@pdl/core';
 import path from 'node:path';
 import { CodeActionKind, type CodeAction, type CodeActionParams } from 'vscode-languageserver';
-import { applyEdits, newlineOf, type TextEdit } from '../../fixes/edits.js';
+import { applyEdits, type TextEdit } from '../../fixes/edits.js';
 import { unquote } from '../../syntax/lexer.js';
 import { spanOf } from '../../syntax/parse.js';
 import type { Module } from '../../workspace/module.js';
